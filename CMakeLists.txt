@@ -1,0 +1,77 @@
+cmake_minimum_required(VERSION 3.18)
+project(thunderlet C CXX)
+
+set(THUNDERLET_PLUGINS Dictionary CACHE STRING "The plugin classes to build in")
+option(THUNDERLET_WERROR "Treat warnings in our own code as errors" ON)
+option(THUNDERLET_TOOLS "Build the benchmark's programs and the tests' addon" ON)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+set(CMAKE_C_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+add_compile_options(-ffunction-sections -fdata-sections)
+add_link_options(-Wl,--gc-sections)
+
+include(scripts/dependencies.cmake)
+
+# What all our own code is compiled with.
+add_library(options INTERFACE)
+target_include_directories(options INTERFACE ${PROJECT_SOURCE_DIR})
+target_include_directories(options SYSTEM INTERFACE ${NODE_API_INCLUDES})
+target_compile_options(options INTERFACE
+  -Wall -Wextra $<$<BOOL:${THUNDERLET_WERROR}>:-Werror> -fstack-protector-strong)
+target_compile_definitions(options INTERFACE
+  NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_ADDON_API_DISABLE_DEPRECATED _FILE_OFFSET_BITS=64)
+
+# The core addon, compiled once for both hosts. binding.gyp reads the same list.
+file(STRINGS bindings/sources.txt CORE_SOURCES)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS bindings/sources.txt)
+add_library(core OBJECT ${CORE_SOURCES})
+target_link_libraries(core PUBLIC options ${HTTP_PARSER_LIBRARY} ${MD_LIBRARY})
+
+# The Node.js host. Node.js supplies libuv and Node-API.
+add_library(addon MODULE)
+target_link_libraries(addon PRIVATE core)
+target_link_options(addon PRIVATE -Wl,--exclude-libs,ALL)
+set_target_properties(addon PROPERTIES OUTPUT_NAME thunderlet PREFIX "" SUFFIX .node
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/Release)
+
+# TypeScript to JavaScript, and that to bytecode.
+file(GLOB_RECURSE SCRIPT_SOURCES CONFIGURE_DEPENDS bindings/*.ts lib/*.ts plugins/*.ts)
+add_custom_command(OUTPUT modules.txt
+  COMMAND ${NODE} ${PROJECT_SOURCE_DIR}/scripts/bundle.js js ${THUNDERLET_PLUGINS}
+  DEPENDS ${SCRIPT_SOURCES} scripts/bundle.js package.json package-lock.json
+  COMMENT "Bundling TypeScript")
+add_executable(thunderlet-compile native/host/compile.cc)
+target_link_libraries(thunderlet-compile PRIVATE options quickjs)
+add_custom_command(OUTPUT bytecode.cc
+  COMMAND thunderlet-compile bytecode.cc js modules.txt
+  DEPENDS thunderlet-compile ${PROJECT_BINARY_DIR}/modules.txt
+  COMMENT "Compiling bytecode")
+
+# The QuickJS host. It exports Node-API and libuv, so that further addons load. The shared
+# libstdc++ would cost more memory than the little of it that is used.
+file(GLOB NAPI_SOURCES CONFIGURE_DEPENDS native/host/napi/*.cc)
+add_executable(thunderlet
+  native/host/engine.cc native/host/guard.cc native/host/host-object.cc native/host/main.cc
+  native/host/modules.cc ${NAPI_SOURCES} ${PROJECT_BINARY_DIR}/bytecode.cc)
+target_link_libraries(thunderlet PRIVATE core quickjs
+  -Wl,--whole-archive ${UV_LIBRARY} -Wl,--no-whole-archive Threads::Threads ${CMAKE_DL_LIBS})
+target_link_options(thunderlet PRIVATE -static-libstdc++ -static-libgcc
+  -Wl,--dynamic-list=${PROJECT_SOURCE_DIR}/native/host/exports.list)
+
+if(THUNDERLET_TOOLS)
+  add_executable(bench-load bench/load.cc native/base/text.cc native/rpc/json-scanner.cc)
+  target_link_libraries(bench-load PRIVATE options)
+
+  add_library(probe MODULE test/fixtures/probe.cc)
+  target_link_libraries(probe PRIVATE options)
+  set_target_properties(probe PROPERTIES PREFIX "" SUFFIX .node
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+endif()

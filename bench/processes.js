@@ -1,0 +1,88 @@
+// What /proc says of the servers under test.
+
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+
+/**
+ * A process may end while it is looked at.
+ * @template Result
+ * @param {() => Result} read
+ * @param {Result} fallback
+ */
+function orElse(read, fallback) {
+  try {
+    return read();
+  } catch {
+    return fallback;
+  }
+}
+
+/** @param {string} path */
+function proc(path) {
+  return orElse(() => readFileSync(`/proc/${path}`, 'utf8'), '');
+}
+
+/** @param {string} path */
+function list(path) {
+  return orElse(() => readdirSync(`/proc/${path}`), []);
+}
+
+function processIds() {
+  return list('').map(Number).filter(Boolean);
+}
+
+/**
+ * A process and all that it has started.
+ * @param {number} pid
+ * @returns {number[]}
+ */
+export function family(pid) {
+  const isChild = (/** @type {number} */ id) => proc(`${id}/status`).includes(`PPid:\t${pid}\n`);
+  return [pid, ...processIds().filter(isChild).flatMap(family)];
+}
+
+/** @param {number[]} numbers */
+function sum(numbers) {
+  return numbers.reduce((total, number) => total + number, 0);
+}
+
+/**
+ * In MB of 10^6 bytes, for the whole family.
+ * @param {number} pid
+ * @param {'VmRSS' | 'VmHWM'} [figure] Resident now, or at its peak.
+ */
+export function megabytes(pid, figure = 'VmRSS') {
+  const pattern = new RegExp(`${figure}:\\s+(\\d+)`);
+  const kibibytes = family(pid).map((id) => Number(pattern.exec(proc(`${id}/status`))?.[1] ?? 0));
+  return (sum(kibibytes) * 1024) / 1e6;
+}
+
+/**
+ * Processor time so far, in user and kernel mode, for the whole family.
+ * @param {number} pid
+ */
+export function cpuMicroseconds(pid) {
+  const microsecondsPerTick = 10_000;
+  const ticks = family(pid).flatMap((id) => {
+    const fields = proc(`${id}/stat`).split(') ').at(-1)?.split(' ') ?? [];
+    return fields.slice(11, 13).map(Number);
+  });
+  return sum(ticks) * microsecondsPerTick;
+}
+
+/**
+ * The process that listens on a TCP port of this machine, if we may know.
+ * @param {number} port
+ */
+export function listenerOn(port) {
+  const suffix = `:${port.toString(16).toUpperCase().padStart(4, '0')}`;
+  const listening = '0A';
+  const inode = (proc('net/tcp') + proc('net/tcp6'))
+    .split('\n')
+    .map((line) => line.trim().split(/\s+/))
+    .find((fields) => fields[1]?.endsWith(suffix) && fields[3] === listening)?.[9];
+  return processIds().find((id) =>
+    list(`${id}/fd`).some(
+      (name) => orElse(() => readlinkSync(`/proc/${id}/fd/${name}`), '') === `socket:[${inode}]`,
+    ),
+  );
+}

@@ -1,0 +1,92 @@
+#include "bindings/bind.h"
+
+#include <system_error>
+
+namespace thunderlet {
+namespace {
+
+class PoolWork final : public Napi::AsyncWorker {
+ public:
+  PoolWork(Napi::Env env, std::function<detail::Outcome()> work)
+      : Napi::AsyncWorker(env, "thunderlet"), deferred_(env), work_(std::move(work)) {}
+
+  Napi::Promise promise() const { return deferred_.Promise(); }
+
+ private:
+  void Execute() override {
+    try {
+      outcome_ = work_();
+    } catch (const std::exception&) {
+      outcome_ = [failure = std::current_exception()](Napi::Env) -> Napi::Value {
+        std::rethrow_exception(failure);
+      };
+    }
+  }
+
+  void OnOK() override {
+    try {
+      deferred_.Resolve(outcome_(Env()));
+    } catch (const std::exception&) {
+      deferred_.Reject(currentError(Env()).Value());
+    }
+  }
+
+  Napi::Promise::Deferred deferred_;
+  std::function<detail::Outcome()> work_;
+  detail::Outcome outcome_;
+};
+
+Napi::Value callBound(const Napi::CallbackInfo& info) {
+  try {
+    return reinterpret_cast<detail::Bound>(info.Data())(info);
+  } catch (const std::exception&) {
+    throw currentError(info.Env());
+  }
+}
+
+}  // namespace
+
+Napi::Error currentError(Napi::Env env) {
+  try {
+    throw;
+  } catch (const Napi::Error& error) {
+    return error;
+  } catch (const std::system_error& error) {
+    char code[32];
+    Napi::Error converted = Napi::Error::New(env, error.what());
+    converted.Set("code", uv_err_name_r(-error.code().value(), code, sizeof code));
+    return converted;
+  } catch (const std::exception& error) {
+    return Napi::Error::New(env, error.what());
+  }
+}
+
+uv_loop_t* loopOf(Napi::Env env) {
+  uv_loop_t* loop = nullptr;
+  napi_get_uv_event_loop(env, &loop);
+  return loop;
+}
+
+void Entry::run(const std::function<void()>& work) {
+  const Napi::Env environment = env();
+  const Napi::HandleScope handles(environment);
+  const Napi::CallbackScope turn(environment, context_);
+  try {
+    work();
+  } catch (const std::exception&) {
+    napi_fatal_exception(environment, currentError(environment).Value());
+  }
+}
+
+Napi::Value detail::runInPool(Napi::Env env, std::function<Outcome()> work) {
+  auto* const queued = new PoolWork(env, std::move(work));
+  queued->Queue();
+  return queued->promise();
+}
+
+void detail::define(Napi::Object exports, const char* name, Bound call) {
+  exports.Set(name,
+              Napi::Function::New<callBound>(exports.Env(), name, reinterpret_cast<void*>(call)));
+}
+
+}  // namespace thunderlet

@@ -1,0 +1,38 @@
+// The core addon: what every process needs. Each part has a TypeScript file of the same name.
+
+#include "bindings/bind.h"
+
+namespace thunderlet {
+
+void bindFiles(Napi::Object exports);
+void bindLoop(Napi::Object exports);
+void bindProcess(Napi::Object exports);
+void bindServer(Napi::Object exports);
+void bindText(Napi::Object exports);
+
+namespace {
+
+void closeResource(Napi::External<ResourceSlot> resource) {
+  resource.Data()->reset();
+}
+
+Napi::Object initialise(Napi::Env env, Napi::Object exports) {
+  const auto part = [&](const char* name, void (*fill)(Napi::Object)) {
+    const auto object = Napi::Object::New(env);
+    fill(object);
+    exports.Set(name, object);
+  };
+  part("files", bindFiles);
+  part("loop", bindLoop);
+  part("process", bindProcess);
+  part("server", bindServer);
+  part("text", bindText);
+  bind<closeResource>(exports, "close");
+  return exports;
+}
+
+}  // namespace
+}  // namespace thunderlet
+
+using thunderlet::initialise;
+NODE_API_MODULE(thunderlet, initialise)

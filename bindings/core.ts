@@ -1,0 +1,32 @@
+import { host } from './host.ts';
+
+declare const brand: unique symbol;
+
+/** A native object. It lives until it is closed or collected. */
+export interface Resource {
+  readonly [brand]: true;
+}
+
+export interface Closable {
+  close(): void;
+}
+
+const core = host.core as Record<string, unknown> & { close(resource: Resource): void };
+
+/** One part of the core addon; the file of that name declares its type. */
+export function part<Exports>(name: string): Exports {
+  return core[name] as Exports;
+}
+
+const open = new Set<Resource>();
+
+/** Keeps a resource alive until it is closed, whether or not the result is kept. */
+export function hold(resource: Resource): Closable {
+  open.add(resource);
+  return {
+    close() {
+      open.delete(resource);
+      core.close(resource);
+    },
+  };
+}

@@ -1,0 +1,49 @@
+#include "native/system/files.h"
+
+#include "bindings/bind.h"
+
+namespace thunderlet {
+namespace {
+
+struct Lock final : Resource {
+  explicit Lock(Descriptor locked) : file(std::move(locked)) {}
+  Descriptor file;
+};
+
+std::optional<Bytes> readFile(const std::string& path, uint32_t largestBytes) {
+  auto content = files::read(path, largestBytes);
+  return content ? std::optional(Bytes{std::move(*content)}) : std::nullopt;
+}
+
+std::unique_ptr<Lock> lockFile(const std::string& path) {
+  return std::make_unique<Lock>(files::lock(path));
+}
+
+// Gives a function's first parameter, its path, the check for NUL.
+template <auto kFunction>
+struct OnPath;
+
+template <typename Result, typename... Rest, Result (*kFunction)(const std::string&, Rest...)>
+struct OnPath<kFunction> {
+  static Result call(CString path, Rest... rest) { return kFunction(path, rest...); }
+};
+
+void renameFile(CString from, CString to) {
+  files::rename(from, to);
+}
+
+}  // namespace
+
+void bindFiles(Napi::Object exports) {
+  bindAsync<OnPath<readFile>::call>(exports, "read");
+  bindAsync<OnPath<files::list>::call>(exports, "list");
+  bindAsync<OnPath<files::exists>::call>(exports, "exists");
+  bindAsync<OnPath<files::makeFolders>::call>(exports, "makeFolders");
+  bindAsync<OnPath<files::replace>::call>(exports, "replace");
+  bindAsync<OnPath<files::writeAt>::call>(exports, "writeAt");
+  bindAsync<OnPath<files::remove>::call>(exports, "remove");
+  bindAsync<OnPath<lockFile>::call>(exports, "lock");
+  bindAsync<renameFile>(exports, "rename");
+}
+
+}  // namespace thunderlet

@@ -1,0 +1,35 @@
+import { type Closable, hold, part, type Resource } from './core.ts';
+
+/** Text is written as UTF-8. */
+export type Content = string | Uint8Array;
+
+/**
+ * Operations on files, run off the loop. A change is on disk when its promise resolves. A failure
+ * is an Error that names the path, with a `code` such as `ENOSPC`.
+ */
+export interface Files {
+  /** `undefined` if there is no such file. A larger one is refused. */
+  read(path: string, largestBytes: number): Promise<Uint8Array | undefined>;
+  /** Sorted names, or `undefined` if there is no such folder. */
+  list(path: string): Promise<string[] | undefined>;
+  exists(path: string): Promise<boolean>;
+  makeFolders(path: string): Promise<void>;
+  /** After a power cut the file has its old content or the new one. */
+  replace(path: string, content: Content): Promise<void>;
+  /** Makes `content` the end of the file, from `offset` on. On failure it ends at `offset`. */
+  writeAt(path: string, offset: number, content: Content): Promise<void>;
+  rename(from: string, to: string): Promise<void>;
+  /** A missing file is no error. */
+  remove(path: string): Promise<void>;
+}
+
+const { lock: lockNatively, ...operations } = part<
+  Files & { lock(path: string): Promise<Resource> }
+>('files');
+
+export const files: Files = operations;
+
+/** Locks an existing file or folder against other processes. Fails with `EAGAIN` if it is taken. */
+export async function lock(path: string): Promise<Closable> {
+  return hold(await lockNatively(path));
+}

@@ -1,0 +1,36 @@
+/** What differs between the hosts. native/host/host-object.cc and node/launcher.ts provide it. */
+export interface Host {
+  readonly name: 'QuickJS' | 'Node.js';
+  /** The command line, without the program. */
+  readonly arguments: readonly string[];
+  /** The argument list that starts this host again. */
+  readonly command: readonly string[];
+  /** The exports of the core addon. */
+  readonly core: unknown;
+  loadAddon(path: string): unknown;
+  /** Makes `import 'thunderlet'` work in a file that lies outside the package. */
+  prepareImports?(): void;
+  /** Takes exceptions and rejections that nothing caught. */
+  onUncaught(handler: (error: unknown) => void): void;
+  /** QuickJS only: caps the heap, and the processor time of one turn of the loop. */
+  setLimits?(heapBytes: number, turnMs: number): void;
+  /** QuickJS only: collects cycles and hands free pages back to the system. */
+  releaseMemory?(): void;
+  exit(status: number): never;
+}
+
+declare global {
+  var thunderletHost: Host;
+}
+
+export const host: Host = globalThis.thunderletHost;
+
+const addons = new Map<string, unknown>();
+
+/** Initialises each addon once. */
+export function loadAddon(path: string): unknown {
+  if (!addons.has(path)) {
+    addons.set(path, host.loadAddon(path));
+  }
+  return addons.get(path);
+}

@@ -1,0 +1,54 @@
+import { existsSync } from 'node:fs';
+import { createRequire, register } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import type { Host } from '../host.ts';
+
+const require = createRequire(import.meta.url);
+
+/** Relative to the bundle, build/js/. */
+function beside(path: string): string {
+  return fileURLToPath(new URL(path, import.meta.url));
+}
+
+function loadCore(): unknown {
+  const places = [
+    '../Release/thunderlet.node',
+    `../../prebuilds/linux-${process.arch}/thunderlet.node`,
+  ].map(beside);
+  const found = places.find(existsSync);
+  if (found === undefined) {
+    throw new Error(`the addon is at neither ${places.join(' nor ')}: run "npm run build"`);
+  }
+  return require(found);
+}
+
+let importsPrepared = false;
+
+function prepareImports(): void {
+  if (importsPrepared) {
+    return;
+  }
+  importsPrepared = true;
+  const api = JSON.stringify(new URL('api.js', import.meta.url).href);
+  // QuickJS takes every script for a module, whatever the nearest package.json says.
+  const hook = `export async function resolve(specifier, context, next) {
+    if (specifier === 'thunderlet') return { url: ${api}, shortCircuit: true };
+    const found = await next(specifier, context);
+    return /^[./].*[.]js$/.test(specifier) ? { ...found, format: 'module' } : found;
+  }`;
+  register(`data:text/javascript,${encodeURIComponent(hook)}`);
+}
+
+export const nodeHost: Host = {
+  name: 'Node.js',
+  arguments: process.argv.slice(2),
+  command: [process.execPath, beside('thunderlet.js')],
+  core: loadCore(),
+  loadAddon: require,
+  prepareImports,
+  onUncaught(handler) {
+    process.on('uncaughtException', handler);
+    process.on('unhandledRejection', handler);
+  },
+  exit: (status) => process.exit(status),
+};

@@ -1,0 +1,65 @@
+#include <poll.h>
+#include <syslog.h>
+#include <unistd.h>
+
+#include <climits>
+#include <cstdlib>
+
+#include "bindings/bind.h"
+#include "native/base/failure.h"
+
+namespace thunderlet {
+namespace {
+
+std::optional<std::string> variable(CString name) {
+  const char* const value = std::getenv(name.c_str());
+  return value == nullptr ? std::nullopt : std::optional<std::string>(value);
+}
+
+void setVariable(CString name, CString value) {
+  check(setenv(name.c_str(), value.c_str(), 1), "set the variable", name);
+}
+
+std::string workingFolder() {
+  char path[PATH_MAX];
+  if (getcwd(path, sizeof path) == nullptr) {
+    failWith(errno, "find", "the working folder");
+  }
+  return path;
+}
+
+uint32_t userId() {
+  return geteuid();
+}
+
+void print(int descriptor, std::string text) {
+  for (size_t done = 0; done < text.size();) {
+    const ssize_t count = write(descriptor, text.data() + done, text.size() - done);
+    if (count >= 0) {
+      done += count;
+    } else if (errno == EAGAIN) {
+      pollfd waiting{descriptor, POLLOUT, 0};
+      poll(&waiting, 1, -1);
+    } else if (errno != EINTR) {
+      return;
+    }
+  }
+}
+
+void writeToSyslog(int priority, std::string text) {
+  openlog("thunderlet", LOG_PID, LOG_DAEMON);
+  syslog(priority, "%s", text.c_str());
+}
+
+}  // namespace
+
+void bindProcess(Napi::Object exports) {
+  bind<variable>(exports, "variable");
+  bind<setVariable>(exports, "setVariable");
+  bind<workingFolder>(exports, "workingFolder");
+  bind<userId>(exports, "userId");
+  bind<print>(exports, "print");
+  bind<writeToSyslog>(exports, "syslog");
+}
+
+}  // namespace thunderlet

@@ -1,0 +1,192 @@
+#include "native/net/server.h"
+
+#include "bindings/bind.h"
+#include "native/net/connection.h"
+
+namespace thunderlet {
+namespace {
+
+Limits readLimits(Napi::Object limits) {
+  const auto read = [&](const char* name) { return field<uint32_t>(limits, name); };
+  return {read("messagebytes"),  read("headerbytes"), read("nesting"),     read("batchcalls"),
+          read("callsinflight"), read("connections"), read("unsentbytes"), read("bufferedbytes"),
+          read("handshakems"),   read("sendms"),      read("idlems")};
+}
+
+Napi::Object describe(Napi::Env env, const PeerIdentity& peer) {
+  const auto object = Napi::Object::New(env);
+  object.Set("transport", peer.overUnixSocket ? "unix" : "tcp");
+  if (peer.overUnixSocket) {
+    object.Set("uid", peer.uid);
+    object.Set("gid", peer.gid);
+    object.Set("pid", peer.pid);
+  } else {
+    object.Set("address", peer.address);
+    object.Set("port", peer.port);
+  }
+  return object;
+}
+
+// Hands a Server's events to the handlers that server.ts describes.
+class ScriptServer final : public Resource, private Server::Application {
+ public:
+  ScriptServer(Napi::Object limits, Napi::Object handlers)
+      : entry_(handlers.Env()),
+        handlers_(Napi::Persistent(handlers)),
+        call_(Napi::Persistent(field<Napi::Function>(handlers, "call"))),
+        server(loopOf(handlers.Env()), readLimits(limits), *this) {}
+
+ private:
+  static Napi::ObjectReference* clientOf(Connection& connection) {
+    return static_cast<Napi::ObjectReference*>(connection.attachment);
+  }
+
+  template <typename... Arguments>
+  Napi::Value tell(const char* handler, Arguments&&... arguments) {
+    return field<Napi::Function>(handlers_.Value(), handler)
+        .Call({toScript(entry_.env(), std::forward<Arguments>(arguments))...});
+  }
+
+  Napi::Value client(Connection* connection) {
+    return connection && clientOf(*connection) ? clientOf(*connection)->Value()
+                                               : entry_.env().Undefined();
+  }
+
+  void enter(const std::function<void()>& work) override { entry_.run(work); }
+
+  void opened(Connection& connection, const PeerIdentity& peer) override {
+    const auto object = tell("open", connection.id(), describe(entry_.env(), peer));
+    connection.attachment = new Napi::ObjectReference(Napi::Persistent(object.As<Napi::Object>()));
+  }
+
+  void streamBegan(Connection& connection, bool msgpack) override {
+    tell("stream", client(&connection), msgpack);
+  }
+
+  void requested(Connection& connection, const HttpRequest& request) override {
+    std::vector<std::string_view> headers;
+    for (const auto& [name, value] : request.headers) {
+      headers.insert(headers.end(), {name, value});
+    }
+    tell("request", client(&connection), request.method, request.target, headers,
+         request.wantsWebSocket);
+  }
+
+  std::optional<std::string_view> called(Connection& connection, std::string_view method,
+                                         std::string_view params) override {
+    const Napi::Env env = entry_.env();
+    const Napi::HandleScope scope(env);
+    const bool binary = connection.speaksMsgpack();
+    try {
+      const Napi::Value result = call_.Call({client(&connection), toScript(env, method),
+                                             params.empty() ? env.Undefined()
+                                             : binary       ? copyBytes(env, params)
+                                                            : toScript(env, params)});
+      if (result.IsUndefined()) {
+        return std::nullopt;
+      }
+      return binary ? std::string_view(longResult_ = viewBytes(result)) : readResult(result);
+    } catch (const Napi::Error& error) {
+      tell("interrupted", client(&connection), error.Value());
+      return std::nullopt;
+    }
+  }
+
+  // Most results are short, and are read in one step and with no allocation.
+  std::string_view readResult(Napi::Value text) {
+    constexpr size_t kLongestCharacter = 4;
+    size_t size = 0;
+    recycle(longResult_);
+    if (napi_get_value_string_utf8(text.Env(), text, shortResult_, sizeof shortResult_, &size) ==
+            napi_ok &&
+        size + kLongestCharacter < sizeof shortResult_) {
+      return {shortResult_, size};
+    }
+    return longResult_ = text.As<Napi::String>().Utf8Value();
+  }
+
+  void closed(Connection& connection) override {
+    const std::unique_ptr<Napi::ObjectReference> owned(clientOf(connection));
+    if (owned) {
+      tell("close", owned->Value());
+    }
+  }
+
+  void refused(Connection* connection, std::string_view reason) override {
+    tell("refused", client(connection), reason);
+  }
+
+  Entry entry_;
+  Napi::ObjectReference handlers_;
+  Napi::FunctionReference call_;
+  char shortResult_[512];
+  std::string longResult_;
+
+ public:
+  Server server;
+};
+
+std::unique_ptr<ScriptServer> create(Napi::Object limits, Napi::Object handlers) {
+  return std::make_unique<ScriptServer>(limits, handlers);
+}
+
+uint32_t listenTcp(ScriptServer* self, CString address, uint16_t port) {
+  return self->server.listenTcp(address, port);
+}
+
+void listenUnix(ScriptServer* self, CString path) {
+  self->server.listenUnix(path);
+}
+
+void stop(ScriptServer* self) {
+  self->server.close();
+}
+
+template <typename Type>
+using Owning = std::conditional_t<std::is_same_v<Type, std::string_view>, std::string, Type>;
+
+// Makes a method of Connection a function of (server, connection id, ...). A connection that has
+// gone is no error: it can go at any moment.
+template <auto kMethod>
+struct OnConnection;
+
+template <typename Result, typename... Parameters, Result (Connection::*kMethod)(Parameters...)>
+struct OnConnection<kMethod> {
+  static Result call(ScriptServer* self, uint32_t id, Owning<Parameters>... arguments) {
+    Connection* const connection = self->server.find(id);
+    return connection == nullptr ? Result() : (connection->*kMethod)(std::move(arguments)...);
+  }
+};
+
+Bytes requestBody(ScriptServer* self, uint32_t id) {
+  const Connection* const connection = self->server.find(id);
+  return {std::string(connection == nullptr ? "" : connection->requestBody())};
+}
+
+void notify(ScriptServer* self, std::vector<uint32_t> ids, std::vector<std::string> methods,
+            std::string params) {
+  for (size_t index = 0; index < ids.size(); ++index) {
+    if (Connection* const connection = self->server.find(ids[index])) {
+      connection->notify(methods.at(index), params);
+    }
+  }
+}
+
+}  // namespace
+
+void bindServer(Napi::Object exports) {
+  bind<create>(exports, "create");
+  bind<listenTcp>(exports, "listenTcp");
+  bind<listenUnix>(exports, "listenUnix");
+  bind<stop>(exports, "stop");
+  bind<OnConnection<&Connection::acceptStream>::call>(exports, "acceptStream");
+  bind<OnConnection<&Connection::acceptWebSocket>::call>(exports, "acceptWebSocket");
+  bind<OnConnection<&Connection::acceptCalls>::call>(exports, "acceptCalls");
+  bind<OnConnection<&Connection::respond>::call>(exports, "respond");
+  bind<OnConnection<&Connection::defer>::call>(exports, "defer");
+  bind<OnConnection<&Connection::settle>::call>(exports, "settle");
+  bind<requestBody>(exports, "requestBody");
+  bind<notify>(exports, "notify");
+}
+
+}  // namespace thunderlet

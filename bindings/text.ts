@@ -1,0 +1,16 @@
+import { part } from './core.ts';
+
+export const text = part<{
+  encode(text: string): Uint8Array;
+  /** Each byte that is not UTF-8 becomes U+FFFD. */
+  decode(bytes: Uint8Array): string;
+  /** The length in UTF-8. */
+  byteLength(text: string): number;
+  /** The offset of the first byte that is not UTF-8, or -1. */
+  findInvalid(bytes: Uint8Array): number;
+  /** A member of a JSON object exactly as it was written, or '' if there is none. */
+  memberSource(object: string, name: string): string;
+  base64(bytes: string | Uint8Array): string;
+  /** The first eight hexadecimal digits of the SHA-256. */
+  checksum(bytes: string | Uint8Array): string;
+}>('text');

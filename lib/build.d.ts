@@ -1,0 +1,6 @@
+/** Made by scripts/bundle.js. */
+declare module 'thunderlet:build' {
+  export const version: string;
+  /** The plugins in this build, by class name. Each is loaded on first use. */
+  export const catalogue: ReadonlyMap<string, () => Promise<{ default: unknown }>>;
+}

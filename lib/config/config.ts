@@ -1,0 +1,102 @@
+import { currentProcess } from '../../bindings/process.ts';
+import { type JsonFile, readJsonFile } from '../files/json-file.ts';
+import { folderOf, resolvePath } from '../files/paths.ts';
+import { log } from '../log.ts';
+import { anything, array, integer, object, optional, string } from '../plugin/schema.ts';
+import { reportKeys } from './keys.ts';
+import { type Limits, limitsShape } from './limits.ts';
+import type { PluginEntry } from './plugin-entry.ts';
+import { PluginList } from './plugin-list.ts';
+
+export const defaultConfigPath = '/etc/thunderlet/config.json';
+
+/** Paths are absolute, without a final slash. */
+export interface Config {
+  readonly port: number;
+  readonly binding: string;
+  readonly socket: string;
+  readonly persistentpath: string;
+  readonly volatilepath: string;
+  readonly datapath: string;
+  readonly systempath: string;
+  readonly limits: Limits;
+  readonly plugins: readonly PluginEntry[];
+}
+
+const path = optional(string(), '');
+
+const shape = {
+  port: optional(integer({ min: 0, max: 65535 }), 80),
+  binding: optional(string(), ''),
+  socket: path,
+  persistentpath: path,
+  volatilepath: path,
+  datapath: path,
+  systempath: path,
+  configs: path,
+  plugins: optional(array(anything()), []),
+  limits: optional(object(limitsShape)),
+};
+
+const withoutEffect = `version model signature interface prefix redirect ethernetcard communicator
+  extensionpath proxystubpath postmortempath extensionconfigs linkerpluginpaths extensions
+  authorizedextensions discovery throttle channel_throttle exitreasons legacyinitialize
+  softkillcheckwaittime hardkillcheckwaittime outofprocesswaittime messaging tracing input
+  environments observe ccdr latitude longitude hibernate processcontainers customcodelibrary
+  postmortemworkerpoolsink postmortemcallstacksink ipv6 idletime process
+  disablepluginautoactivation`;
+
+function defaultPersistentPath(): string {
+  const home = currentProcess.variable('HOME');
+  const state = currentProcess.variable('XDG_STATE_HOME');
+  if (state) {
+    return `${state}/thunderlet`;
+  }
+  return currentProcess.userId() === 0 || !home
+    ? '/var/lib/thunderlet'
+    : `${home}/.local/state/thunderlet`;
+}
+
+/** What runs when no file is named and the default one is not there. */
+function deskConfig(): JsonFile {
+  const value = { port: 9998, plugins: [{ classname: 'Dictionary' }] };
+  return { path: defaultConfigPath, value, check: async (read) => read(value) };
+}
+
+async function openMainFile(named: string | undefined): Promise<JsonFile> {
+  const path = resolvePath(currentProcess.workingFolder(), named ?? defaultConfigPath);
+  const file = await readJsonFile(path);
+  if (file === undefined && named !== undefined) {
+    throw new Error(`cannot read ${path}: No such file or directory`);
+  }
+  return file ?? deskConfig();
+}
+
+/** Throws for a fault in the main file, with its name, the line and the cause. */
+export async function loadConfig(named: string | undefined): Promise<Config> {
+  const file = await openMainFile(named);
+  const main = await file.check(object(shape).read);
+  reportKeys(file.path, shape, file.value, withoutEffect);
+  const place = (given: string, fallback: string) =>
+    resolvePath(folderOf(file.path), given || fallback);
+
+  const plugins = new PluginList();
+  await plugins.addInline(file, main.plugins);
+  const configs = place(main.configs, 'plugins');
+  if (!(await plugins.addFolder(configs)) && main.configs) {
+    log.warning(`${file.path}: configs names ${configs}, which does not exist`);
+  }
+
+  const volatilepath = place(main.volatilepath, '/tmp');
+  return {
+    port: main.port,
+    binding: main.binding === '' || main.binding === 'localhost' ? '127.0.0.1' : main.binding,
+    socket: place(main.socket, `${volatilepath}/thunderlet.sock`),
+    persistentpath: place(main.persistentpath, defaultPersistentPath()),
+    volatilepath,
+    datapath: place(main.datapath, '/usr/share/thunderlet'),
+    systempath: place(main.systempath, '/usr/lib/thunderlet/plugins'),
+    limits: main.limits ?? object(limitsShape).read({}),
+    plugins: plugins.entries,
+  };
+}

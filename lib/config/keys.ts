@@ -1,0 +1,20 @@
+import { log } from '../log.ts';
+import { type Shape, unknownNames } from '../plugin/schema.ts';
+
+/** Warns of keys that no one knows, and names Thunder's that mean nothing here. */
+export function reportKeys(
+  origin: string,
+  shape: Shape,
+  value: unknown,
+  withoutEffect: string,
+): void {
+  const thunders = withoutEffect.split(/\s+/);
+  const names = unknownNames(shape, value);
+  for (const name of names.filter((name) => !thunders.includes(name))) {
+    log.warning(`${origin}: unknown key "${name}"`);
+  }
+  const ignored = names.filter((name) => thunders.includes(name));
+  if (ignored.length > 0) {
+    log.info(`${origin}: these keys of Thunder's have no effect: ${ignored.join(', ')}`);
+  }
+}

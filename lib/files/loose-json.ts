@@ -1,0 +1,83 @@
+// JSON with comments and trailing commas. It is slow, so it is loaded only for a file that needs it.
+
+import { findNodeAtLocation, parseTree, printParseErrorCode, visit } from 'jsonc-parser';
+import type { Step } from '../plugin/schema.ts';
+import { lineAt } from './decode.ts';
+
+const options = { allowTrailingComma: true };
+const deepestNesting = 200;
+
+export type Tidied = { readonly json: string } | { readonly line: number; readonly cause: string };
+
+/** Turns the source into plain JSON, or finds its first fault. */
+export function tidy(source: string): Tidied {
+  const kept: string[] = [];
+  let position = 0;
+  let comma: number | undefined;
+  let depth = 0;
+  const cut = (offset: number, length: number) => {
+    kept.push(source.slice(position, offset));
+    position = offset + length;
+  };
+  const fail = (offset: number, cause: string): never => {
+    throw { line: lineAt(source, offset), cause };
+  };
+  const value = () => {
+    comma = undefined;
+  };
+  const open = (offset: number) => {
+    value();
+    if (++depth > deepestNesting) {
+      fail(offset, `nested more than ${deepestNesting} deep`);
+    }
+  };
+  const close = () => {
+    depth -= 1;
+    if (comma !== undefined) {
+      kept[comma] = '';
+    }
+    value();
+  };
+  try {
+    visit(
+      source,
+      {
+        onComment: cut,
+        onObjectBegin: open,
+        onArrayBegin: open,
+        onObjectEnd: close,
+        onArrayEnd: close,
+        onLiteralValue: value,
+        onSeparator(separator, offset, length) {
+          if (separator === ',') {
+            cut(offset, length);
+            comma = kept.push(',') - 1;
+          }
+        },
+        onError(code, offset) {
+          const words = printParseErrorCode(code).replace(/\B[A-Z]/g, ' $&');
+          fail(offset, words.toLowerCase());
+        },
+      },
+      options,
+    );
+  } catch (fault) {
+    if (fault instanceof Error) {
+      throw fault;
+    }
+    return fault as Tidied;
+  }
+  return { json: kept.join('') + source.slice(position) };
+}
+
+/** The line of the value at `path`, or of the nearest one around it. */
+export function lineOf(source: string, path: readonly Step[]): number {
+  const root = parseTree(source, [], options);
+  for (let length = path.length; root && length >= 0; length--) {
+    const node = findNodeAtLocation(root, path.slice(0, length));
+    if (node) {
+      return lineAt(source, node.offset);
+    }
+  }
+  return 1;
+}

@@ -1,0 +1,28 @@
+/** An absolute path without `.`, `..` or a final slash. `base` is absolute. */
+export function resolvePath(base: string, path: string): string {
+  const names: string[] = [];
+  for (const name of (path.startsWith('/') ? path : `${base}/${path}`).split('/')) {
+    if (name === '..') {
+      names.pop();
+    } else if (name !== '' && name !== '.') {
+      names.push(name);
+    }
+  }
+  return `/${names.join('/')}`;
+}
+
+export function folderOf(path: string): string {
+  return resolvePath(path, '..');
+}
+
+export function nameOf(path: string): string {
+  return path.slice(path.lastIndexOf('/') + 1);
+}
+
+/** Where `path` leads below `folder`, or undefined if it leads anywhere else. Links are not seen. */
+export function resolveBelow(folder: string, path: string): string | undefined {
+  const resolved = resolvePath(folder, path);
+  const prefix = folder === '/' ? folder : `${folder}/`;
+  const below = resolved.startsWith(prefix) && resolved !== prefix && !path.includes('\0');
+  return below ? resolved : undefined;
+}

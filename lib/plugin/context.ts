@@ -1,0 +1,23 @@
+import type { Closable } from '../../bindings/core.ts';
+import type { Files } from '../../bindings/files.ts';
+import type { Log } from '../log.ts';
+
+/** A plugin's way to the system. What is opened through it is closed on deactivation. */
+export interface Context {
+  readonly callsign: string;
+  readonly log: Log;
+  /** The plugin's own folders, without a final slash. They need not exist yet. */
+  readonly persistentPath: string;
+  readonly volatilePath: string;
+  readonly dataPath: string;
+  readonly files: Files;
+
+  /** Takes a file or folder for this plugin alone. Fails if another process or plugin has it. */
+  lock(path: string): Promise<Closable>;
+  after(milliseconds: number, action: () => unknown): Closable;
+  every(milliseconds: number, action: () => unknown): Closable;
+  /** The exports of a Node-API addon. It stays loaded until the process ends. */
+  loadAddon(path: string): unknown;
+  /** Has something else closed on deactivation. Closing the result closes it now. */
+  own(resource: Closable): Closable;
+}

@@ -1,0 +1,149 @@
+// The declarations that make up a plugin's API. A field's name is the name on the wire.
+
+import type { Peer } from '../../bindings/server.ts';
+import { RpcError } from '../errors.ts';
+import { bareParams, namedParams } from './params.ts';
+import { type Fields, isObject, object, type Schema, type Shape } from './schema.ts';
+
+/** What a handler may know of the call that it serves. */
+export interface Call {
+  /** What followed `@` in the designator. */
+  readonly index: string | undefined;
+  readonly peer: Peer;
+}
+
+/** `source` is the JSON text of `params`, if they came as JSON. May return a promise. */
+export type Endpoint = (params: unknown, call: Call, source: unknown) => unknown;
+
+/** An object's fields, or the schema of a bare value. */
+type Declared = Shape | Schema<unknown>;
+type ValueOf<Of> = Of extends Schema<infer Value> ? Value : Of extends Shape ? Fields<Of> : never;
+type Answer<Value> = Value | Promise<Value>;
+
+function isSchema(declared: Declared): declared is Schema<unknown> {
+  return typeof declared.read === 'function';
+}
+
+function schemaOf(declared: Declared): Schema<unknown> {
+  return isSchema(declared) ? declared : object(declared);
+}
+
+export interface Method<Params = unknown, Result = unknown> {
+  readonly kind: 'method';
+  readonly summary: string;
+  readonly params: Schema<Params>;
+  /** Without one the result is null. */
+  readonly result: Schema<Result> | undefined;
+  readonly invoke: Endpoint;
+}
+
+export function method<Params extends Declared>(
+  summary: string,
+  params: Params,
+  handler: (params: ValueOf<Params>, call: Call) => Answer<void>,
+): Method<ValueOf<Params>, null>;
+export function method<Params extends Declared, Result extends Declared>(
+  summary: string,
+  params: Params,
+  result: Result,
+  handler: (params: ValueOf<Params>, call: Call) => Answer<ValueOf<Result>>,
+): Method<ValueOf<Params>, ValueOf<Result>>;
+export function method(summary: string, params: Declared, ...rest: unknown[]): Method {
+  const handler = rest.pop() as (params: unknown, call: Call) => unknown;
+  const result = rest[0] as Declared | undefined;
+  const read = isSchema(params) ? bareParams(params) : namedParams(params);
+  return {
+    kind: 'method',
+    summary,
+    params: schemaOf(params),
+    result: result && schemaOf(result),
+    invoke: result
+      ? (given, call, source) => handler(read(given, source), call)
+      : (given, call, source) => withoutResult(handler(read(given, source), call)),
+  };
+}
+
+/** `() => map.set(key, value)` has a result, which is not meant for the client. */
+function withoutResult(result: unknown): Answer<null> {
+  return result instanceof Promise ? result.then(() => null) : null;
+}
+
+export interface Property<Value = unknown> {
+  readonly kind: 'property';
+  readonly summary: string;
+  readonly value: Schema<Value>;
+  readonly writable: boolean;
+  readonly invoke: Endpoint;
+}
+
+/** A call without parameters reads it, and one with parameters writes it. */
+export function property<Value extends Declared>(
+  summary: string,
+  declared: Value,
+  get: (call: Call) => Answer<ValueOf<Value>>,
+  set?: (value: ValueOf<Value>, call: Call) => Answer<void>,
+): Property<ValueOf<Value>> {
+  const value = schemaOf(declared) as Schema<ValueOf<Value>>;
+  const read = bareParams(value);
+  const isScalar = !['object', undefined].includes(value.json.type as string | undefined);
+  const invoke: Endpoint = (params, call, source) => {
+    // Clients send {} for "no parameters", and Thunder 5 wraps a plain value as {"value": ...}.
+    const empty = isObject(params) && Object.keys(params).length === 0;
+    if (params === undefined || params === null || (empty && (isScalar || !set))) {
+      return get(call);
+    }
+    if (!set) {
+      throw new RpcError('ERROR_NOT_SUPPORTED', 'the property is read-only: leave out params');
+    }
+    const given = isScalar && isObject(params) ? params.value : params;
+    return withoutResult(set(read(given, source) as ValueOf<Value>, call));
+  };
+  return { kind: 'property', summary, value, writable: set !== undefined, invoke };
+}
+
+export interface EventOptions<Payload> {
+  /**
+   * Lets a subscriber ask for one topic: as `register@<topic>`, and with `index-or-id` also as
+   * the part of its id before the first dot.
+   */
+  readonly topic?: 'index' | 'index-or-id';
+  /** What a new subscriber is sent at once. */
+  readonly current?: (topic: string | undefined) => Payload[];
+}
+
+export class Event<Payload = unknown> {
+  readonly kind = 'event';
+  readonly summary: string;
+  readonly payload: Schema<Payload>;
+  readonly options: EventOptions<Payload>;
+  /** Set by the runtime while the plugin is active. */
+  sink: ((payload: unknown, topics: readonly string[] | undefined) => void) | undefined;
+
+  constructor(summary: string, payload: Schema<Payload>, options: EventOptions<Payload>) {
+    this.summary = summary;
+    this.payload = payload;
+    this.options = options;
+  }
+
+  /** Reaches the subscribers of these topics, and those who asked for no topic. */
+  emit(payload: Payload, topics?: readonly string[]): void {
+    this.sink?.(payload, topics);
+  }
+}
+
+export function event<Payload extends Declared>(
+  summary: string,
+  payload: Payload,
+  options: EventOptions<ValueOf<Payload>> = {},
+): Event<ValueOf<Payload>> {
+  return new Event(summary, schemaOf(payload) as Schema<ValueOf<Payload>>, options);
+}
+
+export type Member = Method | Property | Event;
+
+export function membersOf(plugin: object): [string, Member][] {
+  return Object.entries(plugin).filter(
+    ([, field]) =>
+      field instanceof Event || (isObject(field) && typeof field.invoke === 'function'),
+  );
+}

@@ -1,0 +1,89 @@
+import { text } from '../../bindings/text.ts';
+import { RpcError } from '../errors.ts';
+import { isObject, Refusal, readField, type Schema, type Shape } from './schema.ts';
+
+/** `source` is the JSON text of `params`, if they came as JSON. */
+export type ParamsReader = (params: unknown, source: unknown) => unknown;
+
+function asRpcError(error: unknown): unknown {
+  if (!(error instanceof Refusal)) {
+    return error;
+  }
+  const name = error.missing ? 'ERROR_BAD_REQUEST' : 'ERROR_INVALID_PARAMETER';
+  return new RpcError(name, error.describe('params'));
+}
+
+/** Thunder takes any JSON for a string, as it was written: 1.50 stays "1.50". */
+function asText(value: unknown, name: string, source: unknown): unknown {
+  if (typeof value === 'string' || value === undefined || value === null) {
+    return value;
+  }
+  if (value instanceof Uint8Array) {
+    return value;
+  }
+  if (typeof source === 'string') {
+    return text.memberSource(source, name);
+  }
+  return typeof value === 'object' ? JSON.stringify(value) : String(value);
+}
+
+function readSlowly(
+  name: string,
+  field: Schema<unknown>,
+  value: unknown,
+  source: unknown,
+): unknown {
+  try {
+    return readField(
+      name,
+      field,
+      field.json.type === 'string' ? asText(value, name, source) : value,
+    );
+  } catch (error) {
+    throw asRpcError(error);
+  }
+}
+
+/** For parameters by name. Every call passes here, so what already fits costs one comparison. */
+export function namedParams(shape: Shape): ParamsReader {
+  const names = Object.keys(shape);
+  const fields = Object.values(shape);
+  const plain = fields.map((field) => field.plain);
+  const count = names.length;
+  return (params, source) => {
+    const given = (params ?? {}) as Record<string, unknown>;
+    if (!isObject(given)) {
+      if (count === 0) {
+        return {};
+      }
+      throw new RpcError(
+        'ERROR_PARSE_FAILURE',
+        `params must be an object with ${names.join(', ')}`,
+      );
+    }
+    for (let index = 0; index < count; index++) {
+      const name = names[index] as string;
+      if (typeof given[name] !== plain[index]) {
+        given[name] = readSlowly(name, fields[index] as Schema<unknown>, given[name], source);
+      }
+    }
+    return given;
+  };
+}
+
+/** For one bare value. */
+export function bareParams(schema: Schema<unknown>): ParamsReader {
+  return (params) => {
+    try {
+      if (params !== undefined && params !== null) {
+        return schema.read(params);
+      }
+      if (schema.optional) {
+        return schema.fallback;
+      }
+      throw new Refusal('is missing', [], true);
+    } catch (error) {
+      throw asRpcError(error);
+    }
+  };
+}

@@ -1,0 +1,91 @@
+// The methods that every plugin has.
+
+import { errorNumbers, RpcError } from '../errors.ts';
+import type { Endpoint, EventOptions } from '../plugin/members.ts';
+import { namedParams } from '../plugin/params.ts';
+import { isObject, string } from '../plugin/schema.ts';
+import type { Active, Service } from '../services/service.ts';
+import type { Client } from './client.ts';
+import type { Interest, Subscriptions } from './subscriptions.ts';
+
+export interface Scope {
+  readonly client: Client;
+  readonly service: Service;
+  readonly active: Active;
+  readonly subscriptions: Subscriptions;
+  readonly longestName: number;
+}
+
+function versions({ active }: Scope): Endpoint {
+  const [major = 1, minor = 0, patch = 0] = active.description.version.split('.').map(Number);
+  return () => active.description.interfaces.map((name) => ({ name, major, minor, patch }));
+}
+
+const readExists = namedParams({ method: string() });
+
+/** The older form takes the bare name, and answers with an error number. */
+function exists({ active }: Scope): Endpoint {
+  const has = (name: unknown) =>
+    typeof name === 'string' && (builtIns.has(name) || active.description.endpoints.includes(name));
+  return (params, _call, source) => {
+    if (isObject(params)) {
+      return has((readExists(params, source) as { method: string }).method);
+    }
+    return has(params) ? 0 : errorNumbers.ERROR_UNKNOWN_KEY;
+  };
+}
+
+/** Thunder answers every fault in these parameters with ERROR_INVALID_PARAMETER. */
+function readInterest(scope: Scope, params: unknown, source: unknown, index?: string): Interest {
+  const name = string({ min: 1, max: scope.longestName });
+  try {
+    const { event, id } = namedParams({ event: name, id: name })(params, source) as Interest;
+    return { event, id, index };
+  } catch (error) {
+    throw error instanceof RpcError
+      ? new RpcError('ERROR_INVALID_PARAMETER', error.message)
+      : error;
+  }
+}
+
+function topicOf(
+  { id, index }: Interest,
+  form: EventOptions<unknown>['topic'],
+): string | undefined {
+  if (form === 'index-or-id' && index === undefined) {
+    // ThunderJS makes its ids as client.<callsign>.events, and means no topic by that.
+    const dot = id.indexOf('.');
+    return dot <= 0 || id.startsWith('client.') ? undefined : id.slice(0, dot);
+  }
+  return form === undefined ? undefined : index;
+}
+
+function register(scope: Scope): Endpoint {
+  const { client, service, active, subscriptions } = scope;
+  return (params, call, source) => {
+    const interest = readInterest(scope, params, source, call.index);
+    if (client.link === 'http') {
+      throw new RpcError('ERROR_NOT_SUPPORTED', 'events need a WebSocket or the Unix socket');
+    }
+    const form = active.description.events.find(([name]) => name === interest.event)?.[1];
+    const topic = topicOf(interest, form);
+    const subscription = subscriptions.add(client, service, interest, topic);
+    const replay = (payloads: unknown[]) => {
+      for (const payload of payloads) {
+        subscriptions.send([subscription], payload);
+      }
+    };
+    const current = active.instance.current(interest.event, topic);
+    return current instanceof Promise ? current.then(replay) : replay(current);
+  };
+}
+
+function unregister(scope: Scope): Endpoint {
+  const { client, service, subscriptions } = scope;
+  return (params, call, source) =>
+    subscriptions.remove(client, service, readInterest(scope, params, source, call.index));
+}
+
+export const builtIns: ReadonlyMap<string, (scope: Scope) => Endpoint> = new Map(
+  Object.entries({ versions, exists, register, unregister }),
+);

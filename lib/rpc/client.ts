@@ -1,0 +1,28 @@
+import type { Peer } from '../../bindings/server.ts';
+import { type Codec, json } from './codec.ts';
+import type { Route } from './router.ts';
+import type { Subscription } from './subscriptions.ts';
+
+/** One connection, as the dispatcher knows it. */
+export class Client {
+  readonly id: number;
+  readonly peer: Peer;
+  link: 'http' | 'websocket' | 'stream' = 'http';
+  codec: Codec = json;
+  /** Where a designator without a callsign goes. */
+  callsign = 'Controller';
+  /** By designator. */
+  readonly routes = new Map<string, Route>();
+  readonly subscriptions = new Map<string, Subscription>();
+  closed = false;
+
+  constructor(id: number, peer: Peer) {
+    this.id = id;
+    this.peer = peer;
+  }
+
+  toString(): string {
+    const { peer } = this;
+    return peer.transport === 'tcp' ? `${peer.address}@${peer.port}` : `process ${peer.pid}`;
+  }
+}

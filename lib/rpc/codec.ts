@@ -1,0 +1,17 @@
+import type { Encoded } from '../../bindings/server.ts';
+
+/** Turns the bodies of messages into values and back. The envelope is native code's. */
+export interface Codec {
+  readonly decode: (encoded: Encoded) => unknown;
+  readonly encode: (value: unknown) => Encoded;
+}
+
+export const json: Codec = {
+  decode: JSON.parse as Codec['decode'],
+  encode: JSON.stringify,
+};
+
+/** msgpackr is large, so it is loaded for the first client that wants it. */
+export async function loadMsgpack(): Promise<Codec> {
+  return (await import('./msgpack.ts')).msgpack;
+}

@@ -1,0 +1,39 @@
+import type { Endpoint, EventOptions } from '../plugin/members.ts';
+
+/** All that an instance needs to start. */
+export interface Launch {
+  readonly callsign: string;
+  readonly classname: string;
+  /** The JavaScript file that holds the class, unless it is one of ours. */
+  readonly script: string | undefined;
+  readonly configuration: unknown;
+  readonly persistentPath: string;
+  readonly volatilePath: string;
+  readonly dataPath: string;
+}
+
+/** Whom an instance tells what happens. */
+export interface Owner {
+  emit(event: string, payload: unknown, topics: readonly string[] | undefined): void;
+}
+
+export interface Description {
+  readonly version: string;
+  readonly interfaces: readonly string[];
+  /** The names of the methods and properties. */
+  readonly endpoints: readonly string[];
+  readonly events: readonly (readonly [name: string, topic: EventOptions<unknown>['topic']])[];
+}
+
+/** One activation of a plugin. */
+export interface Instance {
+  start(): Promise<Description>;
+  /** `name` is one of the description's. */
+  endpoint(name: string): Endpoint;
+  /** What a new subscriber is sent at once. */
+  current(event: string, topic: string | undefined): unknown[] | Promise<unknown[]>;
+  /** Lets the plugin finish its work. */
+  stop(): Promise<void>;
+  /** Releases all that it opened, at any point of its life. */
+  close(): void;
+}

@@ -1,0 +1,85 @@
+import { type Endpoint, type Event, membersOf } from '../plugin/members.ts';
+import type { Plugin, PluginClass } from '../plugin/plugin.ts';
+import { type Fields, object, Refusal, type Shape, unknownNames } from '../plugin/schema.ts';
+import type { Description, Instance, Launch, Owner } from './instance.ts';
+import { loadClass } from './load-class.ts';
+import { PluginContext } from './plugin-context.ts';
+
+/** A plugin that runs in this process. */
+export class LocalInstance implements Instance {
+  readonly #launch: Launch;
+  readonly #owner: Owner;
+  readonly #context: PluginContext;
+  readonly #endpoints = new Map<string, Endpoint>();
+  readonly #events = new Map<string, Event>();
+  #plugin: Plugin | undefined;
+  #closed = false;
+
+  constructor(launch: Launch, owner: Owner) {
+    this.#launch = launch;
+    this.#owner = owner;
+    this.#context = new PluginContext(launch);
+  }
+
+  async start(): Promise<Description> {
+    const PluginClass = await loadClass(this.#launch);
+    if (this.#closed) {
+      throw new Error('it was closed while it loaded');
+    }
+    const plugin = new PluginClass(this.#context, this.#readSettings(PluginClass));
+    this.#plugin = plugin;
+    for (const [name, member] of membersOf(plugin)) {
+      if (member.kind === 'event') {
+        member.sink = (payload, topics) => this.#owner.emit(name, payload, topics);
+        this.#events.set(name, member);
+      } else {
+        this.#endpoints.set(name, member.invoke);
+      }
+    }
+    await plugin.onActivate();
+    return {
+      version: PluginClass.version,
+      interfaces: PluginClass.interfaces ?? [`J${this.#launch.classname}`],
+      endpoints: [...this.#endpoints.keys()],
+      events: [...this.#events].map(([name, event]) => [name, event.options.topic]),
+    };
+  }
+
+  endpoint(name: string): Endpoint {
+    return this.#endpoints.get(name) as Endpoint;
+  }
+
+  current(event: string, topic: string | undefined): unknown[] {
+    return this.#events.get(event)?.options.current?.(topic) ?? [];
+  }
+
+  async stop(): Promise<void> {
+    await this.#plugin?.onDeactivate();
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.#context.close();
+    for (const event of this.#events.values()) {
+      event.sink = undefined;
+    }
+    this.#events.clear();
+    this.#endpoints.clear();
+    this.#plugin = undefined;
+  }
+
+  #readSettings({ settings }: PluginClass): Fields<Shape> {
+    // A copy, because reading fills in the defaults.
+    const given = JSON.parse(JSON.stringify(this.#launch.configuration ?? {}));
+    for (const name of unknownNames(settings, given)) {
+      if (name !== 'root') {
+        this.#context.log.warning(`unknown key "configuration.${name}"`);
+      }
+    }
+    try {
+      return object(settings).read(given);
+    } catch (error) {
+      throw error instanceof Refusal ? new Error(error.describe('configuration')) : error;
+    }
+  }
+}

@@ -1,0 +1,88 @@
+#include "native/base/text.h"
+
+#include <algorithm>
+#include <cstring>
+
+namespace thunderlet {
+
+size_t utf8SequenceLength(std::string_view text) {
+  const uint8_t lead = byteAt(text, 0);
+  if (lead < 0xc2 || lead > 0xf4) {
+    return 0;
+  }
+  const size_t length = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+  if (text.size() < length) {
+    return 0;
+  }
+  // The second byte's range rules out overlong forms, surrogates and values past U+10FFFF.
+  const uint8_t lowest = lead == 0xe0 ? 0xa0 : lead == 0xf0 ? 0x90 : 0x80;
+  const uint8_t highest = lead == 0xed ? 0x9f : lead == 0xf4 ? 0x8f : 0xbf;
+  if (byteAt(text, 1) < lowest || byteAt(text, 1) > highest) {
+    return 0;
+  }
+  for (size_t index = 2; index < length; ++index) {
+    if ((byteAt(text, index) & 0xc0) != 0x80) {
+      return 0;
+    }
+  }
+  return length;
+}
+
+size_t findInvalidUtf8(std::string_view text) {
+  size_t offset = 0;
+  while (offset < text.size()) {
+    uint64_t word;
+    if (text.size() - offset >= sizeof word) {
+      std::memcpy(&word, text.data() + offset, sizeof word);
+      if ((word & 0x8080808080808080) == 0) {
+        offset += sizeof word;
+        continue;
+      }
+    }
+    const size_t length = byteAt(text, offset) < 0x80 ? 1 : utf8SequenceLength(text.substr(offset));
+    if (length == 0) {
+      return offset;
+    }
+    offset += length;
+  }
+  return std::string_view::npos;
+}
+
+void appendUtf8(std::string& text, uint32_t codePoint) {
+  if (codePoint < 0x80) {
+    text.push_back(static_cast<char>(codePoint));
+    return;
+  }
+  if (codePoint >= 0xd800 && codePoint <= 0xdfff) {
+    codePoint = 0xfffd;
+  }
+  int following = codePoint < 0x800 ? 1 : codePoint < 0x10000 ? 2 : 3;
+  text.push_back(static_cast<char>(0xff80 >> following | codePoint >> (6 * following)));
+  while (following-- > 0) {
+    text.push_back(static_cast<char>(0x80 | (codePoint >> (6 * following) & 0x3f)));
+  }
+}
+
+std::string toBase64(std::string_view bytes) {
+  static constexpr char kDigits[] =
+      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  std::string text;
+  for (size_t offset = 0; offset < bytes.size(); offset += 3) {
+    const std::string_view group = bytes.substr(offset, 3);
+    const uint64_t bits = readBigEndian(group) << (8 * (3 - group.size()));
+    for (size_t digit = 0; digit < 4; ++digit) {
+      text.push_back(digit <= group.size() ? kDigits[bits >> (18 - 6 * digit) & 0x3f] : '=');
+    }
+  }
+  return text;
+}
+
+std::string toLowerCase(std::string_view text) {
+  std::string lower(text);
+  std::transform(lower.begin(), lower.end(), lower.begin(), [](char letter) {
+    return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+  });
+  return lower;
+}
+
+}  // namespace thunderlet

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace thunderlet {
+
+// The length of the well-formed multi-byte UTF-8 sequence that starts `text`, or 0.
+size_t utf8SequenceLength(std::string_view text);
+
+// The offset of the first byte that is not well-formed UTF-8, or npos.
+size_t findInvalidUtf8(std::string_view text);
+
+inline bool isUtf8(std::string_view text) {
+  return findInvalidUtf8(text) == std::string_view::npos;
+}
+
+// A surrogate is written as U+FFFD.
+void appendUtf8(std::string& text, uint32_t codePoint);
+
+std::string toBase64(std::string_view bytes);
+std::string toLowerCase(std::string_view text);
+
+inline uint8_t byteAt(std::string_view bytes, size_t offset) {
+  return static_cast<uint8_t>(bytes[offset]);
+}
+
+inline uint64_t readBigEndian(std::string_view bytes) {
+  uint64_t value = 0;
+  for (char byte : bytes) {
+    value = value << 8 | static_cast<uint8_t>(byte);
+  }
+  return value;
+}
+
+inline void appendBigEndian(std::string& bytes, uint64_t value, int size) {
+  while (size-- > 0) {
+    bytes.push_back(static_cast<char>(value >> (8 * size)));
+  }
+}
+
+// Empties a buffer, and gives its memory back if one large message has stretched it.
+inline void recycle(std::string& buffer) {
+  constexpr size_t kKeptBytes = 4096;
+  if (buffer.capacity() > kKeptBytes) {
+    std::string().swap(buffer);
+  }
+  buffer.clear();
+}
+
+}  // namespace thunderlet

@@ -1,0 +1,95 @@
+// Build tool: compiles the bundled modules to bytecode, as a C++ file that defines
+// kEmbeddedModules.
+//
+//   thunderlet-compile OUTPUT FOLDER LIST
+//
+// LIST names one module a line, relative to FOLDER.
+
+#include <fstream>
+#include <iostream>
+#include <sstream>
+#include <stdexcept>
+#include <string>
+
+#include "native/host/modules.h"
+
+namespace thunderlet {
+namespace {
+
+std::string readFile(const std::string& path) {
+  std::ifstream file(path);
+  if (!file) {
+    throw std::runtime_error("cannot read " + path);
+  }
+  std::ostringstream content;
+  content << file.rdbuf();
+  return content.str();
+}
+
+void writeBytecode(std::ostream& output, const std::string& name, const std::string& source) {
+  JSRuntime* const runtime = JS_NewRuntime();
+  JSContext* const context = JS_NewContext(runtime);
+  JS_SetStripInfo(runtime, JS_STRIP_SOURCE);
+  // Compiling loads a module's imports, but does not look inside them.
+  JS_SetModuleLoaderFunc(
+      runtime, nullptr,
+      [](JSContext* importer, const char* imported, void*) {
+        return JS_NewCModule(importer, imported, [](JSContext*, JSModuleDef*) { return 0; });
+      },
+      nullptr);
+  {
+    const Owned module(context, JS_Eval(context, source.c_str(), source.size(), name.c_str(),
+                                        JS_EVAL_TYPE_MODULE | JS_EVAL_FLAG_COMPILE_ONLY));
+    size_t size = 0;
+    uint8_t* const bytecode =
+        module.failed() ? nullptr : JS_WriteObject(context, &size, module, JS_WRITE_OBJ_BYTECODE);
+    if (bytecode == nullptr) {
+      const Utf8 cause(context, Owned(context, JS_GetException(context)));
+      throw std::runtime_error(name + ": " + std::string(cause.view()));
+    }
+    for (size_t index = 0; index < size; ++index) {
+      output << int{bytecode[index]} << (index % 32 == 31 ? ",\n" : ",");
+    }
+    js_free(context, bytecode);
+  }
+  JS_FreeContext(context);
+  JS_FreeRuntime(runtime);
+}
+
+void compile(const std::string& target, const std::string& folder, const std::string& list) {
+  std::ostringstream arrays;
+  std::ostringstream table;
+  std::istringstream paths(readFile(list));
+  int count = 0;
+  for (std::string path; std::getline(paths, path);) {
+    const std::string name = std::string(kEmbeddedPrefix) + path;
+    const std::string array = "kModule" + std::to_string(count++);
+    arrays << "static const uint8_t " << array << "[] = {\n";
+    writeBytecode(arrays, name, readFile(folder + "/" + path));
+    arrays << "};\n";
+    table << "{\"" << name << "\", " << array << ", sizeof " << array << "},\n";
+  }
+  std::ofstream output(target);
+  output << "#include \"native/host/modules.h\"\nnamespace thunderlet {\n"
+         << arrays.str() << "const EmbeddedModule kEmbeddedModules[] = {\n"
+         << table.str() << "{nullptr, nullptr, 0}};\n}\n";
+  if (!output.flush()) {
+    throw std::runtime_error("cannot write " + target);
+  }
+}
+
+}  // namespace
+}  // namespace thunderlet
+
+int main(int count, char** arguments) {
+  try {
+    if (count != 4) {
+      throw std::runtime_error("usage: thunderlet-compile OUTPUT FOLDER LIST");
+    }
+    thunderlet::compile(arguments[1], arguments[2], arguments[3]);
+    return 0;
+  } catch (const std::exception& error) {
+    std::cerr << error.what() << '\n';
+    return 1;
+  }
+}

@@ -1,0 +1,101 @@
+#include "native/host/guard.h"
+
+#include <malloc.h>
+
+#include <cstdlib>
+#include <ctime>
+
+namespace thunderlet {
+namespace {
+
+// Opened after the first refusal, so that the runtime can report it and drop the plugin.
+constexpr size_t kReserveBytes = 2 * 1024 * 1024;
+
+// Processor time, so that a stopped or starved process is not taken for a looping one.
+uint64_t busyMilliseconds() {
+  timespec now;
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return static_cast<uint64_t>(now.tv_sec) * 1000 + now.tv_nsec / 1000000;
+}
+
+}  // namespace
+
+JSRuntime* Guard::createRuntime() {
+  static constexpr JSMallocFunctions kAllocator = {
+      [](JSMallocState* state, size_t size) { return reallocate(state, nullptr, size); },
+      release,
+      reallocate,
+      [](const void* block) { return malloc_usable_size(const_cast<void*>(block)); },
+  };
+  runtime_ = JS_NewRuntime2(&kAllocator, this);
+  if (runtime_ != nullptr) {
+    JS_SetInterruptHandler(
+        runtime_,
+        [](JSRuntime*, void* self) -> int { return static_cast<Guard*>(self)->interrupts(); },
+        this);
+  }
+  return runtime_;
+}
+
+void Guard::setLimits(size_t heapBytes, uint32_t turnMs) {
+  cap_ = heapBytes == 0 ? SIZE_MAX - kReserveBytes : heapBytes;
+  collectAt_ = cap_ - cap_ / 8;
+  turnMs_ = turnMs;
+}
+
+void* Guard::reallocate(JSMallocState* state, void* block, size_t size) {
+  Guard& self = *static_cast<Guard*>(state->opaque);
+  if (size == 0) {
+    release(state, block);
+    return nullptr;
+  }
+  const size_t before = block == nullptr ? 0 : malloc_usable_size(block);
+  if (size > before && self.used_ + (size - before) > self.collectAt_ &&
+      !self.grants(size - before)) {
+    return nullptr;
+  }
+  void* const result = block == nullptr ? malloc(size) : realloc(block, size);
+  if (result != nullptr) {
+    state->malloc_size += malloc_usable_size(result) - before;
+    self.used_ = state->malloc_size;
+  }
+  return result;
+}
+
+void Guard::release(JSMallocState* state, void* block) {
+  if (block != nullptr) {
+    state->malloc_size -= malloc_usable_size(block);
+    static_cast<Guard*>(state->opaque)->used_ = state->malloc_size;
+    free(block);
+  }
+}
+
+bool Guard::grants(size_t growth) {
+  // QuickJS may have planned its next collection of cycles for beyond the cap.
+  if (!std::exchange(collectRequested_, true)) {
+    JS_SetGCThreshold(runtime_, 0);
+  }
+  if (!inScript_ || used_ + growth <= cap_ + (exhausted_ ? kReserveBytes : 0)) {
+    return true;
+  }
+  exhausted_ = true;
+  return false;
+}
+
+// QuickJS asks every ten thousand steps, so a short turn never reads the clock.
+bool Guard::interrupts() {
+  if (turnMs_ == 0) {
+    return false;
+  }
+  const uint64_t now = busyMilliseconds();
+  if (!turnBegan_) {
+    turnBegan_ = now;
+  }
+  if (now - *turnBegan_ < turnMs_) {
+    return false;
+  }
+  turnBegan_.reset();
+  return true;
+}
+
+}  // namespace thunderlet

@@ -1,0 +1,110 @@
+#include "native/host/host-object.h"
+
+#include <dlfcn.h>
+#include <malloc.h>
+
+#include <climits>
+#include <cstdlib>
+#include <string>
+
+#include "native/host/napi/env.h"
+
+// The core addon, which is linked in.
+extern "C" napi_value napi_register_module_v1(napi_env env, napi_value exports);
+
+namespace thunderlet {
+namespace {
+
+Engine& engineOf(JSContext* context) {
+  return *static_cast<Engine*>(JS_GetRuntimeOpaque(JS_GetRuntime(context)));
+}
+
+JSValue loadAddon(JSContext* context, JSValueConst, int, JSValueConst* arguments) {
+  const Utf8 text(context, arguments[0]);
+  if (!text) {
+    return JS_EXCEPTION;
+  }
+  const std::string path(text.view());
+  // Lazily, so that an addon loads even if it names a part of Node-API that is not here.
+  void* const library = dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL);
+  if (library == nullptr) {
+    return JS_ThrowReferenceError(context, "%s", dlerror());
+  }
+  auto initialise =
+      reinterpret_cast<napi_addon_register_func>(dlsym(library, "napi_register_module_v1"));
+  if (initialise == nullptr) {
+    return JS_ThrowReferenceError(context, "%s is not a Node-API addon", path.c_str());
+  }
+  return napi::initialiseAddon(engineOf(context), initialise);
+}
+
+JSValue onUncaught(JSContext* context, JSValueConst, int, JSValueConst* arguments) {
+  engineOf(context).setUncaughtHandler(arguments[0]);
+  return JS_UNDEFINED;
+}
+
+JSValue setLimits(JSContext* context, JSValueConst, int, JSValueConst* arguments) {
+  uint32_t heapBytes;
+  uint32_t turnMs;
+  if (JS_ToUint32(context, &heapBytes, arguments[0]) < 0 ||
+      JS_ToUint32(context, &turnMs, arguments[1]) < 0) {
+    return JS_EXCEPTION;
+  }
+  engineOf(context).guard.setLimits(heapBytes, turnMs);
+  return JS_UNDEFINED;
+}
+
+JSValue releaseMemory(JSContext* context, JSValueConst, int, JSValueConst*) {
+  JS_RunGC(JS_GetRuntime(context));
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+  return JS_UNDEFINED;
+}
+
+JSValue exitProcess(JSContext* context, JSValueConst, int, JSValueConst* arguments) {
+  int32_t status = EXIT_FAILURE;
+  JS_ToInt32(context, &status, arguments[0]);
+  napi::runCleanupHooks();
+  // Not exit(): it would wait for the thread pool, which a dead disk can hold for ever.
+  std::_Exit(status);
+}
+
+JSValue newStrings(JSContext* context, int count, const char* const* strings) {
+  const JSValue array = JS_NewArray(context);
+  for (int index = 0; index < count; ++index) {
+    JS_SetPropertyUint32(context, array, index, JS_NewString(context, strings[index]));
+  }
+  return array;
+}
+
+}  // namespace
+
+void installHostObject(Engine& engine, int argumentCount, char** arguments) {
+  JSContext* const context = engine.context;
+  const JSValue host = JS_NewObject(context);
+  const auto define = [&](const char* name, JSValue value) {
+    JS_SetPropertyStr(context, host, name, value);
+  };
+  const auto defineFunction = [&](const char* name, JSCFunction* function, int length) {
+    define(name, JS_NewCFunction(context, function, name, length));
+  };
+
+  char executable[PATH_MAX] = "";
+  size_t size = sizeof executable;
+  uv_exepath(executable, &size);
+  const char* const command[] = {executable};
+
+  define("name", JS_NewString(context, "QuickJS"));
+  define("arguments", newStrings(context, argumentCount - 1, arguments + 1));
+  define("command", newStrings(context, 1, command));
+  define("core", napi::initialiseAddon(engine, napi_register_module_v1));
+  defineFunction("loadAddon", loadAddon, 1);
+  defineFunction("onUncaught", onUncaught, 1);
+  defineFunction("setLimits", setLimits, 2);
+  defineFunction("releaseMemory", releaseMemory, 0);
+  defineFunction("exit", exitProcess, 1);
+  JS_SetPropertyStr(context, Owned(context, JS_GetGlobalObject(context)), "thunderletHost", host);
+}
+
+}  // namespace thunderlet

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "native/host/engine.h"
+
+namespace thunderlet {
+
+// Defines the global `thunderletHost`, which bindings/host.ts describes.
+void installHostObject(Engine& engine, int argumentCount, char** arguments);
+
+}  // namespace thunderlet

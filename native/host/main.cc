@@ -1,0 +1,47 @@
+// The QuickJS host: starts the engine, runs the bundled main module, and turns the loop.
+
+#include <malloc.h>
+
+#include <csignal>
+#include <cstdio>
+#include <cstdlib>
+#include <exception>
+
+#include "native/host/engine.h"
+#include "native/host/host-object.h"
+#include "native/host/modules.h"
+
+namespace {
+
+void tuneAllocator() {
+#ifdef __GLIBC__
+  // Left alone, glibc gives each thread an arena, and stops returning large blocks to the system
+  // once it has seen one freed.
+  mallopt(M_ARENA_MAX, 1);
+  mallopt(M_MMAP_THRESHOLD, 256 * 1024);
+  mallopt(M_TRIM_THRESHOLD, 512 * 1024);
+#endif
+}
+
+}  // namespace
+
+int main(int count, char** arguments) {
+  using namespace thunderlet;
+  tuneAllocator();
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  try {
+    Engine& engine = *new Engine(uv_default_loop());
+    installModuleLoader(engine.runtime);
+    engine.runTurn([&] {
+      installHostObject(engine, count, arguments);
+      // A failure rejects the promise, which the engine reports.
+      JS_FreeValue(engine.context, JS_LoadModule(engine.context, "", "thunderlet:/main.js"));
+    });
+    uv_run(engine.loop, UV_RUN_DEFAULT);
+    return EXIT_SUCCESS;
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "thunderlet: %s\n", error.what());
+    return EXIT_FAILURE;
+  }
+}

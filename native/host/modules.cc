@@ -1,0 +1,76 @@
+#include "native/host/modules.h"
+
+#include <string>
+
+#include "native/base/failure.h"
+#include "native/system/files.h"
+
+namespace thunderlet {
+namespace {
+
+constexpr uint32_t kLargestScriptBytes = 16 * 1024 * 1024;
+
+bool startsWith(std::string_view text, std::string_view prefix) {
+  return text.substr(0, prefix.size()) == prefix;
+}
+
+std::string resolve(std::string base, std::string_view specifier) {
+  if (specifier == "thunderlet") {
+    return std::string(kEmbeddedPrefix) + "api.js";
+  }
+  if (!startsWith(specifier, "./") && !startsWith(specifier, "../")) {
+    return std::string(specifier);
+  }
+  const auto climb = [&] { base.erase(std::min(base.rfind('/'), base.size())); };
+  climb();
+  for (;;) {
+    if (startsWith(specifier, "../")) {
+      climb();
+    } else if (!startsWith(specifier, "./")) {
+      return base.append("/").append(specifier);
+    }
+    specifier.remove_prefix(specifier.find('/') + 1);
+  }
+}
+
+JSValue compile(JSContext* context, const char* name) {
+  if (startsWith(name, kEmbeddedPrefix)) {
+    for (const EmbeddedModule* module = kEmbeddedModules; module->name != nullptr; ++module) {
+      if (std::string_view(module->name) == name) {
+        return JS_ReadObject(context, module->bytecode, module->size, JS_READ_OBJ_BYTECODE);
+      }
+    }
+  }
+  if (name[0] != '/') {
+    return JS_ThrowReferenceError(context, "cannot import %s: bundle it with the plugin", name);
+  }
+  try {
+    const auto source = files::read(name, kLargestScriptBytes);
+    if (!source) {
+      failWith(ENOENT, "read", name);
+    }
+    return JS_Eval(context, source->c_str(), source->size(), name,
+                   JS_EVAL_TYPE_MODULE | JS_EVAL_FLAG_COMPILE_ONLY);
+  } catch (const std::system_error& error) {
+    return JS_ThrowReferenceError(context, "%s", error.what());
+  }
+}
+
+}  // namespace
+
+void installModuleLoader(JSRuntime* runtime) {
+  JS_SetModuleLoaderFunc(
+      runtime,
+      [](JSContext* context, const char* base, const char* specifier, void*) {
+        return js_strdup(context, resolve(base, specifier).c_str());
+      },
+      [](JSContext* context, const char* name, void*) -> JSModuleDef* {
+        // The context keeps a reference of its own.
+        const Owned module(context, compile(context, name));
+        const JSValue value = module;
+        return module.failed() ? nullptr : static_cast<JSModuleDef*>(JS_VALUE_GET_PTR(value));
+      },
+      nullptr);
+}
+
+}  // namespace thunderlet

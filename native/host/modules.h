@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "native/host/values.h"
+
+namespace thunderlet {
+
+// A module of ours, compiled to bytecode at build time. The table ends with a null name.
+struct EmbeddedModule {
+  const char* name;
+  const uint8_t* bytecode;
+  size_t size;
+};
+
+extern const EmbeddedModule kEmbeddedModules[];
+
+// Embedded modules are named by this prefix and their path in the bundle.
+inline constexpr std::string_view kEmbeddedPrefix = "thunderlet:/";
+
+// Makes `import` find the embedded modules, "thunderlet" (the plugin API), and JavaScript files by
+// their paths. An embedded module costs no memory until it is imported.
+void installModuleLoader(JSRuntime* runtime);
+
+}  // namespace thunderlet

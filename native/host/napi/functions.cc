@@ -1,0 +1,176 @@
+#include <vector>
+
+#include "native/host/napi/env.h"
+
+using namespace thunderlet;
+using namespace thunderlet::napi;
+
+struct napi_callback_info__ {
+  JSValue self;
+  const JSValue* newTarget;
+  size_t count;
+  const JSValue* arguments;
+  void* data;
+};
+
+namespace {
+
+struct NativeFunction {
+  napi_env env;
+  napi_callback callback;
+  void* data;
+};
+
+JSClassID functionClass = JS_INVALID_CLASS_ID;
+
+JSValue callNative(JSContext* context, JSValueConst callee, JSValueConst self, int count,
+                   JSValueConst* arguments, int flags) {
+  const auto& function = *static_cast<NativeFunction*>(JS_GetOpaque(callee, functionClass));
+  Engine& engine = function.env->engine;
+  const Guard::Mode mode(engine.guard, false);
+  const size_t scope = engine.handles.size();
+  napi_callback_info__ info{self, nullptr, static_cast<size_t>(count), arguments, function.data};
+
+  const bool constructs = (flags & JS_CALL_FLAG_CONSTRUCTOR) != 0;
+  if (constructs) {
+    // QuickJS passes new.target as `this`.
+    const Owned prototype(context, JS_GetPropertyStr(context, self, "prototype"));
+    info.self = prototype.failed() ? JS_EXCEPTION : JS_NewObjectProto(context, prototype);
+    if (JS_IsException(info.self)) {
+      return JS_EXCEPTION;
+    }
+    engine.handles.push(info.self);
+    info.newTarget = &self;
+  }
+
+  const napi_value returned = function.callback(function.env, &info);
+  JSValue result = returned == nullptr ? JS_UNDEFINED : valueOf(returned);
+  if (constructs && !JS_IsObject(result)) {
+    result = info.self;
+  }
+  result =
+      engine.hasPending() ? JS_Throw(context, engine.takePending()) : JS_DupValue(context, result);
+  engine.handles.popTo(context, scope);
+  return result;
+}
+
+void registerFunctionClass(Engine& engine) {
+  JSClassDef definition{};
+  definition.class_name = "Function";
+  definition.call = callNative;
+  definition.finalizer = [](JSRuntime*, JSValue function) {
+    delete static_cast<NativeFunction*>(JS_GetOpaque(function, functionClass));
+  };
+  JS_NewClass(engine.runtime, JS_NewClassID(&functionClass), &definition);
+  const Owned constructor(engine.context, engine.global("Function"));
+  JS_SetClassProto(engine.context, functionClass,
+                   JS_GetPropertyStr(engine.context, constructor, "prototype"));
+}
+
+// Calls `call` with the handles as an array of values.
+template <typename Call>
+napi_status withArguments(napi_env env, size_t count, const napi_value* handles, napi_value* result,
+                          Call call) {
+  constexpr size_t kUsualCount = 8;
+  JSValue usual[kUsualCount];
+  std::vector<JSValue> many(count > kUsualCount ? count : 0);
+  JSValue* const values = many.empty() ? usual : many.data();
+  for (size_t index = 0; index < count; ++index) {
+    REQUIRE_ARGUMENT(handles[index]);
+    values[index] = valueOf(handles[index]);
+  }
+  const Guard::Mode mode(env->engine.guard, true);
+  return env->give(call(static_cast<int>(count), values), result);
+}
+
+}  // namespace
+
+JSValue napi::newFunction(napi_env env, std::string_view name, napi_callback callback, void* data) {
+  JSContext* const context = env->context;
+  if (functionClass == JS_INVALID_CLASS_ID) {
+    registerFunctionClass(env->engine);
+  }
+  const JSValue function = JS_NewObjectClass(context, functionClass);
+  if (!JS_IsException(function)) {
+    JS_SetOpaque(function, new NativeFunction{env, callback, data});
+    JS_SetConstructorBit(context, function, true);
+    JS_DefinePropertyValueStr(context, function, "name",
+                              JS_NewStringLen(context, name.data(), name.size()),
+                              JS_PROP_CONFIGURABLE);
+  }
+  return function;
+}
+
+napi_status napi_create_function(napi_env env, const char* name, size_t length,
+                                 napi_callback callback, void* data, napi_value* result) {
+  REQUIRE_ARGUMENT(callback);
+  const auto text = name == nullptr ? "" : std::string_view(name, lengthOf(name, length));
+  return env->give(newFunction(env, text, callback, data), result);
+}
+
+napi_status napi_define_class(napi_env env, const char* name, size_t length,
+                              napi_callback constructor, void* data, size_t count,
+                              const napi_property_descriptor* properties, napi_value* result) {
+  REQUIRE_ARGUMENT(result);
+  napi_value prototype = nullptr;
+  napi_status status = napi_create_function(env, name, length, constructor, data, result);
+  if (status == napi_ok) {
+    status = napi_create_object(env, &prototype);
+  }
+  if (status == napi_ok) {
+    JS_SetConstructor(env->context, valueOf(*result), valueOf(prototype));
+  }
+  for (size_t index = 0; index < count && status == napi_ok; ++index) {
+    const bool isStatic = (properties[index].attributes & napi_static) != 0;
+    status = napi_define_properties(env, isStatic ? *result : prototype, 1, &properties[index]);
+  }
+  return status;
+}
+
+napi_status napi_get_cb_info(napi_env env, napi_callback_info info, size_t* count,
+                             napi_value* arguments, napi_value* self, void** data) {
+  REQUIRE_ARGUMENT(info);
+  if (count != nullptr) {
+    for (size_t index = 0; arguments != nullptr && index < *count; ++index) {
+      if (index < info->count) {
+        arguments[index] = handleOf(&info->arguments[index]);
+      } else {
+        napi_get_undefined(env, &arguments[index]);
+      }
+    }
+    *count = info->count;
+  }
+  if (self != nullptr) {
+    *self = handleOf(&info->self);
+  }
+  if (data != nullptr) {
+    *data = info->data;
+  }
+  return env->ok();
+}
+
+napi_status napi_get_new_target(napi_env env, napi_callback_info info, napi_value* result) {
+  REQUIRE_ARGUMENT(info);
+  return env->store(handleOf(info->newTarget), result);
+}
+
+napi_status napi_call_function(napi_env env, napi_value self, napi_value function, size_t count,
+                               const napi_value* arguments, napi_value* result) {
+  REQUIRE_NO_EXCEPTION();
+  REQUIRE_ARGUMENT(self);
+  REQUIRE_ARGUMENT(function);
+  REQUIRE(JS_IsFunction(env->context, valueOf(function)), napi_function_expected);
+  return withArguments(env, count, arguments, result, [&](int size, JSValue* values) {
+    return JS_Call(env->context, valueOf(function), valueOf(self), size, values);
+  });
+}
+
+napi_status napi_new_instance(napi_env env, napi_value constructor, size_t count,
+                              const napi_value* arguments, napi_value* result) {
+  REQUIRE_NO_EXCEPTION();
+  REQUIRE_ARGUMENT(constructor);
+  REQUIRE(JS_IsFunction(env->context, valueOf(constructor)), napi_function_expected);
+  return withArguments(env, count, arguments, result, [&](int size, JSValue* values) {
+    return JS_CallConstructor(env->context, valueOf(constructor), size, values);
+  });
+}

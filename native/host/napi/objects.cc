@@ -1,0 +1,229 @@
+#include "native/host/napi/env.h"
+
+using namespace thunderlet;
+using namespace thunderlet::napi;
+
+namespace {
+
+// A property key in any of the three forms that Node-API takes.
+class Key {
+ public:
+  Key(napi_env env, napi_value key)
+      : context_(env->context),
+        atom_(key ? JS_ValueToAtom(context_, valueOf(key)) : JS_ATOM_NULL) {}
+  Key(napi_env env, const char* name)
+      : context_(env->context), atom_(name ? JS_NewAtom(context_, name) : JS_ATOM_NULL) {}
+  Key(napi_env env, uint32_t index)
+      : context_(env->context), atom_(JS_NewAtomUInt32(context_, index)) {}
+  Key(const Key&) = delete;
+  ~Key() { JS_FreeAtom(context_, atom_); }
+
+  operator JSAtom() const { return atom_; }
+
+ private:
+  JSContext* context_;
+  JSAtom atom_;
+};
+
+#define REQUIRE_TARGET(object, key)                                                       \
+  REQUIRE_NO_EXCEPTION();                                                                 \
+  REQUIRE_OBJECT(object);                                                                 \
+  if (key == JS_ATOM_NULL) {                                                              \
+    return JS_HasException(env->context) ? env->thrown() : env->finish(napi_invalid_arg); \
+  }
+
+napi_status set(napi_env env, napi_value object, JSAtom key, napi_value value) {
+  REQUIRE_TARGET(object, key);
+  REQUIRE_ARGUMENT(value);
+  const JSValue target = valueOf(object);
+  return env->giveTruth(
+      JS_SetPropertyInternal(env->context, target, key, JS_DupValue(env->context, valueOf(value)),
+                             target, 0),
+      nullptr);
+}
+
+napi_status get(napi_env env, napi_value object, JSAtom key, napi_value* result) {
+  REQUIRE_TARGET(object, key);
+  return env->give(JS_GetProperty(env->context, valueOf(object), key), result);
+}
+
+napi_status has(napi_env env, napi_value object, JSAtom key, bool* result) {
+  REQUIRE_TARGET(object, key);
+  return env->giveTruth(JS_HasProperty(env->context, valueOf(object), key), result);
+}
+
+napi_status erase(napi_env env, napi_value object, JSAtom key, bool* result) {
+  REQUIRE_TARGET(object, key);
+  return env->giveTruth(JS_DeleteProperty(env->context, valueOf(object), key, 0), result);
+}
+
+napi_status define(napi_env env, napi_value object, JSAtom key,
+                   const napi_property_descriptor& property) {
+  REQUIRE_TARGET(object, key);
+  JSContext* const context = env->context;
+  const auto function = [&](napi_callback callback) {
+    const char* const name = property.utf8name != nullptr ? property.utf8name : "";
+    return callback == nullptr ? JS_UNDEFINED : newFunction(env, name, callback, property.data);
+  };
+  int flags = JS_PROP_THROW | (property.attributes & napi_enumerable ? JS_PROP_ENUMERABLE : 0) |
+              (property.attributes & napi_configurable ? JS_PROP_CONFIGURABLE : 0);
+  if (property.getter != nullptr || property.setter != nullptr) {
+    return env->giveTruth(
+        JS_DefinePropertyGetSet(context, valueOf(object), key, function(property.getter),
+                                function(property.setter), flags),
+        nullptr);
+  }
+  REQUIRE(property.method != nullptr || property.value != nullptr, napi_invalid_arg);
+  flags |= property.attributes & napi_writable ? JS_PROP_WRITABLE : 0;
+  const JSValue value = property.method != nullptr ? function(property.method)
+                                                   : JS_DupValue(context, valueOf(property.value));
+  return JS_IsException(value)
+             ? env->thrown()
+             : env->giveTruth(JS_DefinePropertyValue(context, valueOf(object), key, value, flags),
+                              nullptr);
+}
+
+napi_status callObjectFunction(napi_env env, const char* name, napi_value object) {
+  REQUIRE_NO_EXCEPTION();
+  REQUIRE_OBJECT(object);
+  JSValue argument = valueOf(object);
+  const Owned objectClass(env->context, env->engine.global("Object"));
+  return env->give(JS_Invoke(env->context, objectClass, Key(env, name), 1, &argument), nullptr);
+}
+
+}  // namespace
+
+napi_status napi::isInstance(napi_env env, napi_value value, const char* className, bool* result) {
+  REQUIRE_ARGUMENT(value);
+  const Owned constructor(env->context, env->engine.global(className));
+  return env->giveTruth(JS_IsInstanceOf(env->context, valueOf(value), constructor), result);
+}
+
+napi_status napi_instanceof(napi_env env, napi_value value, napi_value constructor, bool* result) {
+  REQUIRE_NO_EXCEPTION();
+  REQUIRE_ARGUMENT(value);
+  REQUIRE_OBJECT(constructor);
+  return env->giveTruth(JS_IsInstanceOf(env->context, valueOf(value), valueOf(constructor)),
+                        result);
+}
+
+napi_status napi_create_object(napi_env env, napi_value* result) {
+  return env->give(JS_NewObject(env->context), result);
+}
+
+napi_status napi_get_prototype(napi_env env, napi_value object, napi_value* result) {
+  REQUIRE_OBJECT(object);
+  return env->give(JS_GetPrototype(env->context, valueOf(object)), result);
+}
+
+napi_status napi_set_property(napi_env env, napi_value object, napi_value key, napi_value value) {
+  return set(env, object, Key(env, key), value);
+}
+
+napi_status napi_get_property(napi_env env, napi_value object, napi_value key, napi_value* result) {
+  return get(env, object, Key(env, key), result);
+}
+
+napi_status napi_has_property(napi_env env, napi_value object, napi_value key, bool* result) {
+  return has(env, object, Key(env, key), result);
+}
+
+napi_status napi_delete_property(napi_env env, napi_value object, napi_value key, bool* result) {
+  return erase(env, object, Key(env, key), result);
+}
+
+napi_status napi_has_own_property(napi_env env, napi_value object, napi_value name, bool* result) {
+  const Key key(env, name);
+  REQUIRE_TARGET(object, key);
+  return env->giveTruth(JS_GetOwnProperty(env->context, nullptr, valueOf(object), key), result);
+}
+
+napi_status napi_set_named_property(napi_env env, napi_value object, const char* name,
+                                    napi_value value) {
+  return set(env, object, Key(env, name), value);
+}
+
+napi_status napi_get_named_property(napi_env env, napi_value object, const char* name,
+                                    napi_value* result) {
+  return get(env, object, Key(env, name), result);
+}
+
+napi_status napi_has_named_property(napi_env env, napi_value object, const char* name,
+                                    bool* result) {
+  return has(env, object, Key(env, name), result);
+}
+
+napi_status napi_set_element(napi_env env, napi_value object, uint32_t index, napi_value value) {
+  return set(env, object, Key(env, index), value);
+}
+
+napi_status napi_get_element(napi_env env, napi_value object, uint32_t index, napi_value* result) {
+  return get(env, object, Key(env, index), result);
+}
+
+napi_status napi_has_element(napi_env env, napi_value object, uint32_t index, bool* result) {
+  return has(env, object, Key(env, index), result);
+}
+
+napi_status napi_delete_element(napi_env env, napi_value object, uint32_t index, bool* result) {
+  return erase(env, object, Key(env, index), result);
+}
+
+napi_status napi_define_properties(napi_env env, napi_value object, size_t count,
+                                   const napi_property_descriptor* properties) {
+  for (size_t index = 0; index < count; ++index) {
+    const napi_property_descriptor& property = properties[index];
+    const napi_status status = property.utf8name != nullptr
+                                   ? define(env, object, Key(env, property.utf8name), property)
+                                   : define(env, object, Key(env, property.name), property);
+    if (status != napi_ok) {
+      return status;
+    }
+  }
+  return env->ok();
+}
+
+// The names that `for ... in` visits.
+napi_status napi_get_property_names(napi_env env, napi_value object, napi_value* result) {
+  static constexpr std::string_view kSource =
+      "(object) => { const names = []; for (const name in object) names.push(name); return names }";
+  REQUIRE_NO_EXCEPTION();
+  REQUIRE_OBJECT(object);
+  static const JSValue kList =
+      JS_Eval(env->context, kSource.data(), kSource.size(), "<napi>", JS_EVAL_TYPE_GLOBAL);
+  JSValue argument = valueOf(object);
+  return env->give(JS_Call(env->context, kList, JS_UNDEFINED, 1, &argument), result);
+}
+
+napi_status napi_object_freeze(napi_env env, napi_value object) {
+  return callObjectFunction(env, "freeze", object);
+}
+
+napi_status napi_object_seal(napi_env env, napi_value object) {
+  return callObjectFunction(env, "seal", object);
+}
+
+napi_status napi_create_array(napi_env env, napi_value* result) {
+  return env->give(JS_NewArray(env->context), result);
+}
+
+napi_status napi_create_array_with_length(napi_env env, size_t length, napi_value* result) {
+  const JSValue array = JS_NewArray(env->context);
+  if (!JS_IsException(array)) {
+    JS_SetPropertyStr(env->context, array, "length", JS_NewInt64(env->context, length));
+  }
+  return env->give(array, result);
+}
+
+napi_status napi_is_array(napi_env env, napi_value value, bool* result) {
+  REQUIRE_ARGUMENT(value);
+  return env->giveTruth(JS_IsArray(env->context, valueOf(value)), result);
+}
+
+napi_status napi_get_array_length(napi_env env, napi_value array, uint32_t* result) {
+  bool isArray = false;
+  napi_is_array(env, array, &isArray);
+  REQUIRE(isArray, napi_array_expected);
+  Owned length(env->context, JS_GetPropertyStr(env->context, valueOf(array), "length"));
+  return napi_get_value_uint32(env, handleOf(length.address()), result);
+}

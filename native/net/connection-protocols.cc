@@ -1,0 +1,181 @@
+#include "native/net/connection.h"
+#include "native/net/stream-readers.h"
+
+namespace thunderlet {
+
+// On the Unix socket the first byte tells: HTTP methods are capitals, and a MessagePack request
+// is a map or an array.
+void Connection::chooseTransport(uint8_t firstByte) {
+  if (firstByte >= 'A' && firstByte <= 'Z') {
+    return beginHttp();
+  }
+  const bool msgpack =
+      (firstByte >= 0x80 && firstByte <= 0x9f) || (firstByte >= 0xdc && firstByte <= 0xdf);
+  if (msgpack) {
+    reader_ = std::make_unique<MsgpackStreamReader>(limits_);
+    exchanges_.use(msgpackCodec());
+  } else {
+    reader_ = std::make_unique<JsonStreamReader>(limits_);
+  }
+  transport_ = Transport::kStream;
+  pending_ = Pending::kDecision;
+  server_.application_.streamBegan(*this, msgpack);
+}
+
+void Connection::beginHttp() {
+  transport_ = Transport::kHttp;
+  reader_ = std::make_unique<HttpReader>(limits_);
+  deadline_.start(limits_.handshakeMs);
+}
+
+void Connection::handle(const Item& item) {
+  switch (item.kind) {
+    case Item::Kind::kNothing:
+      break;
+    case Item::Kind::kMessage:
+      exchanges_.receive(item.data);
+      break;
+    case Item::Kind::kRequest:
+      deadline_.stop();
+      pending_ = Pending::kDecision;
+      server_.application_.requested(*this, http().request());
+      break;
+    case Item::Kind::kContinue:
+      outbox_.tail().append("HTTP/1.1 100 Continue\r\n\r\n");
+      break;
+    case Item::Kind::kPing:
+      appendFrameHeader(outbox_.tail(), Opcode::kPong, item.data.size());
+      outbox_.tail().append(item.data);
+      break;
+    case Item::Kind::kClose:
+      appendCloseFrame(outbox_.tail(), item.code, {});
+      finish();
+      break;
+    case Item::Kind::kRefused:
+      refuse(item.code, item.data);
+      break;
+  }
+}
+
+void Connection::refuse(int code, std::string_view reason) {
+  const Codec& codec = exchanges_.codec();
+  if (transport_ == Transport::kWebSocket) {
+    appendCloseFrame(outbox_.tail(), code, reason);
+  } else if (transport_ == Transport::kStream) {
+    send(codec.reply({}, true, codec.error(code, reason)));
+  } else {
+    appendResponseHead(outbox_.tail(), code, "Content-Type: text/plain\r\n", reason.size() + 1,
+                       http().request(), false);
+    outbox_.tail().append(reason).push_back('\n');
+  }
+  finish();
+  server_.application_.refused(this, reason);
+}
+
+void Connection::sayGoodbye() {
+  if (transport_ == Transport::kWebSocket && phase_ == Phase::kOpen) {
+    appendCloseFrame(outbox_.tail(), kGoingAway, "the server is stopping");
+  }
+  finish();
+}
+
+void Connection::acceptStream() {
+  if (pending_ == Pending::kDecision && transport_ == Transport::kStream) {
+    pending_ = Pending::kNothing;
+    schedule();
+  }
+}
+
+void Connection::acceptWebSocket(std::string_view subprotocol, bool msgpack) {
+  if (pending_ != Pending::kDecision || transport_ != Transport::kHttp ||
+      !http().request().wantsWebSocket || !hasRoom()) {
+    return;
+  }
+  std::string& output = outbox_.tail();
+  output.append(
+      "HTTP/1.1 101 Switching Protocols\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n");
+  output.append("Sec-WebSocket-Accept: ");
+  output.append(acceptKey(http().request().header("sec-websocket-key")));
+  if (!subprotocol.empty()) {
+    output.append("\r\nSec-WebSocket-Protocol: ").append(subprotocol);
+  }
+  output.append("\r\n\r\n");
+  transport_ = Transport::kWebSocket;
+  pending_ = Pending::kNothing;
+  reader_ = std::make_unique<WebSocketReader>(limits_, !msgpack);
+  exchanges_.use(msgpack ? msgpackCodec() : jsonCodec());
+}
+
+void Connection::acceptCalls(std::string headers) {
+  if (pending_ == Pending::kDecision && transport_ == Transport::kHttp) {
+    responseHeaders_ = std::move(headers);
+    pending_ = Pending::kBodyToRun;
+    schedule();
+  }
+}
+
+void Connection::respond(int status, std::string_view headers, std::string_view body) {
+  if (pending_ == Pending::kDecision && transport_ == Transport::kHttp) {
+    sendResponse(status, headers, {body});
+  }
+}
+
+std::string_view Connection::requestBody() const {
+  return pending_ == Pending::kDecision && transport_ == Transport::kHttp ? http().body() : "";
+}
+
+void Connection::settle(uint32_t ticket, bool failed, std::string_view body, int httpStatus) {
+  exchanges_.settle(ticket, failed, body, httpStatus);
+  schedule();
+}
+
+void Connection::notify(std::string_view method, std::string_view params) {
+  if (transport_ == Transport::kStream || transport_ == Transport::kWebSocket) {
+    send(exchanges_.codec().notification(method, params));
+  }
+}
+
+std::optional<std::string_view> Connection::call(std::string_view method, std::string_view params) {
+  return server_.application_.called(*this, method, params);
+}
+
+void Connection::answer(const Pieces& reply, int httpStatus) {
+  if (transport_ == Transport::kHttp) {
+    sendResponse(httpStatus, responseHeaders_, reply);
+  } else if (!reply[0].empty()) {
+    send(reply);
+  }
+}
+
+void Connection::send(const Pieces& message) {
+  if (!hasRoom()) {
+    return;
+  }
+  std::string& output = outbox_.tail();
+  if (transport_ == Transport::kWebSocket) {
+    appendFrameHeader(output, speaksMsgpack() ? Opcode::kBinary : Opcode::kText, sizeOf(message));
+  }
+  append(output, message);
+  if (transport_ == Transport::kStream && !speaksMsgpack()) {
+    output.push_back('\n');
+  }
+}
+
+void Connection::sendResponse(int status, std::string_view headers, const Pieces& body) {
+  pending_ = Pending::kNothing;
+  if (!hasRoom()) {
+    return;
+  }
+  const HttpRequest& request = http().request();
+  // What follows a declined handshake may be frames.
+  const bool keepAlive = request.keepAlive && !request.wantsWebSocket;
+  appendResponseHead(outbox_.tail(), status, headers, sizeOf(body), request, keepAlive);
+  if (std::string_view(request.method) != "HEAD") {
+    append(outbox_.tail(), body);
+  }
+  if (!keepAlive) {
+    finish();
+  }
+}
+
+}  // namespace thunderlet

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "native/base/descriptor.h"
+#include "native/base/handle.h"
+
+namespace thunderlet {
+
+// Who is at the other end of a connection.
+struct PeerIdentity {
+  bool overUnixSocket = false;
+  // TCP only.
+  std::string address;
+  uint32_t port = 0;
+  // Unix sockets only; the kernel vouches for them.
+  uint32_t uid = UINT32_MAX;
+  uint32_t gid = UINT32_MAX;
+  uint32_t pid = 0;
+};
+
+// A listening socket. A Unix socket's file is removed with it.
+class Listener {
+ public:
+  using Accepted = std::function<void(Descriptor socket, PeerIdentity peer)>;
+
+  // Both throw std::system_error.
+  static Descriptor bindTcp(const std::string& address, uint16_t port);
+  static Descriptor bindUnix(const std::string& path);
+
+  // `exhausted` is called for each client turned away because the process has no descriptor left.
+  Listener(uv_loop_t* loop, Descriptor socket, std::string path, Accepted accepted,
+           std::function<void()> exhausted);
+  ~Listener();
+
+  uint16_t port() const;
+
+ private:
+  void acceptWaiting();
+
+  Descriptor socket_;
+  std::string path_;
+  Accepted accepted_;
+  std::function<void()> exhausted_;
+  // Given up for a moment when descriptors run out, so that a waiting client can be refused
+  // instead of waking the loop for ever.
+  Descriptor spare_;
+  Poll poll_;
+};
+
+}  // namespace thunderlet

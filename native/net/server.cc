@@ -1,0 +1,107 @@
+#include "native/net/server.h"
+
+#include <sys/socket.h>
+
+#include <algorithm>
+
+#include "native/net/connection.h"
+
+namespace thunderlet {
+
+Server::Server(uv_loop_t* loop, const Limits& limits, Application& application)
+    : loop_(loop), limits_(limits), application_(application) {
+  uv_prepare_init(loop, beforePoll_.get());
+  uv_prepare_start(beforePoll_.get(), [](uv_prepare_t* handle) {
+    static_cast<Server*>(handle->data)->serveScheduled();
+  });
+  uv_unref(beforePoll_.base());
+}
+
+Server::~Server() = default;
+
+uint16_t Server::listenTcp(const std::string& address, uint16_t port) {
+  return addListener(Listener::bindTcp(address, port), {}).port();
+}
+
+void Server::listenUnix(const std::string& path) {
+  addListener(Listener::bindUnix(path), path);
+}
+
+Listener& Server::addListener(Descriptor socket, std::string path) {
+  const auto accepted = [this](Descriptor client, const PeerIdentity& peer) {
+    application_.enter([&] { accept(std::move(client), peer); });
+  };
+  const auto exhausted = [this] {
+    application_.enter([&] { application_.refused(nullptr, "no file descriptor is left"); });
+  };
+  return *listeners_.emplace_back(
+      std::make_unique<Listener>(loop_, std::move(socket), std::move(path), accepted, exhausted));
+}
+
+void Server::accept(Descriptor socket, const PeerIdentity& peer) {
+  if (connections_.size() >= limits_.connections) {
+    const std::string reason =
+        "there are " + std::to_string(limits_.connections) + " connections (limits.connections)";
+    std::string response;
+    appendResponseHead(response, 503, {}, reason.size() + 1, {}, false);
+    response.append(reason).push_back('\n');
+    send(socket.get(), response.data(), response.size(), MSG_NOSIGNAL);
+    // Closing with a request unread would reset the connection and lose the response.
+    recv(socket.get(), readBuffer_.get(), kReadBytes, 0);
+    return application_.refused(nullptr, reason);
+  }
+  do {
+    ++lastId_;
+  } while (lastId_ == 0 || connections_.count(lastId_) > 0);
+  auto& connection = connections_[lastId_];
+  connection = std::make_unique<Connection>(*this, lastId_, std::move(socket), peer.overUnixSocket);
+  application_.opened(*connection, peer);
+}
+
+void Server::close() {
+  closing_ = true;
+  uv_ref(beforePoll_.base());
+  for (const auto& [id, connection] : connections_) {
+    connection->sayGoodbye();
+  }
+}
+
+Connection* Server::find(uint32_t id) const {
+  const auto found = connections_.find(id);
+  return found == connections_.end() ? nullptr : found->second.get();
+}
+
+void Server::schedule(Connection& connection) {
+  scheduled_.push_back(&connection);
+}
+
+void Server::serveScheduled() {
+  while (!scheduled_.empty()) {
+    serving_.swap(scheduled_);
+    for (Connection* connection : serving_) {
+      if (connection->serve()) {
+        continue;
+      }
+      application_.enter([&] { application_.closed(*connection); });
+      connections_.erase(connection->id());
+    }
+    serving_.clear();
+    if (bufferedBytes_ > limits_.bufferedBytes) {
+      shedLargest();
+    }
+  }
+  if (closing_) {
+    listeners_.clear();
+    uv_unref(beforePoll_.base());
+  }
+}
+
+void Server::shedLargest() {
+  const auto largest = std::max_element(
+      connections_.begin(), connections_.end(), [](const auto& left, const auto& right) {
+        return left.second->bufferedBytes() < right.second->bufferedBytes();
+      });
+  largest->second->cutOff("it holds the most of too much buffered data (limits.bufferedbytes)");
+}
+
+}  // namespace thunderlet

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "native/net/reader.h"
+
+namespace thunderlet {
+
+enum class Opcode : uint8_t {
+  kContinuation = 0,
+  kText = 1,
+  kBinary = 2,
+  kClose = 8,
+  kPing = 9,
+  kPong = 10,
+};
+
+enum CloseCode {
+  kGoingAway = 1001,
+  kProtocolError = 1002,
+  kUnsupportedData = 1003,
+  kInvalidPayload = 1007,
+  kMessageTooBig = 1009,
+};
+
+// The frames of an RFC 6455 client, without extensions. Payloads are unmasked in place.
+class WebSocketReader final : public Reader {
+ public:
+  WebSocketReader(const Limits& limits, bool acceptsText)
+      : Reader(limits), acceptsText_(acceptsText) {}
+
+  Item next(Input& input) override;
+
+ private:
+  static constexpr size_t kLongestHeader = 14;
+
+  bool readHeader(Input& input);
+  std::optional<Item> beginFrame();
+  std::optional<Item> endControlFrame();
+  std::string_view unmask(Input& input);
+  bool isControl() const { return opcode_ >= Opcode::kClose; }
+
+  const bool acceptsText_;
+  uint8_t header_[kLongestHeader] = {};
+  size_t headerSize_ = 0;
+  bool inPayload_ = false;
+  bool final_ = false;
+  Opcode opcode_ = Opcode::kContinuation;
+  // kContinuation between messages.
+  Opcode messageOpcode_ = Opcode::kContinuation;
+  uint8_t mask_[4] = {};
+  uint64_t payloadLeft_ = 0;
+  std::string control_;
+};
+
+void appendFrameHeader(std::string& output, Opcode opcode, size_t payloadBytes);
+void appendCloseFrame(std::string& output, int code, std::string_view reason);
+
+// The value of Sec-WebSocket-Accept for a client's key.
+std::string acceptKey(std::string_view key);
+
+}  // namespace thunderlet

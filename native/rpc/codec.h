@@ -1,0 +1,88 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace thunderlet {
+
+// One outgoing message as pieces to be joined, so that a body is copied only into the send buffer.
+using Pieces = std::array<std::string_view, 5>;
+
+// One request. Views point into the message; `id` and `params` are still encoded, and are empty
+// when absent.
+struct Envelope {
+  std::string_view id;
+  std::string_view params;
+  std::string_view method;
+  // Why this is not a request, or null.
+  const char* fault = nullptr;
+};
+
+// What a codec found in one message. Reused from message to message, to spare allocations.
+struct Scan {
+  enum class Outcome { kOk, kMalformed, kTooDeep, kTooManyCalls };
+
+  Outcome outcome = Outcome::kOk;
+  // Where a malformed message went wrong.
+  size_t offset = 0;
+  bool batch = false;
+  std::vector<Envelope> calls;
+
+  void reset() {
+    outcome = Outcome::kOk;
+    batch = false;
+    calls.clear();
+  }
+};
+
+inline constexpr char kNotAnObject[] = "a request must be an object";
+inline constexpr char kBadId[] = "id must be a string, a number or null";
+inline constexpr char kBadMethod[] = "method must be a string that is not empty";
+
+// The JSON-RPC envelope in one encoding. Bodies (params, results, errors) pass through encoded.
+class Codec {
+ public:
+  virtual const char* name() const = 0;
+
+  // Validates the whole message and finds its requests.
+  virtual void scan(std::string_view message, uint32_t nesting, uint32_t batchCalls,
+                    Scan& found) const = 0;
+
+  // The text of `Envelope::method`. It is kept in `storage` if it had to be rewritten.
+  virtual std::string_view methodName(std::string_view method, std::string& storage) const = 0;
+
+  // An empty `id` is written as null.
+  virtual Pieces reply(std::string_view id, bool failed, std::string_view body) const = 0;
+  virtual Pieces notification(std::string_view method, std::string_view params) const = 0;
+
+  // `message` is our own ASCII text, with nothing that needs escaping.
+  virtual std::string error(int code, std::string_view message) const = 0;
+
+  virtual void appendToBatch(std::string& replies, const Pieces& reply) const = 0;
+  virtual Pieces batch(std::string_view replies, uint32_t count, std::string& storage) const = 0;
+
+ protected:
+  ~Codec() = default;
+};
+
+const Codec& jsonCodec();
+const Codec& msgpackCodec();
+
+inline size_t sizeOf(const Pieces& pieces) {
+  size_t size = 0;
+  for (std::string_view piece : pieces) {
+    size += piece.size();
+  }
+  return size;
+}
+
+inline void append(std::string& buffer, const Pieces& pieces) {
+  for (std::string_view piece : pieces) {
+    buffer.append(piece);
+  }
+}
+
+}  // namespace thunderlet

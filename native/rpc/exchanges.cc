@@ -1,0 +1,121 @@
+#include "native/rpc/exchanges.h"
+
+namespace thunderlet {
+
+void Exchanges::receive(std::string_view message) {
+  codec_->scan(message, limits_.nesting, limits_.batchCalls, scan_);
+  switch (scan_.outcome) {
+    case Scan::Outcome::kMalformed:
+      return refuse({}, kParseError,
+                    std::string("Parse error: not ") + codec_->name() + " at byte " +
+                        std::to_string(scan_.offset));
+    case Scan::Outcome::kTooDeep:
+      return refuse(scan_.batch ? std::string_view() : scan_.calls[0].id, kInvalidRequest,
+                    "Invalid request: nested more than " + std::to_string(limits_.nesting) +
+                        " deep (limits.nesting)");
+    case Scan::Outcome::kTooManyCalls:
+      return refuse({}, kInvalidRequest,
+                    "Invalid request: a batch of more than " + std::to_string(limits_.batchCalls) +
+                        " calls (limits.batchcalls)");
+    case Scan::Outcome::kOk:
+      break;
+  }
+  if (scan_.calls.empty()) {
+    return refuse({}, kInvalidRequest, "Invalid request: the batch is empty");
+  }
+  if (scan_.batch) {
+    batch_ = std::make_shared<Batch>();
+    batch_->unanswered = scan_.calls.size();
+  }
+  for (const Envelope& call : scan_.calls) {
+    run(call);
+  }
+  if (scan_.batch) {
+    batch_.reset();
+    scan_ = {};
+  }
+}
+
+void Exchanges::run(const Envelope& call) {
+  if (call.fault != nullptr) {
+    return refuse(call.id, kInvalidRequest, std::string("Invalid request: ") + call.fault);
+  }
+  if (batch_ && !call.id.empty() && batch_->replies.size() > limits_.unsentBytes) {
+    return refuse(call.id, kInvalidRequest,
+                  "Not run: the batch's replies are too large (limits.unsentbytes)");
+  }
+  std::string storage;
+  current_ = &call;
+  const auto result = peer_.call(codec_->methodName(call.method, storage), call.params);
+  const bool deferred = current_ == nullptr;
+  current_ = nullptr;
+  if (deferred) {
+    return;
+  }
+  if (result) {
+    finish(batch_.get(), call.id, false, *result, 200);
+  } else {
+    finish(batch_.get(), call.id, true, codec_->error(kInternalError, "Internal error"), 200);
+  }
+}
+
+uint32_t Exchanges::defer() {
+  if (current_ == nullptr) {
+    return 0;
+  }
+  do {
+    ++lastTicket_;
+  } while (lastTicket_ == 0 || waiting_.count(lastTicket_) > 0);
+  waiting_.emplace(lastTicket_, Waiting{std::string(current_->id), batch_});
+  current_ = nullptr;
+  return lastTicket_;
+}
+
+void Exchanges::settle(uint32_t ticket, bool failed, std::string_view body, int httpStatus) {
+  const auto node = waiting_.extract(ticket);
+  if (!node) {
+    return;
+  }
+  const auto& [id, batch] = node.mapped();
+  if (batch && !failed && batch->replies.size() > limits_.unsentBytes) {
+    const char* message =
+        "The call ran, but the batch's replies are too large (limits.unsentbytes)";
+    return finish(batch.get(), id, true, codec_->error(kInternalError, message), httpStatus);
+  }
+  finish(batch.get(), id, failed, body, httpStatus);
+}
+
+void Exchanges::refuse(std::string_view id, int code, const std::string& message) {
+  complete(batch_.get(), codec_->reply(id, true, codec_->error(code, message)),
+           id.empty() ? 400 : 200);
+}
+
+void Exchanges::finish(Batch* batch, std::string_view id, bool failed, std::string_view body,
+                       int status) {
+  if (id.empty()) {
+    complete(batch, {}, status == 200 ? 204 : status);
+  } else {
+    complete(batch, codec_->reply(id, failed, body), status);
+  }
+}
+
+void Exchanges::complete(Batch* batch, const Pieces& reply, int httpStatus) {
+  if (batch == nullptr) {
+    return peer_.answer(reply, httpStatus);
+  }
+  if (!reply[0].empty()) {
+    codec_->appendToBatch(batch->replies, reply);
+    ++batch->count;
+  }
+  if (--batch->unanswered > 0) {
+    return;
+  }
+  std::string storage;
+  if (batch->count == 0) {
+    peer_.answer({}, 204);
+  } else {
+    peer_.answer(codec_->batch(batch->replies, batch->count, storage), 200);
+  }
+}
+
+}  // namespace thunderlet

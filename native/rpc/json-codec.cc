@@ -1,0 +1,102 @@
+#include "native/rpc/codec.h"
+#include "native/rpc/json-scanner.h"
+
+namespace thunderlet {
+namespace {
+
+constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
+
+bool isId(std::string_view span) {
+  return span[0] != '{' && span[0] != '[' && span[0] != 't' && span[0] != 'f';
+}
+
+bool scanCall(JsonScanner& scanner, Envelope& call) {
+  if (scanner.peek() != '{') {
+    std::string_view ignored;
+    call.fault = kNotAnObject;
+    return scanner.value(ignored);
+  }
+  std::string storage;
+  const bool valid = scanner.object([&](std::string_view key, std::string_view value) {
+    const std::string_view name = JsonScanner::unquote(key, storage);
+    if (name == "id") {
+      call.id = value;
+    } else if (name == "method") {
+      call.method = value;
+    } else if (name == "params") {
+      call.params = value;
+    }
+  });
+  if (!call.id.empty() && !isId(call.id)) {
+    call.id = {};
+    call.fault = kBadId;
+  } else if (call.method.size() <= 2 || call.method[0] != '"') {
+    call.fault = kBadMethod;
+  }
+  return valid;
+}
+
+class JsonCodec final : public Codec {
+ public:
+  const char* name() const override { return "JSON"; }
+
+  void scan(std::string_view message, uint32_t nesting, uint32_t batchCalls,
+            Scan& found) const override {
+    if (message.substr(0, kByteOrderMark.size()) == kByteOrderMark) {
+      message.remove_prefix(kByteOrderMark.size());
+    }
+    JsonScanner scanner(message, nesting);
+    const auto element = [&] {
+      if (found.calls.size() == batchCalls) {
+        found.outcome = Scan::Outcome::kTooManyCalls;
+        return false;
+      }
+      return scanCall(scanner, found.calls.emplace_back());
+    };
+    found.reset();
+    found.batch = scanner.peek() == '[';
+    const bool valid = (found.batch ? scanner.array(element) : element()) && scanner.atEnd();
+    if (!valid && found.outcome == Scan::Outcome::kOk) {
+      found.outcome = scanner.tooDeep() ? Scan::Outcome::kTooDeep : Scan::Outcome::kMalformed;
+      found.offset = scanner.offset();
+    }
+  }
+
+  std::string_view methodName(std::string_view method, std::string& storage) const override {
+    return JsonScanner::unquote(method, storage);
+  }
+
+  Pieces reply(std::string_view id, bool failed, std::string_view body) const override {
+    using std::operator""sv;
+    return {R"({"jsonrpc":"2.0","id":)"sv, id.empty() ? "null"sv : id,
+            failed ? R"(,"error":)"sv : R"(,"result":)"sv, body, "}"sv};
+  }
+
+  Pieces notification(std::string_view method, std::string_view params) const override {
+    return {R"({"jsonrpc":"2.0","method":)", method, R"(,"params":)", params, "}"};
+  }
+
+  std::string error(int code, std::string_view message) const override {
+    return R"({"code":)" + std::to_string(code) + R"(,"message":")" + std::string(message) + "\"}";
+  }
+
+  void appendToBatch(std::string& replies, const Pieces& reply) const override {
+    if (!replies.empty()) {
+      replies.push_back(',');
+    }
+    append(replies, reply);
+  }
+
+  Pieces batch(std::string_view replies, uint32_t, std::string&) const override {
+    return {"[", replies, "]"};
+  }
+};
+
+}  // namespace
+
+const Codec& jsonCodec() {
+  static constexpr JsonCodec kCodec{};
+  return kCodec;
+}
+
+}  // namespace thunderlet

@@ -1,0 +1,102 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace thunderlet {
+
+// Validates JSON (RFC 8259, UTF-8) and reports where its values lie, without building any.
+// Each step returns false at the first fault, and the scanner is then spent.
+class JsonScanner {
+ public:
+  JsonScanner(std::string_view text, uint32_t nesting)
+      : begin_(text.data()), at_(begin_), end_(begin_ + text.size()), levelsLeft_(nesting) {}
+
+  // The next byte that is not white space, or 0 at the end.
+  char peek() {
+    while (at_ != end_ && (*at_ == ' ' || *at_ == '\n' || *at_ == '\r' || *at_ == '\t')) {
+      ++at_;
+    }
+    return at_ == end_ ? '\0' : *at_;
+  }
+
+  bool atEnd() { return peek() == '\0' && at_ == end_; }
+  bool tooDeep() const { return tooDeep_; }
+  size_t offset() const { return at_ - begin_; }
+
+  bool value(std::string_view& span);
+
+  // Calls `member(name, value)` for each member; both are spans of JSON text.
+  template <typename Member>
+  bool object(Member&& member) {
+    return sequence('{', '}', [&] {
+      std::string_view name;
+      std::string_view span;
+      if (peek() != '"' || !value(name) || !take(':') || !value(span)) {
+        return false;
+      }
+      member(name, span);
+      return true;
+    });
+  }
+
+  // Calls `element()`, which must consume one value, for each element.
+  template <typename Element>
+  bool array(Element&& element) {
+    return sequence('[', ']', element);
+  }
+
+  // The text of a validated string, given with its quotes. Escapes are resolved into `storage`.
+  static std::string_view unquote(std::string_view span, std::string& storage);
+
+ private:
+  template <typename Item>
+  bool sequence(char opening, char closing, Item&& item) {
+    if (!take(opening)) {
+      return false;
+    }
+    if (levelsLeft_ == 0) {
+      tooDeep_ = true;
+      return false;
+    }
+    --levelsLeft_;
+    if (peek() != closing) {
+      do {
+        if (!item()) {
+          return false;
+        }
+      } while (take(','));
+    }
+    ++levelsLeft_;
+    return take(closing);
+  }
+
+  bool take(char expected) { return peek() == expected && next(expected); }
+
+  bool next(char expected) {
+    if (at_ == end_ || *at_ != expected) {
+      return false;
+    }
+    ++at_;
+    return true;
+  }
+
+  bool skipValue();
+  bool string();
+  bool escape();
+  bool number();
+  bool digits();
+  bool word(std::string_view expected);
+
+  const char* begin_;
+  const char* at_;
+  const char* end_;
+  uint32_t levelsLeft_;
+  bool tooDeep_ = false;
+};
+
+// The source text of an object's member (the last of that name), or nothing.
+std::string_view jsonMember(std::string_view object, std::string_view name);
+
+}  // namespace thunderlet

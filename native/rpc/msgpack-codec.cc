@@ -1,0 +1,161 @@
+#include "native/base/text.h"
+#include "native/rpc/codec.h"
+#include "native/rpc/msgpack-header.h"
+
+namespace thunderlet {
+namespace {
+
+using Type = MsgpackHeader::Type;
+
+std::string_view textOf(std::string_view value) {
+  const MsgpackHeader header = MsgpackHeader::read(value);
+  return header.type == Type::kString ? value.substr(header.size) : std::string_view();
+}
+
+class Walker {
+ public:
+  Walker(std::string_view message, uint32_t nesting) : rest_(message), levelsLeft_(nesting) {}
+
+  MsgpackHeader peek() const { return MsgpackHeader::read(rest_); }
+  size_t remaining() const { return rest_.size(); }
+  bool tooDeep() const { return tooDeep_; }
+
+  // Consumes the next header and its data, then calls `child()` for each nested value.
+  template <typename Child>
+  bool enter(Child&& child) {
+    const MsgpackHeader header = peek();
+    if (header.type == Type::kIncomplete || header.type == Type::kInvalid ||
+        header.dataBytes > rest_.size() - header.size) {
+      return false;
+    }
+    if (header.type == Type::kString && !isUtf8(rest_.substr(header.size, header.dataBytes))) {
+      return false;
+    }
+    rest_.remove_prefix(header.size + header.dataBytes);
+    if (header.type != Type::kArray && header.type != Type::kMap) {
+      return true;
+    }
+    if (levelsLeft_ == 0) {
+      tooDeep_ = true;
+      return false;
+    }
+    --levelsLeft_;
+    for (uint64_t index = 0; index < header.children; ++index) {
+      if (!child()) {
+        return false;
+      }
+    }
+    ++levelsLeft_;
+    return true;
+  }
+
+  bool skip() {
+    return enter([this] { return skip(); });
+  }
+
+  bool value(std::string_view& span) {
+    const std::string_view start = rest_;
+    const bool valid = skip();
+    span = start.substr(0, start.size() - rest_.size());
+    return valid;
+  }
+
+ private:
+  std::string_view rest_;
+  uint32_t levelsLeft_;
+  bool tooDeep_ = false;
+};
+
+bool scanCall(Walker& walker, Envelope& call) {
+  if (walker.peek().type != Type::kMap) {
+    call.fault = kNotAnObject;
+    return walker.skip();
+  }
+  bool atKey = true;
+  std::string_view name;
+  const bool valid = walker.enter([&] {
+    std::string_view span;
+    if (!walker.value(span)) {
+      return false;
+    }
+    if (atKey) {
+      name = textOf(span);
+    } else if (name == "id") {
+      call.id = span;
+    } else if (name == "method") {
+      call.method = textOf(span);
+    } else if (name == "params") {
+      call.params = span;
+    }
+    atKey = !atKey;
+    return true;
+  });
+  const Type id = call.id.empty() ? Type::kNil : MsgpackHeader::read(call.id).type;
+  if (id != Type::kNil && id != Type::kNumber && id != Type::kString) {
+    call.id = {};
+    call.fault = kBadId;
+  } else if (call.method.empty()) {
+    call.fault = kBadMethod;
+  }
+  return valid;
+}
+
+// Tags are written in octal below: a hexadecimal escape would swallow the letters after it.
+class MsgpackCodec final : public Codec {
+ public:
+  const char* name() const override { return "MessagePack"; }
+
+  void scan(std::string_view message, uint32_t nesting, uint32_t batchCalls,
+            Scan& found) const override {
+    Walker walker(message, nesting);
+    const auto element = [&] { return scanCall(walker, found.calls.emplace_back()); };
+    found.reset();
+    found.batch = walker.peek().type == Type::kArray;
+    if (found.batch && walker.peek().children > batchCalls) {
+      found.outcome = Scan::Outcome::kTooManyCalls;
+    } else if (!(found.batch ? walker.enter(element) : element()) || walker.remaining() > 0) {
+      found.outcome = walker.tooDeep() ? Scan::Outcome::kTooDeep : Scan::Outcome::kMalformed;
+      found.offset = message.size() - walker.remaining();
+    }
+  }
+
+  std::string_view methodName(std::string_view method, std::string&) const override {
+    return method;
+  }
+
+  Pieces reply(std::string_view id, bool failed, std::string_view body) const override {
+    return {"\203\247jsonrpc\2432.0\242id", id.empty() ? "\300" : id,
+            failed ? "\245error" : "\246result", body};
+  }
+
+  Pieces notification(std::string_view method, std::string_view params) const override {
+    return {"\203\247jsonrpc\2432.0\246method", method, "\246params", params};
+  }
+
+  std::string error(int code, std::string_view message) const override {
+    std::string body = "\202\244code\322";
+    appendBigEndian(body, static_cast<uint32_t>(code), 4);
+    body.append("\247message\332");
+    appendBigEndian(body, message.size(), 2);
+    return body.append(message);
+  }
+
+  void appendToBatch(std::string& replies, const Pieces& reply) const override {
+    append(replies, reply);
+  }
+
+  Pieces batch(std::string_view replies, uint32_t count, std::string& storage) const override {
+    storage = "\335";
+    appendBigEndian(storage, count, 4);
+    return {storage, replies};
+  }
+};
+
+}  // namespace
+
+const Codec& msgpackCodec() {
+  static constexpr MsgpackCodec kCodec{};
+  return kCodec;
+}
+
+}  // namespace thunderlet

@@ -1,0 +1,169 @@
+#include "native/system/files.h"
+
+#include <dirent.h>
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <cstdio>
+#include <memory>
+
+#include "native/base/failure.h"
+
+namespace thunderlet::files {
+namespace {
+
+constexpr mode_t kFileMode = 0640;
+constexpr mode_t kFolderMode = 0755;
+
+std::string parentOf(const std::string& path) {
+  const size_t slash = path.find_last_of('/', path.find_last_not_of('/'));
+  return slash == std::string::npos ? "." : path.substr(0, std::max<size_t>(slash, 1));
+}
+
+Descriptor openFile(const std::string& path, int flags, const char* action) {
+  return Descriptor(check(open(path.c_str(), flags | O_CLOEXEC, kFileMode), action, path));
+}
+
+// A new or changed name is durable only once its folder is.
+void syncParent(const std::string& path) {
+  const std::string folder = parentOf(path);
+  if (fsync(openFile(folder, O_RDONLY | O_DIRECTORY, "open").get()) < 0 && errno != EINVAL) {
+    failWith(errno, "sync", folder);
+  }
+}
+
+void writeAll(int file, off_t offset, const std::string& content, const std::string& path) {
+  for (size_t done = 0; done < content.size();) {
+    const ssize_t count = pwrite(file, content.data() + done, content.size() - done, offset + done);
+    if (count >= 0 || errno != EINTR) {
+      done += check(count, "write", path);
+    }
+  }
+}
+
+}  // namespace
+
+std::optional<std::string> read(const std::string& path, uint32_t largestBytes) {
+  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  if (!file && errno == ENOENT) {
+    return std::nullopt;
+  }
+  struct stat status;
+  check(fstat(check(file.get(), "read", path), &status), "read", path);
+  std::string content;
+  content.reserve(std::min<uint64_t>(status.st_size, largestBytes));
+  char block[8192];
+  while (static_cast<uint64_t>(status.st_size) <= largestBytes && content.size() <= largestBytes) {
+    const ssize_t count = ::read(file.get(), block, sizeof block);
+    if (count == 0) {
+      return content;
+    }
+    if (count > 0 || errno != EINTR) {
+      content.append(block, check(count, "read", path));
+    }
+  }
+  failWith(EFBIG, "read", path + " (the limit is " + std::to_string(largestBytes) + " bytes)");
+}
+
+std::optional<std::vector<std::string>> list(const std::string& path) {
+  const std::unique_ptr<DIR, int (*)(DIR*)> folder(opendir(path.c_str()), closedir);
+  if (!folder) {
+    if (errno == ENOENT) {
+      return std::nullopt;
+    }
+    failWith(errno, "list", path);
+  }
+  std::vector<std::string> names;
+  while (const dirent* entry = readdir(folder.get())) {
+    const std::string name = entry->d_name;
+    if (name != "." && name != "..") {
+      names.push_back(name);
+    }
+  }
+  std::sort(names.begin(), names.end());
+  return names;
+}
+
+bool exists(const std::string& path) {
+  struct stat status;
+  return lstat(path.c_str(), &status) == 0;
+}
+
+void makeFolders(const std::string& path) {
+  struct stat status;
+  if (stat(path.c_str(), &status) == 0) {
+    if (!S_ISDIR(status.st_mode)) {
+      failWith(ENOTDIR, "make the folder", path);
+    }
+    return;
+  }
+  if (errno == ENOENT && parentOf(path) != path) {
+    makeFolders(parentOf(path));
+  }
+  if (mkdir(path.c_str(), kFolderMode) < 0 && errno != EEXIST) {
+    failWith(errno, "make the folder", path);
+  }
+  syncParent(path);
+}
+
+void replace(const std::string& path, const std::string& content) {
+  const std::string draft = path + ".new";
+  try {
+    const Descriptor file = openFile(draft, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW, "write");
+    struct stat old;
+    if (stat(path.c_str(), &old) == 0) {
+      fchmod(file.get(), old.st_mode & 0777);
+    }
+    writeAll(file.get(), 0, content, path);
+    check(fsync(file.get()), "sync", path);
+    rename(draft, path);
+  } catch (const std::system_error&) {
+    unlink(draft.c_str());
+    throw;
+  }
+}
+
+void writeAt(const std::string& path, int64_t offset, const std::string& content) {
+  const Descriptor file = openFile(path, O_WRONLY | (offset == 0 ? O_CREAT : 0), "write");
+  struct stat status;
+  check(fstat(file.get(), &status), "write", path);
+  if (status.st_size > offset) {
+    check(ftruncate(file.get(), offset), "write", path);
+  }
+  try {
+    writeAll(file.get(), offset, content, path);
+    check(fdatasync(file.get()), "sync", path);
+    if (offset == 0) {
+      syncParent(path);
+    }
+  } catch (const std::system_error&) {
+    // A part that did reach the disk must not come back later as a write that we refused.
+    if (ftruncate(file.get(), offset) == 0) {
+      fdatasync(file.get());
+    }
+    throw;
+  }
+}
+
+void rename(const std::string& from, const std::string& to) {
+  check(std::rename(from.c_str(), to.c_str()), "rename", from);
+  syncParent(to);
+}
+
+void remove(const std::string& path) {
+  if (unlink(path.c_str()) == 0) {
+    syncParent(path);
+  } else if (errno != ENOENT) {
+    failWith(errno, "remove", path);
+  }
+}
+
+Descriptor lock(const std::string& path) {
+  Descriptor file = openFile(path, O_RDONLY, "lock");
+  check(flock(file.get(), LOCK_EX | LOCK_NB), "lock", path);
+  return file;
+}
+
+}  // namespace thunderlet::files

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "native/base/descriptor.h"
+
+// Whole operations on files. They block, so they belong on the thread pool, and they throw
+// std::system_error. Those that change a file or folder return only when the change is on disk.
+namespace thunderlet::files {
+
+// Nothing if the file does not exist.
+std::optional<std::string> read(const std::string& path, uint32_t largestBytes);
+
+// Sorted names; nothing if the folder does not exist.
+std::optional<std::vector<std::string>> list(const std::string& path);
+
+bool exists(const std::string& path);
+void makeFolders(const std::string& path);
+
+// After a power cut the file has its old content or the new one.
+void replace(const std::string& path, const std::string& content);
+
+// Makes `content` the end of the file, from `offset` on. On failure the file ends at `offset`.
+void writeAt(const std::string& path, int64_t offset, const std::string& content);
+
+void rename(const std::string& from, const std::string& to);
+
+// A missing file is no error.
+void remove(const std::string& path);
+
+// Held until the descriptor closes or the process ends. Throws EWOULDBLOCK if another holds it.
+Descriptor lock(const std::string& path);
+
+}  // namespace thunderlet::files

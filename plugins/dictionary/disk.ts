@@ -1,0 +1,145 @@
+import { text } from '../../bindings/text.ts';
+import type { Context } from '../../lib/api.ts';
+import { messageOf } from '../../lib/errors.ts';
+import { folderOf } from '../../lib/files/paths.ts';
+import { setAside } from '../../lib/files/set-aside.ts';
+import { loadDataModel, writeDataModel } from './data-model.ts';
+import { type Change, Journal } from './journal.ts';
+import type { Tree } from './tree.ts';
+
+const largestBytes = 2 ** 31 - 1;
+const smallestFoldedJournal = 256 * 1024;
+const pieceLength = 64 * 1024;
+
+/**
+ * The persistent keys on disk: DataModel.json, and a journal of the changes since.
+ *
+ * To fold the journal in, it is first renamed, and a new one takes the changes that follow.
+ * DataModel.json is then rewritten piece by piece from the live tree, and the renamed journal is
+ * removed. Whatever the tree did meanwhile is also in the new journal, and replaying a change
+ * twice is harmless, so a power cut at any point loses nothing.
+ */
+export class Disk {
+  readonly #context: Context;
+  readonly #tree: Tree;
+  readonly #file: string;
+  readonly #journal: Journal;
+  readonly #retired: string;
+  /** Files to copy before they are replaced. */
+  readonly #damaged = new Set<string>();
+  #stale = false;
+  #foldAt = smallestFoldedJournal;
+  #folding: Promise<void> | undefined;
+
+  constructor(context: Context, tree: Tree, file: string) {
+    this.#context = context;
+    this.#tree = tree;
+    this.#file = file;
+    this.#journal = new Journal(`${file}.journal`);
+    this.#retired = `${file}.journal.old`;
+  }
+
+  async open(): Promise<void> {
+    const { files } = this.#context;
+    await files.makeFolders(folderOf(this.#file));
+    await this.#context.lock(folderOf(this.#file));
+    const bytes = await files.read(this.#file, largestBytes);
+    this.#report(this.#file, bytes && (await loadDataModel(this.#tree, this.#file, bytes)));
+    this.#foldAt = Math.max(smallestFoldedJournal, bytes?.length ?? 0);
+    for (const journal of [new Journal(this.#retired), this.#journal]) {
+      const lost = await journal.replay(([path, key, value]) =>
+        value === undefined
+          ? this.#tree.delete(path, key)
+          : this.#tree.put(path, key, { value, persistent: true }),
+      );
+      this.#report(journal.path, lost > 0 ? `${journal.path}: ${lost} torn line(s)` : undefined);
+      this.#stale ||= journal.bytes > 0;
+    }
+    if (this.#damaged.size > 0) {
+      await this.#fold();
+    } else if (this.#stale) {
+      this.#fold();
+    }
+    this.#stale ||= bytes === undefined;
+  }
+
+  /** The caller must apply the change to the tree as soon as this resolves. */
+  async record(change: Change): Promise<void> {
+    await this.#journal.append(change);
+    if (this.#journal.bytes > this.#foldAt) {
+      this.#fold();
+    }
+  }
+
+  /** Leaves DataModel.json alone, as Thunder expects it. No change may be under way. */
+  async close(): Promise<void> {
+    await this.#folding;
+    // An earlier failure can leave two journals, and each round removes one.
+    for (let round = 0; round < 2 && (this.#stale || this.#journal.bytes > 0); round++) {
+      await this.#fold();
+    }
+  }
+
+  #report(path: string, fault: string | undefined): void {
+    if (fault !== undefined) {
+      this.#context.log.error(`${fault}; going on with what could be read`);
+      this.#damaged.add(path);
+    }
+  }
+
+  #fold(): Promise<void> {
+    this.#folding ??= this.#rewrite()
+      .catch((error) => {
+        this.#context.log.error(`${messageOf(error)}; the journal keeps the changes`);
+        this.#stale = true;
+        this.#foldAt = this.#journal.bytes + smallestFoldedJournal;
+      })
+      .then(() => {
+        this.#folding = undefined;
+      });
+    return this.#folding;
+  }
+
+  async #rewrite(): Promise<void> {
+    const { files, log } = this.#context;
+    for (const path of this.#damaged) {
+      log.warning(`${path} is kept as ${await setAside(path)}`);
+      this.#damaged.delete(path);
+    }
+    if (!(await files.exists(this.#retired)) && (await files.exists(this.#journal.path))) {
+      await this.#journal.moveTo(this.#retired);
+    }
+    const draft = `${this.#file}.new`;
+    try {
+      this.#foldAt = Math.max(smallestFoldedJournal, await this.#writeDraft(draft));
+      await files.rename(draft, this.#file);
+    } finally {
+      await files.remove(draft);
+    }
+    await files.remove(this.#retired);
+    this.#stale = false;
+  }
+
+  /** In pieces, so that a large store neither holds up calls nor doubles in memory. */
+  async #writeDraft(draft: string): Promise<number> {
+    let offset = 0;
+    let pieces: string[] = [];
+    let length = 0;
+    const flush = async () => {
+      const content = text.encode(pieces.join(''));
+      await this.#context.files.writeAt(draft, offset, content);
+      offset += content.length;
+      pieces = [];
+      length = 0;
+    };
+    for (const piece of writeDataModel(this.#tree)) {
+      pieces.push(piece);
+      length += piece.length;
+      if (length >= pieceLength) {
+        await flush();
+      }
+    }
+    await flush();
+    return offset;
+  }
+}

@@ -1,0 +1,123 @@
+// The changes since DataModel.json was written. Each line is a checksum, a space and JSON. The
+// first gives the format's version; the others are [path, key, value], or [path, key] to delete.
+
+import { files } from '../../bindings/files.ts';
+import { text } from '../../bindings/text.ts';
+import { isObject } from '../../lib/plugin/schema.ts';
+
+const version = 1;
+const largestBytes = 2 ** 31 - 1;
+const newline = 0x0a;
+const checksumBytes = 8;
+
+export type Change = readonly [path: string, key: string, value?: string];
+
+function lineOf(content: unknown): string {
+  const json = JSON.stringify(content);
+  return `${text.checksum(json)} ${json}\n`;
+}
+
+function parseLine(line: Uint8Array): unknown {
+  const json = line.subarray(checksumBytes + 1);
+  const whole =
+    json.length > 0 && text.checksum(json) === text.decode(line.subarray(0, checksumBytes));
+  return whole ? JSON.parse(text.decode(json)) : undefined;
+}
+
+interface Waiting {
+  readonly line: string;
+  readonly resolve: () => void;
+  readonly reject: (error: unknown) => void;
+}
+
+export class Journal {
+  readonly path: string;
+  bytes = 0;
+  /** What must come before the next change: the version line, or the end of a torn line. */
+  #preamble = '';
+  #waiting: Waiting[] = [];
+  #work: Promise<unknown> = Promise.resolve();
+
+  constructor(path: string) {
+    this.path = path;
+    this.#restart();
+  }
+
+  /** Returns the number of lines that could not be read. Throws if the format is a later one. */
+  async replay(apply: (change: Change) => void): Promise<number> {
+    const content = (await files.read(this.path, largestBytes)) ?? new Uint8Array();
+    let damaged = 0;
+    for (let start = 0; start < content.length; ) {
+      const found = content.indexOf(newline, start);
+      const end = found < 0 ? content.length : found;
+      const line = parseLine(content.subarray(start, end));
+      start = end + 1;
+      if (Array.isArray(line)) {
+        apply(line as unknown as Change);
+      } else if (!isObject(line)) {
+        damaged += 1;
+      } else if (line.version === version) {
+        this.#preamble = '';
+      } else {
+        throw new Error(`${this.path} has format ${line.version}; this release reads ${version}`);
+      }
+    }
+    this.bytes = content.length;
+    if (content.length > 0 && content.at(-1) !== newline) {
+      this.#preamble = `\n${this.#preamble}`;
+    }
+    return damaged;
+  }
+
+  /** Resolves when the change is on disk. Changes that arrive during a sync share the next one. */
+  append(change: Change): Promise<void> {
+    return new Promise((resolve, reject) => {
+      if (this.#waiting.push({ line: lineOf(change), resolve, reject }) === 1) {
+        this.#inTurn(() => this.#write());
+      }
+    });
+  }
+
+  /** Moves the file to `path`. Later changes start a new one. */
+  moveTo(path: string): Promise<void> {
+    return this.#inTurn(async () => {
+      try {
+        await files.rename(this.path, path);
+      } finally {
+        // The rename may have happened although its sync failed.
+        if (!(await files.exists(this.path))) {
+          this.#restart();
+        }
+      }
+    });
+  }
+
+  #restart(): void {
+    this.bytes = 0;
+    this.#preamble = lineOf({ format: 'thunderlet-dictionary-journal', version });
+  }
+
+  #inTurn(step: () => Promise<void>): Promise<void> {
+    const result = this.#work.then(step);
+    this.#work = result.catch(() => undefined);
+    return result;
+  }
+
+  async #write(): Promise<void> {
+    const group = this.#waiting;
+    this.#waiting = [];
+    try {
+      const content = text.encode(this.#preamble + group.map(({ line }) => line).join(''));
+      await files.writeAt(this.path, this.bytes, content);
+      this.bytes += content.length;
+      this.#preamble = '';
+      for (const { resolve } of group) {
+        resolve();
+      }
+    } catch (error) {
+      for (const { reject } of group) {
+        reject(error);
+      }
+    }
+  }
+}

@@ -1,0 +1,156 @@
+import { type Context, RpcError } from '../../lib/api.ts';
+import { messageOf } from '../../lib/errors.ts';
+import { Disk } from './disk.ts';
+import type { Change } from './journal.ts';
+import { canonicalPath, checkDepth, checkKey } from './names.ts';
+import { Tree } from './tree.ts';
+
+interface Options {
+  readonly file: string;
+  readonly quota: number;
+  /** A key's value has changed. A deleted key reads as empty. */
+  readonly changed: (path: string, key: string, value: string) => void;
+}
+
+interface Listed {
+  readonly name: string;
+  readonly type: 'Namespace' | 'PersistentKey' | 'VolatileKey';
+}
+
+type Answer<Value> = Value | Promise<Value>;
+
+/**
+ * A change to a persistent key shows only once it is on disk. Calls on that key wait their turn
+ * behind it, so a client that does not wait for each reply still sees its calls in order.
+ */
+export class Store {
+  readonly #tree = new Tree();
+  readonly #namespaces = this.#tree.namespaces;
+  readonly #context: Context;
+  readonly #options: Options;
+  readonly #disk: Disk;
+  /** By path and key: the last call in the queue. These never reject. */
+  readonly #queues = new Map<string, Promise<unknown>>();
+  /** Quota that changes on their way to disk will take. */
+  #promisedBytes = 0;
+
+  constructor(context: Context, options: Options) {
+    this.#context = context;
+    this.#options = options;
+    this.#disk = new Disk(context, this.#tree, options.file);
+  }
+
+  open(): Promise<void> {
+    return this.#disk.open();
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.#queues.values());
+    await this.#disk.close();
+  }
+
+  get(path: string, key: string): Answer<string> {
+    if (this.#queues.size > 0) {
+      return this.#getInTurn(canonicalPath(path), key);
+    }
+    const namespace = this.#namespaces.get(path) ?? this.#namespaces.get(canonicalPath(path));
+    return namespace?.values.get(key) ?? '';
+  }
+
+  set(given: string, key: string, value: string, persistent: boolean | undefined): Answer<void> {
+    const path = canonicalPath(given);
+    checkKey(key);
+    if (!this.#namespaces.has(path)) {
+      checkDepth(path);
+    }
+    return this.#inTurn(path, key, () => {
+      const old = this.#tree.find(path, key);
+      const entry = { value, persistent: persistent ?? old?.persistent ?? false };
+      if (old?.value === value && old.persistent === entry.persistent) {
+        return undefined;
+      }
+      const growth = this.#checkQuota(this.#tree.growth(path, key, value));
+      const apply = () => {
+        this.#tree.put(path, key, entry);
+        if (old?.value !== value) {
+          this.#options.changed(path, key, value);
+        }
+      };
+      if (entry.persistent) {
+        return this.#commit([path, key, value], growth, apply);
+      }
+      return old?.persistent ? this.#commit([path, key], growth, apply) : apply();
+    });
+  }
+
+  remove(given: string, key: string): Answer<void> {
+    const path = canonicalPath(given);
+    checkKey(key);
+    return this.#inTurn(path, key, () => {
+      const old = this.#tree.find(path, key);
+      const apply = () => {
+        this.#tree.delete(path, key);
+        this.#options.changed(path, key, '');
+      };
+      return old && (old.persistent ? this.#commit([path, key], 0, apply) : apply());
+    });
+  }
+
+  entries(given: string): Answer<Listed[]> {
+    const path = canonicalPath(given);
+    const list = (): Listed[] => {
+      const { children = [], values, persistent } = this.#namespaces.get(path) ?? {};
+      return [
+        ...Array.from(children, (name): Listed => ({ name, type: 'Namespace' })),
+        ...Array.from(
+          values?.keys() ?? [],
+          (name): Listed => ({
+            name,
+            type: persistent?.has(name) ? 'PersistentKey' : 'VolatileKey',
+          }),
+        ),
+      ];
+    };
+    return this.#queues.size > 0 ? Promise.all(this.#queues.values()).then(list) : list();
+  }
+
+  /** Apart from `get`, because a function with a closure is slower even when it makes none. */
+  #getInTurn(path: string, key: string): Answer<string> {
+    return this.#inTurn(path, key, () => this.#tree.find(path, key)?.value ?? '');
+  }
+
+  #inTurn<Result>(path: string, key: string, step: () => Answer<Result>): Answer<Result> {
+    const name = `${path}//${key}`;
+    const result = this.#queues.get(name)?.then(step) ?? step();
+    if (result instanceof Promise) {
+      const leave = () => this.#queues.get(name) === last && this.#queues.delete(name);
+      const last: Promise<unknown> = result.then(leave, leave);
+      this.#queues.set(name, last);
+    }
+    return result;
+  }
+
+  /** Only growth is refused, so a store that is over its quota can still shrink. */
+  #checkQuota(growth: number): number {
+    const { quota } = this.#options;
+    const used = this.#tree.bytes + this.#promisedBytes;
+    if (growth > 0 && used + growth > quota) {
+      const cause = `${growth} more bytes do not fit: ${used} of ${quota} are used (configuration.quota)`;
+      throw new RpcError('ERROR_INVALID_INPUT_LENGTH', cause);
+    }
+    return Math.max(0, growth);
+  }
+
+  async #commit(change: Change, growth: number, apply: () => void): Promise<void> {
+    this.#promisedBytes += growth;
+    try {
+      await this.#disk.record(change);
+    } catch (error) {
+      this.#context.log.error(messageOf(error));
+      throw new RpcError('ERROR_WRITE_ERROR', `${messageOf(error)}; the key is unchanged`);
+    } finally {
+      this.#promisedBytes -= growth;
+    }
+    apply();
+  }
+}

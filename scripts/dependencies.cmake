@@ -1,0 +1,49 @@
+# Finds what the build needs from outside.
+
+set(QUICKJS_SOURCE_DIR "" CACHE PATH "The source of QuickJS 2025-04-26")
+set(QUICKJS_LIBRARY "" CACHE FILEPATH "An installed libquickjs.a of that version, instead")
+
+find_program(NODE node REQUIRED)
+find_package(Threads REQUIRED)
+
+# Static where there is a choice: each shared library costs memory, and one more file on the box.
+find_library(UV_LIBRARY NAMES libuv_a.a libuv.a uv REQUIRED)
+find_library(HTTP_PARSER_LIBRARY NAMES libhttp_parser.a http_parser REQUIRED)
+find_library(MD_LIBRARY NAMES libmd.a md REQUIRED)
+
+if(CMAKE_JS_INC)
+  set(NODE_API_INCLUDES ${CMAKE_JS_INC})
+else()
+  set(NODE_API_INCLUDES
+    ${PROJECT_SOURCE_DIR}/node_modules/node-api-headers/include
+    ${PROJECT_SOURCE_DIR}/node_modules/node-addon-api)
+endif()
+
+if(QUICKJS_LIBRARY)
+  find_path(QUICKJS_INCLUDE_DIR quickjs.h PATH_SUFFIXES quickjs REQUIRED)
+  add_library(quickjs INTERFACE)
+  target_include_directories(quickjs SYSTEM INTERFACE ${QUICKJS_INCLUDE_DIR})
+  target_link_libraries(quickjs INTERFACE ${QUICKJS_LIBRARY} m Threads::Threads)
+  return()
+endif()
+
+if(NOT QUICKJS_SOURCE_DIR)
+  include(FetchContent)
+  FetchContent_Declare(quickjs
+    URL https://bellard.org/quickjs/quickjs-2025-04-26.tar.xz
+    URL_HASH SHA256=2f20074c25166ef6f781f381c50d57b502cb85d470d639abccebbef7954c83bf)
+  FetchContent_MakeAvailable(quickjs)
+  set(QUICKJS_SOURCE_DIR ${quickjs_SOURCE_DIR})
+endif()
+
+set(QUICKJS_SOURCES cutils.c dtoa.c libregexp.c libunicode.c quickjs.c)
+list(TRANSFORM QUICKJS_SOURCES PREPEND ${QUICKJS_SOURCE_DIR}/)
+add_library(quickjs STATIC ${QUICKJS_SOURCES})
+target_compile_definitions(quickjs PRIVATE _GNU_SOURCE CONFIG_VERSION="2025-04-26")
+target_compile_options(quickjs PRIVATE -fwrapv -w)
+target_link_libraries(quickjs PUBLIC m Threads::Threads)
+
+# Only the header is put on the include path: the folder's VERSION would shadow <version> on a
+# file system that ignores case.
+configure_file(${QUICKJS_SOURCE_DIR}/quickjs.h include/quickjs.h COPYONLY)
+target_include_directories(quickjs SYSTEM INTERFACE ${PROJECT_BINARY_DIR}/include)

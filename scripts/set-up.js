@@ -1,0 +1,60 @@
+// Installs what is missing. It imports nothing from npm, since it runs on a fresh clone.
+
+import { createHash } from 'node:crypto';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { attempt, fail, output, root, run } from './shell.js';
+
+export const debianPackages = {
+  build: [
+    'g++',
+    'cmake',
+    'ninja-build',
+    'xz-utils',
+    'libuv1-dev',
+    'libhttp-parser-dev',
+    'libmd-dev',
+  ],
+  test: ['curl', 'strace', 'util-linux', 'mount'],
+  check: ['clang-format'],
+  fuzz: ['clang', 'libclang-rt-dev'],
+};
+
+/** @param {string[]} names */
+export function installDebianPackages(names) {
+  if (!existsSync('/etc/debian_version')) {
+    console.log(
+      `This is not Debian, so make sure of these packages' equivalents: ${names.join(' ')}`,
+    );
+    return;
+  }
+  const missing = names.filter(
+    (name) => !output('dpkg-query', ['-s', name]).includes('ok installed'),
+  );
+  if (missing.length === 0) {
+    return;
+  }
+  const install = ['install', '-y', '--no-install-recommends', ...missing];
+  const isRoot = process.getuid?.() === 0;
+  if (!isRoot && !attempt('sudo', ['-n', 'true'], { stdio: 'ignore' })) {
+    fail(
+      'Some system packages are missing. Install them, and run this again:\n\n' +
+        `  sudo apt-get update && sudo apt-get ${install.join(' ')}\n`,
+    );
+  }
+  const program = isRoot ? 'env' : 'sudo';
+  const apt = ['DEBIAN_FRONTEND=noninteractive', 'apt-get', '-q'];
+  // One unreachable repository fails the update, but need not fail the install.
+  attempt(program, [...apt, 'update']);
+  run(program, [...apt, ...install]);
+}
+
+export function installNpmPackages() {
+  const stamp = join(root, 'node_modules/.thunderlet-lock');
+  const lock = readFileSync(join(root, 'package-lock.json'));
+  const wanted = createHash('sha256').update(lock).digest('hex');
+  if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== wanted) {
+    run('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund']);
+    writeFileSync(stamp, wanted);
+  }
+}

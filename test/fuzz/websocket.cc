@@ -1,0 +1,6 @@
+#include "native/net/websocket.h"
+#include "test/fuzz/readers.h"
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  return thunderlet::fuzzReader<thunderlet::WebSocketReader>(data, size, true);
+}

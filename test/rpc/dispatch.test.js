@@ -1,0 +1,122 @@
+import { dictionary, sample, test } from '../support/server.js';
+
+const config = { plugins: [sample()] };
+
+test('designators', async (t, box) => {
+  const server = await box.start({
+    plugins: [sample({}, { callsign: 'org.rdk.Sample' }), dictionary({}, { versions: [1, 2] })],
+  });
+  const client = await server.connect();
+  await client.call('org.rdk.Sample.1.level@a.b@c', 3);
+  t.equal(await client.call('org.rdk.Sample.level@a.b@c'), 3, 'no version, and an odd index');
+  t.equal(await client.call('org.rdk.Sample.1.level'), 40, 'no index');
+  t.equal(await client.call('Dictionary.2.get', { path: '', key: 'k' }), '', 'configured versions');
+  t.match(await client.refusal('org.rdk.Sample.2.level'), { code: -31038 });
+  t.match(await client.refusal('org.rdk.sample.1.level'), { code: -31043 });
+  for (const name of ['Level', 'changed', 'constructor', 'context', 'onActivate', '__proto__']) {
+    t.match(await client.refusal(`org.rdk.Sample.1.${name}`), { code: -32601 }, name);
+  }
+  const scoped = await server.connect({ path: '/jsonrpc/org.rdk.Sample' });
+  t.equal(await scoped.call('level@a.b@c'), 3, 'the path supplies the callsign');
+  t.equal(await scoped.call('1.level@a.b@c'), 3);
+});
+
+test('versions and exists', async (t, box) => {
+  const client = await (await box.start(config)).connect();
+  t.strictSame(await client.call('Sample.1.versions'), [
+    { name: 'JSample', major: 1, minor: 2, patch: 3 },
+  ]);
+  for (const [method, exists] of Object.entries({ level: true, register: true, changed: false })) {
+    t.equal(await client.call('Sample.1.exists', { method }), exists);
+    t.equal(await client.call('Sample.1.exists', method), exists ? 0 : 22);
+  }
+});
+
+test('properties', async (t, box) => {
+  const client = await (await box.start(config)).connect();
+  t.equal(await client.call('Sample.1.level', 0), null);
+  t.equal(await client.call('Sample.1.level', {}), 0, 'an empty object reads');
+  await client.call('Sample.1.level', { value: 12 });
+  t.equal(await client.call('Sample.1.level'), 12);
+  t.match(await client.refusal('Sample.1.level', 101), { code: -32602, message: /from 0 to 100/ });
+  t.match(await client.refusal('Sample.1.held', 1), { code: -31044, message: /read-only/ });
+});
+
+test('a refused parameter is named', async (t, box) => {
+  const client = await (await box.start(config)).connect();
+  for (const [params, code, message] of [
+    [{}, -31030, 'params.count is missing'],
+    [{ count: 1.5 }, -32602, 'params.count must be a whole number from 1 to 9'],
+    [{ count: 1, urgent: 'perhaps' }, -32602, 'params.urgent must be true or false'],
+    [{ count: 1, items: [{ colour: 'red' }, {}] }, -31030, 'params.items[1].colour is missing'],
+    [
+      { count: 1, items: [{ colour: 1 }] },
+      -32602,
+      'params.items[0].colour must be one of Red, Green',
+    ],
+    [[1], -31050, 'params must be an object with count, urgent, items'],
+  ]) {
+    t.match(await client.refusal('Sample.1.order', params), { code, message });
+  }
+  t.strictSame(
+    await client.call('Sample.1.order', { count: '3', items: [{ colour: 'green' }] }),
+    { count: 3, urgent: false, items: [{ colour: 'Green' }] },
+    'what Thunder tolerates is put right',
+  );
+});
+
+test('a handler that goes wrong costs one reply and one log line', async (t, box) => {
+  const server = await box.start(config);
+  const client = await server.connect();
+  for (const how of ['throws', 'rejects', 'cycles', 'recurses']) {
+    t.match(await client.refusal('Sample.1.fail', { how }), { code: -32603 }, how);
+  }
+  t.match(await client.refusal('Sample.1.fail', { how: 'refuses' }), {
+    code: -31012,
+    message: 'ERROR_INPROGRESS: refused on request',
+  });
+  await client.call('Sample.1.fail', { how: 'forgets' });
+  await client.call('Sample.1.fail', { how: 'inTimer' });
+  await server.logged(/uncaught: TypeError: forgotten on request/);
+  await server.logged(/error: Sample: TypeError: thrown on request/);
+  t.match(
+    server.log,
+    /error: Sample: Sample.1.fail failed: TypeError: thrown on request.*sample.js:\d+/,
+  );
+  t.equal(server.log.match(/^error/gm).length, 6);
+  t.equal(await client.call('Sample.1.level'), 40);
+});
+
+test("a client's text cannot forge a log line or flood the log", async (t, box) => {
+  const server = await box.start(config);
+  const client = await server.connect();
+  const fail = () => client.refusal('Sample.1.fail@\ninfo: forged', { how: 'throws' });
+  await Promise.all(Array.from({ length: 1000 }, fail));
+  await server.stop();
+  t.match(server.log, 'fail@\\x0ainfo: forged');
+  t.notMatch(server.log, /^info: forged/m);
+  t.ok(server.log.split('\n').length < 500);
+});
+
+test('events reach their subscribers on every transport', async (t, box) => {
+  const server = await box.start(config);
+  const clients = await Promise.all([
+    server.connect(),
+    server.connect({ protocol: 'msgpack' }),
+    server.connectSocket(),
+    server.connectSocket({ msgpack: true }),
+  ]);
+  for (const client of clients) {
+    await client.call('Sample.1.register', { event: 'changed', id: 'a"ll' });
+    await client.call('Sample.1.register@left', { event: 'changed', id: 'one' });
+  }
+  await clients[0].call('Sample.1.level@left', 1);
+  await clients[0].call('Sample.1.level@right', 2);
+  for (const client of clients) {
+    t.strictSame(await client.drain(), [
+      { jsonrpc: '2.0', method: 'a"ll.changed', params: { level: 1 } },
+      { jsonrpc: '2.0', method: 'one.changed@left', params: { level: 1 } },
+      { jsonrpc: '2.0', method: 'a"ll.changed', params: { level: 2 } },
+    ]);
+  }
+});

@@ -1,0 +1,135 @@
+import { execFile } from 'node:child_process';
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { createInterface } from 'node:readline';
+import { promisify } from 'node:util';
+import { pack, UnpackrStream, unpack } from 'msgpackr';
+import WebSocket from 'ws';
+
+export function request(id, method, params) {
+  return { jsonrpc: '2.0', id, method, params };
+}
+
+/** Replies to `ask` and `call` go to them; every other message lands in `inbox`. */
+class Client {
+  inbox = [];
+  #waiting = new Map();
+  #lastId = 1_000_000;
+  #changed = () => {};
+  #ended = false;
+
+  constructor(socket, write, encode) {
+    this.socket = socket;
+    this.write = write;
+    this.encode = encode;
+    socket.on('error', () => {});
+    this.closed = new Promise((resolve) => socket.on('close', resolve)).then((code) => {
+      this.#ended = true;
+      for (const { reject } of this.#waiting.values()) {
+        reject(new Error('the connection closed'));
+      }
+      this.#changed();
+      return code;
+    });
+  }
+
+  receive(message) {
+    const waiting = this.#waiting.get(message.id);
+    this.#waiting.delete(message.id);
+    if (waiting) {
+      waiting.resolve(message);
+    } else {
+      this.inbox.push(message);
+      this.#changed();
+    }
+  }
+
+  send(message) {
+    this.write(this.encode(message));
+  }
+
+  /** The next message of the inbox. */
+  async next() {
+    while (this.inbox.length === 0) {
+      if (this.#ended) {
+        throw new Error('the connection closed');
+      }
+      await new Promise((resolve) => {
+        this.#changed = resolve;
+      });
+    }
+    return this.inbox.shift();
+  }
+
+  /** The whole reply. */
+  ask(method, params) {
+    const id = ++this.#lastId;
+    return new Promise((resolve, reject) => {
+      if (this.#ended) {
+        throw new Error('the connection closed');
+      }
+      this.#waiting.set(id, { resolve, reject });
+      this.send(request(id, method, params));
+    });
+  }
+
+  /** The result; an error is thrown. */
+  async call(method, params) {
+    const { result, error } = await this.ask(method, params);
+    if (error) {
+      throw Object.assign(new Error(error.message), error);
+    }
+    return result;
+  }
+
+  /** The error; a result is thrown. */
+  async refusal(method, params) {
+    const reply = await this.ask(method, params);
+    if (!reply.error) {
+      throw new Error(`${method} was not refused: ${JSON.stringify(reply)}`);
+    }
+    return reply.error;
+  }
+
+  /** Empties the inbox, after a round trip has let everything sent so far arrive. */
+  async drain() {
+    await this.ask('NoSuchPlugin.1.barrier');
+    return this.inbox.splice(0);
+  }
+}
+
+export async function connectWebSocket(url, { protocol = 'notification', ...options } = {}) {
+  const socket = new WebSocket(url, protocol, options);
+  const binary = protocol === 'msgpack';
+  const client = new Client(socket, (data) => socket.send(data), binary ? pack : JSON.stringify);
+  socket.on('message', (data) => client.receive(binary ? unpack(data) : JSON.parse(data)));
+  await once(socket, 'open');
+  return client;
+}
+
+export async function connectSocket(path, { msgpack = false } = {}) {
+  const socket = connect(path);
+  const client = new Client(socket, (data) => socket.write(data), msgpack ? pack : JSON.stringify);
+  if (msgpack) {
+    socket
+      .pipe(new UnpackrStream({ useRecords: false }))
+      .on('data', (value) => client.receive(value));
+  } else {
+    createInterface({ input: socket })
+      .on('line', (line) => client.receive(JSON.parse(line)))
+      .on('error', () => {});
+  }
+  await once(socket, 'connect');
+  return client;
+}
+
+/** Runs the real curl. */
+export async function curl(...parameters) {
+  const { stdout, stderr } = await promisify(execFile)(
+    'curl',
+    ['-q', '-sS', '--noproxy', '*', '-w', '\n%{http_code}', ...parameters],
+    { maxBuffer: 2 ** 26 },
+  );
+  const body = stdout.slice(0, stdout.lastIndexOf('\n'));
+  return { status: Number(stdout.slice(-3)), body, trace: stderr, json: () => JSON.parse(body) };
+}

@@ -1,0 +1,152 @@
+import { once } from 'node:events';
+import { request } from '../support/clients.js';
+import { frame, handshake, opcodes, Raw } from '../support/raw.js';
+import { sample, test } from '../support/server.js';
+
+const config = { plugins: [sample()] };
+const { continuation, text, binary, close, ping, pong } = opcodes;
+const echo = (value) => Buffer.from(JSON.stringify(request(1, 'Sample.1.echo', value)));
+const resultOf = async (raw) => JSON.parse((await raw.frame()).payload).result;
+const closeCode = (code, reason = '') =>
+  Buffer.concat([Buffer.from([code >> 8, code & 255]), Buffer.from(reason)]);
+
+test('subprotocols', async (t, box) => {
+  const server = await box.start(config);
+  for (const [protocol, chosen] of [
+    ['notification', 'notification'],
+    ['json', 'json'],
+    ['jsonrpc', 'jsonrpc'],
+    [[], ''],
+    [['chat', 'json'], 'json'],
+  ]) {
+    const client = await server.connect({ protocol });
+    t.equal(client.socket.protocol, chosen);
+    t.equal(client.socket.extensions, '', 'compression is declined');
+    t.equal(await client.call('Sample.1.level'), 40);
+  }
+  await t.rejects(server.connect({ protocol: 'chat' }), /400/);
+});
+
+test('the handshake', async (t, box) => {
+  const { port } = await box.start(config);
+  const shake = async (...changes) => {
+    const raw = await Raw.open(port);
+    raw.write(handshake(...changes));
+    return raw.response();
+  };
+  t.match(await shake({ Upgrade: 'WebSocket', Connection: 'keep-alive, upgrade' }), {
+    status: 101,
+    head: 'Sec-WebSocket-Accept: s3pPLMBiTxaQ9kYGzzhZRbK+xOo=\r\n',
+  });
+  t.match(await shake({ 'Sec-WebSocket-Version': '8' }), {
+    status: 426,
+    head: 'Sec-WebSocket-Version: 13',
+  });
+  t.match(await shake({ 'Sec-WebSocket-Key': undefined }), { status: 400 });
+  t.match(await shake({ 'Sec-WebSocket-Key': 'c2hvcnQ=' }), { status: 400 });
+  t.match(await shake({ Host: undefined }), { status: 400 });
+  t.match(await shake({ Connection: undefined }), { status: 404 });
+  t.match(await shake({}, 'POST /jsonrpc HTTP/1.1'), { status: 400 });
+  t.match(await shake({}, 'GET /jsonrpc HTTP/1.0'), { status: 400 });
+  t.match(await shake({}, 'GET /elsewhere HTTP/1.1'), { status: 404 });
+});
+
+test('a frame may follow the handshake at once, and arrive a byte at a time', async (t, box) => {
+  const raw = await Raw.open((await box.start(config)).port);
+  raw.write(handshake(), frame(text, echo('first')));
+  await raw.response();
+  t.equal(await resultOf(raw), 'first');
+  await raw.trickle(frame(text, echo('é'.repeat(40))));
+  t.equal(await resultOf(raw), 'é'.repeat(40));
+});
+
+test('all three length encodings, both ways', async (t, box) => {
+  const client = await (await box.start(config)).connect();
+  const around = (size) => Array.from({ length: 80 }, (_, less) => size - less);
+  for (const size of [...around(130), ...around(560), ...around(65540), 1_000_000]) {
+    const value = `${'x'.repeat(size)}😀`;
+    if ((await client.call('Sample.1.echo', value)) !== value) {
+      t.fail(`${size} bytes`);
+    }
+  }
+  t.strictSame(await client.drain(), []);
+});
+
+test('fragments, with control frames between them', async (t, box) => {
+  const raw = await Raw.openWebSocket((await box.start(config)).port);
+  const message = echo('😀');
+  const insideCharacter = message.length - 4;
+  raw.write(
+    frame(text, message.subarray(0, insideCharacter), { final: false }),
+    frame(ping, Buffer.alloc(125, 0xff)),
+    frame(continuation, '', { final: false }),
+    frame(pong, 'unasked'),
+    frame(continuation, message.subarray(insideCharacter)),
+    frame(binary, echo('binary')),
+  );
+  t.strictSame(await raw.frame(), { first: 0x8a, opcode: pong, payload: Buffer.alloc(125, 0xff) });
+  t.equal(await resultOf(raw), '😀');
+  t.equal(await resultOf(raw), 'binary');
+});
+
+test('a close is echoed, and nothing after it is run', async (t, box) => {
+  const server = await box.start(config);
+  for (const payload of [
+    '',
+    ...[1000, 1003, 1007, 1011, 3000, 4999].map((code) => closeCode(code, 'é')),
+  ]) {
+    const raw = await Raw.openWebSocket(server.port);
+    raw.write(frame(close, payload), frame(text, JSON.stringify(request(1, 'Sample.1.level', 1))));
+    t.match(await raw.frame(), { opcode: close, payload: Buffer.from(payload).subarray(0, 2) });
+    t.equal(await raw.end(), '');
+  }
+  t.equal(await (await server.connect()).call('Sample.1.level'), 40);
+});
+
+const unfinished = frame(text, '{', { final: false });
+const violations = {
+  'no mask': [1002, frame(text, '{}', { masked: false })],
+  'a fragmented ping': [1002, frame(ping, '', { final: false })],
+  'a long ping': [1002, frame(ping, 'x'.repeat(126))],
+  'a continuation of nothing': [1002, frame(continuation, '{}')],
+  'a message inside a message': [1002, unfinished, frame(text, '{}')],
+  'a length with its top bit set': [1002, frame(text, '', { length: 2n ** 63n })],
+  'a close of one byte': [1002, frame(close, 'x')],
+  'a close reason that is not UTF-8': [1007, frame(close, closeCode(1000, [0xff]))],
+  'broken UTF-8 in a later fragment': [1007, unfinished, frame(continuation, [0x80])],
+  'a length past 4 GiB, with no payload sent': [1009, frame(text, '', { length: 2n ** 32n + 2n })],
+  'fragments that add up to too much': [
+    1009,
+    unfinished,
+    frame(continuation, '', { length: 2 ** 20 }),
+  ],
+};
+for (const bits of [0x10, 0x20, 0x40]) {
+  violations[`reserved bit ${bits}`] = [1002, frame(text, '{}', { bits })];
+}
+for (const opcode of [3, 4, 5, 6, 7, 11, 12, 13, 14, 15]) {
+  violations[`opcode ${opcode}`] = [1002, frame(opcode)];
+}
+for (const code of [0, 999, 1004, 1005, 1006, 1015, 2999, 5000]) {
+  violations[`close code ${code}`] = [1002, frame(close, closeCode(code))];
+}
+for (const hex of ['c0af', 'e08080', 'eda080', 'f0808080', 'f4908080', 'f5', 'e282']) {
+  violations[`the bytes ${hex}`] = [1007, frame(text, Buffer.from(hex, 'hex'))];
+}
+
+test('a violation ends the connection with its close code', async (t, box) => {
+  const { port } = await box.start(config);
+  for (const [name, [code, ...frames]] of Object.entries(violations)) {
+    const raw = await Raw.openWebSocket(port);
+    raw.write(...frames);
+    const { opcode, payload } = await raw.frame();
+    t.strictSame([opcode, payload.readUInt16BE(), await raw.end()], [close, code, ''], name);
+  }
+});
+
+test('a stopping server says that it is going away', async (t, box) => {
+  const server = await box.start(config);
+  const closed = once((await server.connect()).socket, 'close');
+  await server.stop();
+  t.equal((await closed)[0], 1001);
+});
