@@ -32,20 +32,30 @@ Connection::~Connection() {
   server_.bufferedBytes_ -= accountedBytes_;
 }
 
+// Replies wait until every ready connection has been read. Sending them in one go wakes the
+// clients less often, which is a fifth of the cost of a call.
 void Connection::ready(int events) {
-  if ((events & UV_READABLE) != 0 && phase_ != Phase::kClosed) {
+  if ((events & UV_READABLE) != 0 && wantsInput()) {
     read();
   }
   schedule();
-  // This may destroy the connection.
-  server_.serveScheduled();
+  account();
+  if (server_.bufferedBytes_ > limits_.bufferedBytes) {
+    // This may destroy the connection.
+    server_.serveScheduled();
+  }
+}
+
+bool Connection::wantsInput() const {
+  return !inputEnded_ && phase_ != Phase::kClosed &&
+         (phase_ != Phase::kOpen || backlog_.size() < kBacklogBytes);
 }
 
 void Connection::read() {
   char* const buffer = server_.readBuffer_.get();
   const ssize_t count = recv(socket_.get(), buffer, Server::kReadBytes, 0);
   if (count <= 0) {
-    inputEnded_ = inputEnded_ || count == 0 || (errno != EAGAIN && errno != EINTR);
+    inputEnded_ = count == 0 || (errno != EAGAIN && errno != EINTR);
     return;
   }
   active_ = true;
@@ -116,10 +126,8 @@ bool Connection::serve() {
     }
     return false;
   }
-  server_.bufferedBytes_ -= accountedBytes_;
-  accountedBytes_ = bufferedBytes();
-  server_.bufferedBytes_ += accountedBytes_;
-  watch();
+  account();
+  poll_.watch((wantsInput() ? UV_READABLE : 0) | (outbox_.size() > 0 ? UV_WRITABLE : 0));
   scheduled_ = false;
   if (canResume()) {
     schedule();
@@ -160,9 +168,10 @@ void Connection::flush() {
   }
 }
 
-void Connection::watch() {
-  const bool reads = !inputEnded_ && (phase_ != Phase::kOpen || backlog_.size() < kBacklogBytes);
-  poll_.watch((reads ? UV_READABLE : 0) | (outbox_.size() > 0 ? UV_WRITABLE : 0));
+void Connection::account() {
+  server_.bufferedBytes_ -= accountedBytes_;
+  accountedBytes_ = bufferedBytes();
+  server_.bufferedBytes_ += accountedBytes_;
 }
 
 // Asked before a message is queued, so that one message may be larger than the limit.

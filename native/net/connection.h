@@ -54,6 +54,7 @@ class Connection final : private Exchanges::Peer {
 
   // connection.cc
   void ready(int events);
+  bool wantsInput() const;
   void read();
   void consume(Input& input);
   bool takesMessages() const;
@@ -61,7 +62,7 @@ class Connection final : private Exchanges::Peer {
   bool serve();
   void resume();
   void flush();
-  void watch();
+  void account();
   bool hasRoom();
   void schedule();
   void finish();
