@@ -33,6 +33,7 @@ for (const target of chosen.length > 0 ? chosen : all) {
     `-max_total_time=${seconds}`,
     '-max_len=1024',
     '-verbosity=0',
+    '-print_funcs=0',
     '-print_final_stats=1',
   ];
   console.log(`\n${target}`);

@@ -1,6 +1,6 @@
 import { RpcError } from '../../lib/api.ts';
 
-/** Thunder's parser gives up on a DataModel.json that nests much deeper. */
+/** DataModel.json nests with the path, and both we and Thunder read it by recursion. */
 export const deepestPath = 32;
 
 function refuse(complaint: string): never {

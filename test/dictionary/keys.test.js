@@ -43,7 +43,7 @@ test('a value that is not a string is kept as it was written', async (t, box) =>
   }
 });
 
-test('paths that Thunder could not load again are refused', async (t, box) => {
+test('paths with an empty name, or too many, are refused', async (t, box) => {
   const client = await (await box.start()).connect();
   for (const path of ['/a//b', '//', '/a'.repeat(33)]) {
     t.match(await client.refusal('Dictionary.1.set', at(path, 'k', 'v')), {

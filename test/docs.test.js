@@ -1,0 +1,54 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+import tap from 'tap';
+import { root, test } from './support/server.js';
+
+const page = (name) => readFileSync(join(root, 'docs', name), 'utf8');
+
+/** Imports TypeScript that does not need the addon. */
+async function load(contents) {
+  const options = {
+    stdin: { contents, resolveDir: root },
+    bundle: true,
+    format: 'esm',
+    write: false,
+  };
+  const [{ text }] = (await build(options)).outputFiles;
+  return import(`data:text/javascript,${encodeURIComponent(text)}`);
+}
+
+function rowsIn(text) {
+  return [...text.matchAll(/^\| `(\w+)` \| (-?\d+) \|/gm)].map(([, name, value]) => [
+    name,
+    Number(value),
+  ]);
+}
+
+tap.test('the limits in the docs are those in the code', async (t) => {
+  const { limitsShape } = await load("export * from './lib/config/limits.ts'");
+  t.strictSame(
+    rowsIn(page('configuration.md').split('## Limits')[1]),
+    Object.entries(limitsShape).map(([name, { fallback }]) => [name, fallback]),
+  );
+});
+
+tap.test('the errors in the docs are those in the code', async (t) => {
+  const { errorNumbers, wireError } = await load(
+    "export * from './lib/errors.ts'; export * from './lib/rpc/dialect.ts'",
+  );
+  t.strictSame(
+    rowsIn(page('protocol.md')),
+    Object.keys(errorNumbers).map((name) => [name, wireError({ name }).code]),
+  );
+});
+
+test("the plugin guide's example runs", async (t, box) => {
+  box.write('system/volume.js', /```js\n(.*?)```/s.exec(page('plugins.md'))[1]);
+  const plugins = [{ classname: 'Volume', locator: 'volume.js' }];
+  const client = await (await box.start({ systempath: 'system', plugins })).connect();
+  await client.call('Volume.1.register', { event: 'changed', id: 'me' });
+  await client.call('Volume.1.set', { level: 7 });
+  t.equal(await client.call('Volume.1.level'), 7);
+  t.match(client.inbox, [{ method: 'me.changed', params: { level: 7 } }]);
+});
