@@ -1,9 +1,12 @@
 cmake_minimum_required(VERSION 3.18)
 project(thunderlet C CXX)
 
-set(THUNDERLET_PLUGINS Dictionary CACHE STRING "The plugin classes to build in")
+set(THUNDERLET_WITHOUT "" CACHE STRING "Plugin classes to leave out of the build")
 option(THUNDERLET_WERROR "Treat warnings in our own code as errors" ON)
 option(THUNDERLET_TOOLS "Build the benchmark's programs and the tests' addon" ON)
+
+set(PLUGINS Dictionary SecurityAgent)
+list(REMOVE_ITEM PLUGINS "" ${THUNDERLET_WITHOUT})
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
@@ -45,7 +48,7 @@ set_target_properties(addon PROPERTIES OUTPUT_NAME thunderlet PREFIX "" SUFFIX .
 # TypeScript to JavaScript, and that to bytecode.
 file(GLOB_RECURSE SCRIPT_SOURCES CONFIGURE_DEPENDS bindings/*.ts lib/*.ts plugins/*.ts)
 add_custom_command(OUTPUT modules.txt
-  COMMAND ${NODE} ${PROJECT_SOURCE_DIR}/scripts/bundle.js js ${THUNDERLET_PLUGINS}
+  COMMAND ${NODE} ${PROJECT_SOURCE_DIR}/scripts/bundle.js js Controller ${PLUGINS}
   DEPENDS ${SCRIPT_SOURCES} scripts/bundle.js package.json package-lock.json
   COMMENT "Bundling TypeScript")
 add_executable(thunderlet-compile native/host/compile.cc)

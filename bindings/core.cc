@@ -4,9 +4,11 @@
 
 namespace thunderlet {
 
+void bindChild(Napi::Object exports);
 void bindFiles(Napi::Object exports);
 void bindLoop(Napi::Object exports);
 void bindProcess(Napi::Object exports);
+void bindSecrets(Napi::Object exports);
 void bindServer(Napi::Object exports);
 void bindText(Napi::Object exports);
 
@@ -22,9 +24,11 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
     fill(object);
     exports.Set(name, object);
   };
+  part("child", bindChild);
   part("files", bindFiles);
   part("loop", bindLoop);
   part("process", bindProcess);
+  part("secrets", bindSecrets);
   part("server", bindServer);
   part("text", bindText);
   bind<closeResource>(exports, "close");

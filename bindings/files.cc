@@ -32,6 +32,10 @@ void renameFile(CString from, CString to) {
   files::rename(from, to);
 }
 
+bool removeBelow(CString base, CString relative) {
+  return files::removeBelow(base, relative);
+}
+
 }  // namespace
 
 void bindFiles(Napi::Object exports) {
@@ -43,6 +47,7 @@ void bindFiles(Napi::Object exports) {
   bindAsync<OnPath<files::writeAt>::call>(exports, "writeAt");
   bindAsync<OnPath<files::remove>::call>(exports, "remove");
   bindAsync<OnPath<lockFile>::call>(exports, "lock");
+  bindAsync<removeBelow>(exports, "removeBelow");
   bindAsync<renameFile>(exports, "rename");
 }
 

@@ -21,6 +21,11 @@ export interface Files {
   rename(from: string, to: string): Promise<void>;
   /** A missing file is no error. */
   remove(path: string): Promise<void>;
+  /**
+   * Removes a file or a whole folder, and says whether there was one. No link below `base` is
+   * followed and no mount is entered.
+   */
+  removeBelow(base: string, relative: string): Promise<boolean>;
 }
 
 const { lock: lockNatively, ...operations } = part<

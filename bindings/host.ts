@@ -1,3 +1,5 @@
+export type Breach = 'heap' | 'time';
+
 /** What differs between the hosts. native/host/host-object.cc and node/launcher.ts provide it. */
 export interface Host {
   readonly name: 'QuickJS' | 'Node.js';
@@ -12,8 +14,12 @@ export interface Host {
   prepareImports?(): void;
   /** Takes exceptions and rejections that nothing caught. */
   onUncaught(handler: (error: unknown) => void): void;
-  /** QuickJS only: caps the heap, and the processor time of one turn of the loop. */
-  setLimits?(heapBytes: number, turnMs: number): void;
+  /**
+   * QuickJS only: caps the heap, and the processor time that a script may take without returning
+   * to the loop. `breached` hears of a breach that `takeBreach` has not taken by the turn's end.
+   */
+  setLimits?(heapBytes: number, runMs: number, breached: (breach: Breach) => void): void;
+  takeBreach?(): Breach | undefined;
   /** QuickJS only: collects cycles and hands free pages back to the system. */
   releaseMemory?(): void;
   exit(status: number): never;

@@ -1,4 +1,5 @@
 #include <poll.h>
+#include <sys/stat.h>
 #include <syslog.h>
 #include <unistd.h>
 
@@ -7,6 +8,7 @@
 
 #include "bindings/bind.h"
 #include "native/base/failure.h"
+#include "native/system/identity.h"
 
 namespace thunderlet {
 namespace {
@@ -30,6 +32,10 @@ std::string workingFolder() {
 
 uint32_t userId() {
   return geteuid();
+}
+
+void setUmask(mode_t mask) {
+  umask(mask);
 }
 
 void print(int descriptor, std::string text) {
@@ -58,6 +64,13 @@ void bindProcess(Napi::Object exports) {
   bind<setVariable>(exports, "setVariable");
   bind<workingFolder>(exports, "workingFolder");
   bind<userId>(exports, "userId");
+  bind<identity::findUser>(exports, "findUser");
+  bind<identity::findGroup>(exports, "findGroup");
+  bind<identity::become>(exports, "become");
+  bind<identity::setPriority>(exports, "setPriority");
+  bind<identity::setOomAdjustment>(exports, "setOomAdjustment");
+  bind<identity::dieWithParent>(exports, "dieWithParent");
+  bind<setUmask>(exports, "setUmask");
   bind<print>(exports, "print");
   bind<writeToSyslog>(exports, "syslog");
 }

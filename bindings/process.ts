@@ -5,6 +5,16 @@ export const currentProcess = part<{
   setVariable(name: string, value: string): void;
   workingFolder(): string;
   userId(): number;
+  /** Both take a name or a number, and throw if it is neither. */
+  findUser(name: string): number;
+  findGroup(name: string): number;
+  /** For good. A user brings its own groups, and `group` replaces the primary one. */
+  become(user: string | undefined, group: string | undefined): void;
+  setPriority(niceness: number): void;
+  setOomAdjustment(score: number): void;
+  /** The kernel kills this process when its parent ends. `become` undoes it. */
+  dieWithParent(): void;
+  setUmask(mask: number): void;
   /** Writes to standard output (1) or standard error (2). */
   print(descriptor: 1 | 2, text: string): void;
   syslog(priority: number, text: string): void;

@@ -23,6 +23,7 @@ Napi::Object describe(Napi::Env env, const PeerIdentity& peer) {
   } else {
     object.Set("address", peer.address);
     object.Set("port", peer.port);
+    object.Set("onThisMachine", peer.onThisMachine);
   }
   return object;
 }
@@ -138,6 +139,15 @@ void listenUnix(ScriptServer* self, CString path) {
   self->server.listenUnix(path);
 }
 
+std::optional<Bytes> parseAddress(CString text) {
+  char bytes[16];
+  if (uv_inet_pton(AF_INET, text.c_str(), bytes) == 0) {
+    return Bytes{{bytes, 4}};
+  }
+  return uv_inet_pton(AF_INET6, text.c_str(), bytes) == 0 ? std::optional(Bytes{{bytes, 16}})
+                                                          : std::nullopt;
+}
+
 void stop(ScriptServer* self) {
   self->server.close();
 }
@@ -178,6 +188,7 @@ void bindServer(Napi::Object exports) {
   bind<create>(exports, "create");
   bind<listenTcp>(exports, "listenTcp");
   bind<listenUnix>(exports, "listenUnix");
+  bind<parseAddress>(exports, "parseAddress");
   bind<stop>(exports, "stop");
   bind<OnConnection<&Connection::acceptStream>::call>(exports, "acceptStream");
   bind<OnConnection<&Connection::acceptWebSocket>::call>(exports, "acceptWebSocket");

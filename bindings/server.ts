@@ -4,7 +4,12 @@ import { part, type Resource } from './core.ts';
 export type Encoded = string | Uint8Array;
 
 export type Peer =
-  | { readonly transport: 'tcp'; readonly address: string; readonly port: number }
+  | {
+      readonly transport: 'tcp';
+      readonly address: string;
+      readonly port: number;
+      readonly onThisMachine: boolean;
+    }
   | {
       readonly transport: 'unix';
       readonly uid: number;
@@ -56,6 +61,8 @@ export const server = part<{
   /** Returns the port, which the system picks if it is 0. */
   listenTcp(server: Resource, address: string, port: number): number;
   listenUnix(server: Resource, path: string): void;
+  /** The 4 or 16 bytes of an IP address. */
+  parseAddress(text: string): Uint8Array | undefined;
   /** Closes the listeners and the connections in the loop's next turn. */
   stop(server: Resource): void;
   acceptStream(server: Resource, id: number): void;

@@ -21,3 +21,4 @@ export {
   type Shape,
   string,
 } from './plugin/schema.ts';
+export { argumentList } from './run-command.ts';

@@ -1,4 +1,4 @@
-import { defaultConfigPath } from './config/config.ts';
+export const defaultConfigPath = '/etc/thunderlet/config.json';
 
 export const usage = `Usage: thunderlet [-c FILE] [-b]
 
@@ -12,7 +12,7 @@ export const usage = `Usage: thunderlet [-c FILE] [-b]
 export class UsageError extends Error {}
 
 export interface Options {
-  action: 'serve' | 'help' | 'version';
+  action: 'serve' | 'help' | 'version' | 'worker';
   config?: string;
   background: boolean;
 }
@@ -24,6 +24,12 @@ export function parseArguments(given: readonly string[]): Options {
   for (let argument = rest.shift(); argument !== undefined; argument = rest.shift()) {
     if (argument === '--help' || argument === '--version') {
       options.action = argument === '--help' ? 'help' : 'version';
+      continue;
+    }
+    // How the server starts itself. A label for the process list follows.
+    if (argument === '--worker') {
+      options.action = 'worker';
+      rest.shift();
       continue;
     }
     // -f and -F flush Thunder's message buffers. Ours are never held back.

@@ -17,3 +17,11 @@ export function within<Result>(
 export function pause(milliseconds: number): Promise<void> {
   return new Promise((resolve) => after(milliseconds, resolve));
 }
+
+export type Breathe = () => Promise<void> | undefined;
+
+/** For long work on the loop: awaiting it at each step lets other calls in now and then. */
+export function breather(): Breathe {
+  let steps = 0;
+  return () => (++steps % 1000 === 0 ? pause(1) : undefined);
+}

@@ -43,8 +43,17 @@ export class RpcError extends Error {
   }
 }
 
+/** Anything can be thrown, and not everything can be made a string. */
+function textOf(value: unknown): string {
+  try {
+    return String(value);
+  } catch {
+    return `a thrown ${typeof value}`;
+  }
+}
+
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  return error instanceof Error ? error.message : textOf(error);
 }
 
 /** The `code` of an error from the system, such as `ENOSPC`. */
@@ -58,5 +67,5 @@ export function traceOf(error: unknown): string {
     .split('\n')
     .filter((line) => line.startsWith('    at '))
     .slice(0, 4);
-  return [String(error), ...frames.map((frame) => frame.trim())].join(' | ');
+  return [textOf(error), ...frames.map((frame) => frame.trim())].join(' | ');
 }

@@ -1,6 +1,8 @@
 import { now } from '../bindings/loop.ts';
 import { currentProcess } from '../bindings/process.ts';
 
+import { hideInText } from './secrets.ts';
+
 const priorities = { error: 3, warning: 4, info: 6 } as const;
 
 export type Level = keyof typeof priorities;
@@ -16,6 +18,10 @@ export function logToSyslog(): void {
   toSyslog = true;
 }
 
+export function logsToSyslog(): boolean {
+  return toSyslog;
+}
+
 /** Clients' text ends up in messages, and must not forge lines or drive a terminal. */
 function oneLine(message: string): string {
   const cut = message.length > longestLine ? `${message.slice(0, longestLine)}...` : message;
@@ -26,7 +32,7 @@ function oneLine(message: string): string {
 }
 
 function write(level: Level, message: string): void {
-  const line = `${level}: ${oneLine(message)}`;
+  const line = `${level}: ${hideInText(oneLine(message))}`;
   if (toSyslog) {
     currentProcess.syslog(priorities[level], line);
   } else {

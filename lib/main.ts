@@ -4,18 +4,26 @@ import { version } from 'thunderlet:build';
 import { host } from '../bindings/host.ts';
 import { currentProcess } from '../bindings/process.ts';
 import { parseArguments, UsageError, usage } from './command-line.ts';
-import { messageOf } from './errors.ts';
-import { log } from './log.ts';
-import { serve } from './serve.ts';
+import { messageOf, traceOf } from './errors.ts';
+import { log, logToSyslog } from './log.ts';
 
 async function main(): Promise<void> {
   const options = parseArguments(host.arguments);
-  if (options.action === 'serve') {
-    await serve(options);
-  } else {
+  if (options.action === 'help' || options.action === 'version') {
     const versionLine = `thunderlet ${version} (${host.name})\n`;
-    currentProcess.print(1, options.action === 'help' ? usage : versionLine);
+    return currentProcess.print(1, options.action === 'help' ? usage : versionLine);
   }
+  if (options.background) {
+    logToSyslog();
+    currentProcess.setVariable('THUNDER_BACKGROUND', 'true');
+  }
+  host.onUncaught((error) => log.error(`uncaught: ${traceOf(error)}`));
+  if (options.action === 'serve') {
+    return (await import('./serve.ts')).serve(options);
+  }
+  (await import('./workers/plugin-worker.ts')).servePlugin();
+  // A worker ends when its link does.
+  return new Promise(() => {});
 }
 
 main().then(

@@ -2,54 +2,59 @@ import { hold, type Resource } from '../bindings/core.ts';
 import { files } from '../bindings/files.ts';
 import { host } from '../bindings/host.ts';
 import { server } from '../bindings/server.ts';
+import { Access, type Officer } from './access/access.ts';
 import type { Config } from './config/config.ts';
+import { applyProcessSettings } from './config/process.ts';
 import { pause } from './deadline.ts';
 import { folderOf } from './files/paths.ts';
-import { createLog } from './log.ts';
+import { listenOnTcp } from './listen.ts';
+import { log } from './log.ts';
+import { Broadcaster } from './rpc/broadcaster.ts';
 import { Client } from './rpc/client.ts';
+import { dialects } from './rpc/dialect.ts';
 import { Dispatcher } from './rpc/dispatcher.ts';
 import { Gateway } from './rpc/gateway.ts';
 import { Router } from './rpc/router.ts';
 import { Subscriptions } from './rpc/subscriptions.ts';
-import { Registry } from './services/registry.ts';
+import type { Framework, LinkRecord, Watcher } from './services/framework.ts';
+import { Overrides } from './services/overrides.ts';
+import { type Listener, Registry } from './services/registry.ts';
 import type { Service } from './services/service.ts';
+import { startWatchdog } from './services/watchdog.ts';
 
-/** The server: sockets at one end, plugins at the other. */
-export class Runtime {
-  readonly #config: Config;
+/** The server: it joins the sockets at one end to the plugins at the other. */
+export class Runtime implements Framework {
+  readonly config: Config;
+  readonly registry: Registry;
+  readonly overrides: Overrides;
   readonly #clients = new Set<Client>();
+  readonly #access = new Access();
   readonly #subscriptions: Subscriptions;
-  readonly #registry: Registry;
+  readonly #broadcaster: Broadcaster;
   readonly #server: Resource;
+  #watcher: Watcher | undefined;
 
   constructor(config: Config) {
     const { limits } = config;
-    this.#config = config;
-    this.#subscriptions = new Subscriptions(
+    const dialect = dialects[config.compatibility];
+    const access = this.#access;
+    const subscriptions = new Subscriptions(
       (ids, methods, params) => server.notify(this.#server, ids, methods, params),
       limits.subscriptions,
     );
-    this.#registry = new Registry(config, {
-      emitted: (service, event, payload, topics) => {
-        const audience = this.#subscriptions.audience(service, event, topics);
-        if (audience) {
-          this.#subscriptions.send(audience, payload);
-        }
-      },
-      ended: (service) => this.#forget(service),
+    this.config = config;
+    this.overrides = new Overrides(config.persistentpath);
+    this.registry = new Registry(config, this.#listener(), () => this);
+    this.#subscriptions = subscriptions;
+    this.#broadcaster = new Broadcaster(subscriptions, access, dialect);
+
+    const router = new Router({ registry: this.registry, subscriptions, access, dialect, limits });
+    const dispatcher = new Dispatcher(router, dialect, limits.plugincalls, {
+      defer: ({ id }) => server.defer(this.#server, id),
+      settle: ({ id }, ...reply) => server.settle(this.#server, id, ...reply),
     });
-    const dispatcher = new Dispatcher(
-      new Router(this.#registry, this.#subscriptions, limits),
-      {
-        defer: ({ id }) => server.defer(this.#server, id),
-        settle: ({ id }, ticket, failed, body) =>
-          server.settle(this.#server, id, ticket, failed, body, 200),
-      },
-      limits.plugincalls,
-    );
-    const refusals = createLog();
     this.#server = server.create<Client>(
-      { ...limits, idlems: 0 },
+      { ...limits, idlems: config.idletime * 1000 },
       {
         open: (id, peer) => {
           const client = new Client(id, peer);
@@ -63,36 +68,100 @@ export class Runtime {
         close: (client) => {
           client.closed = true;
           this.#clients.delete(client);
-          this.#subscriptions.removeClient(client);
+          subscriptions.removeClient(client);
         },
-        refused: (client, reason) => refusals.warning(`refused ${client ?? 'a client'}: ${reason}`),
+        refused: (client, cause) =>
+          gateway.log.warning(`refused ${client ?? 'a client'}: ${cause}`),
       },
     );
-    const gateway = new Gateway(this.#server);
+    const gateway = new Gateway(this.#server, router, access, config);
     hold(this.#server);
   }
 
   /** Listens and begins to activate the plugins; calls wait for them. Throws if it cannot listen. */
   async start(): Promise<{ port: number; activated: Promise<void> }> {
-    const { binding, port, socket } = this.#config;
-    await files.makeFolders(folderOf(socket));
-    const bound = server.listenTcp(this.#server, binding, port);
-    server.listenUnix(this.#server, socket);
-    return { port: bound, activated: this.#registry.start().then(() => host.releaseMemory?.()) };
+    const { config, registry } = this;
+    this.#demandTokensIfConfigured();
+    // A low port needs the privilege that is dropped next, and the socket file must be the new user's.
+    const port = listenOnTcp(this.#server, config);
+    applyProcessSettings(config.process);
+    await files.makeFolders(folderOf(config.socket));
+    server.listenUnix(this.#server, config.socket);
+    await this.overrides.applyTo(registry.all());
+    this.#demandTokensIfConfigured();
+    startWatchdog(config.limits);
+    return { port, activated: registry.start().then(() => host.releaseMemory?.()) };
   }
 
   /** Lets the plugins finish their work, and then closes the sockets. */
   async stop(): Promise<void> {
-    await this.#registry.stop();
+    await this.registry.stop();
     server.stop(this.#server);
     // A timer of 0 may run before the sockets get their turn.
     await pause(1);
   }
 
-  #forget(service: Service): void {
-    this.#subscriptions.removeService(service);
+  links(): LinkRecord[] {
+    const states = { http: 'WebServer', websocket: 'WebSocket', stream: 'RawSocket' } as const;
+    return [...this.#clients].map((client) => ({
+      remote: String(client),
+      state: states[client.link],
+      id: client.id,
+      activity: client.hasCalled,
+      name: client.path,
+    }));
+  }
+
+  observers(service: Service): number {
+    return this.#subscriptions.of(service).length;
+  }
+
+  watch(watcher: Watcher): void {
+    this.#watcher = watcher;
+  }
+
+  appoint(officer: Officer | undefined): void {
+    this.#access.appoint(officer);
+    this.registry.subsystems.set('Security', officer !== undefined);
     for (const client of this.#clients) {
       client.routes.clear();
+      this.#broadcaster.review(client);
     }
+  }
+
+  /** From the start, so that no one slips in before the SecurityAgent is up, or if it fails. */
+  #demandTokensIfConfigured(): void {
+    const { registry, config } = this;
+    const agents = registry.all().filter(({ entry }) => entry.classname === 'SecurityAgent');
+    const expected = agents.some(({ startmode }) => startmode === 'Activated');
+    const awaited = !registry.subsystems.isActive('Security');
+    if ((expected || awaited || config.lostSecurityAgent) && !this.#access.demandsTokens) {
+      this.appoint(undefined);
+      if (agents.length === 0) {
+        log.warning(
+          "tokens are needed and there is no SecurityAgent: only the server's own user, on the Unix socket, is served",
+        );
+      }
+    }
+  }
+
+  #listener(): Listener {
+    return {
+      emitted: (service, event, payload, topics) => {
+        this.#broadcaster.send(service, event, payload, topics);
+        this.#watcher?.emitted(service, event, payload);
+      },
+      stateChanged: (service) => {
+        if (service.state !== 'Activated') {
+          this.#subscriptions.removeService(service);
+          // Routes would keep the old instance in memory.
+          for (const client of this.#clients) {
+            client.routes.clear();
+          }
+        }
+        this.#watcher?.stateChanged(service);
+      },
+      subsystemChanged: (...change) => this.#watcher?.subsystemChanged(...change),
+    };
   }
 }

@@ -1,19 +1,11 @@
-import { host } from '../bindings/host.ts';
 import { onSignal } from '../bindings/loop.ts';
-import { currentProcess } from '../bindings/process.ts';
 import type { Options } from './command-line.ts';
 import { loadConfig } from './config/config.ts';
-import { traceOf } from './errors.ts';
-import { log, logToSyslog } from './log.ts';
+import { log } from './log.ts';
 import { Runtime } from './runtime.ts';
 
 /** Runs the server until a signal stops it. Throws if it cannot start. */
 export async function serve(options: Options): Promise<void> {
-  if (options.background) {
-    logToSyslog();
-    currentProcess.setVariable('THUNDER_BACKGROUND', 'true');
-  }
-  host.onUncaught((error) => log.error(`uncaught: ${traceOf(error)}`));
   const signalled = new Promise<string>((resolve) => {
     for (const signal of ['SIGTERM', 'SIGINT', 'SIGQUIT', 'SIGHUP'] as const) {
       onSignal(signal, () => resolve(signal));

@@ -15,7 +15,7 @@ export const debianPackages = {
     'libhttp-parser-dev',
     'libmd-dev',
   ],
-  test: ['curl', 'strace', 'util-linux', 'mount'],
+  test: ['curl', 'strace', 'util-linux', 'mount', 'iproute2'],
   check: ['clang-format'],
   fuzz: ['clang', 'libclang-rt-dev'],
 };

@@ -34,12 +34,12 @@ tap.test('the limits in the docs are those in the code', async (t) => {
 });
 
 tap.test('the errors in the docs are those in the code', async (t) => {
-  const { errorNumbers, wireError } = await load(
+  const { errorNumbers, dialects } = await load(
     "export * from './lib/errors.ts'; export * from './lib/rpc/dialect.ts'",
   );
   t.strictSame(
     rowsIn(page('protocol.md')),
-    Object.keys(errorNumbers).map((name) => [name, wireError({ name }).code]),
+    Object.keys(errorNumbers).map((name) => [name, dialects[5].code({ name })]),
   );
 });
 

@@ -1,14 +1,25 @@
 import { currentProcess } from '../../bindings/process.ts';
+import { type Network, networkSchema } from '../access/networks.ts';
+import { defaultConfigPath } from '../command-line.ts';
 import { type JsonFile, readJsonFile } from '../files/json-file.ts';
 import { folderOf, resolvePath } from '../files/paths.ts';
 import { log } from '../log.ts';
-import { anything, array, integer, object, optional, string } from '../plugin/schema.ts';
+import {
+  anything,
+  array,
+  boolean,
+  integer,
+  object,
+  oneOf,
+  optional,
+  string,
+} from '../plugin/schema.ts';
+import { argumentList } from '../run-command.ts';
 import { reportKeys } from './keys.ts';
 import { type Limits, limitsShape } from './limits.ts';
 import type { PluginEntry } from './plugin-entry.ts';
 import { PluginList } from './plugin-list.ts';
-
-export const defaultConfigPath = '/etc/thunderlet/config.json';
+import { type ProcessSettings, processShape } from './process.ts';
 
 /** Paths are absolute, without a final slash. */
 export interface Config {
@@ -19,6 +30,18 @@ export interface Config {
   readonly volatilepath: string;
   readonly datapath: string;
   readonly systempath: string;
+  readonly ipv6: boolean;
+  /** The first name in the path of a REST request. */
+  readonly prefix: string;
+  readonly idletime: number;
+  readonly compatibility: '5' | '4.4';
+  readonly origins: readonly string[];
+  readonly trustednetworks: readonly Network[];
+  readonly disablepluginautoactivation: boolean;
+  readonly rebootcommand: readonly string[] | undefined;
+  readonly process: ProcessSettings;
+  /** A SecurityAgent's entry was broken, so tokens must be demanded although none can be had. */
+  readonly lostSecurityAgent: boolean;
   readonly limits: Limits;
   readonly plugins: readonly PluginEntry[];
 }
@@ -35,16 +58,26 @@ const shape = {
   systempath: path,
   configs: path,
   plugins: optional(array(anything()), []),
+  ipv6: optional(boolean(), false),
+  prefix: optional(string({ min: 1 }), 'Service'),
+  idletime: optional(integer({ min: 0, max: 1_000_000 }), 0),
+  compatibility: optional(oneOf(['5', '4.4']), '5'),
+  origins: optional(array(string({ min: 1 })), []),
+  trustednetworks: optional(array(networkSchema), []),
+  disablepluginautoactivation: optional(boolean(), false),
+  rebootcommand: optional(argumentList()),
+  process: optional(object(processShape), {}),
   limits: optional(object(limitsShape)),
 };
 
-const withoutEffect = `version model signature interface prefix redirect ethernetcard communicator
+const withoutEffect = `version model signature interface redirect ethernetcard communicator
   extensionpath proxystubpath postmortempath extensionconfigs linkerpluginpaths extensions
   authorizedextensions discovery throttle channel_throttle exitreasons legacyinitialize
   softkillcheckwaittime hardkillcheckwaittime outofprocesswaittime messaging tracing input
   environments observe ccdr latitude longitude hibernate processcontainers customcodelibrary
-  postmortemworkerpoolsink postmortemcallstacksink ipv6 idletime process
-  disablepluginautoactivation`;
+  postmortemworkerpoolsink postmortemcallstacksink process.policy process.stacksize
+  process.queuesize process.threadpoolcount process.lowprioritythreadcount
+  process.mediumprioritythreadcount`;
 
 function defaultPersistentPath(): string {
   const home = currentProcess.variable('HOME');
@@ -96,6 +129,16 @@ export async function loadConfig(named: string | undefined): Promise<Config> {
     volatilepath,
     datapath: place(main.datapath, '/usr/share/thunderlet'),
     systempath: place(main.systempath, '/usr/lib/thunderlet/plugins'),
+    ipv6: main.ipv6,
+    prefix: main.prefix.replaceAll('/', ''),
+    idletime: main.idletime,
+    compatibility: main.compatibility,
+    origins: main.origins,
+    trustednetworks: main.trustednetworks,
+    disablepluginautoactivation: main.disablepluginautoactivation,
+    rebootcommand: main.rebootcommand,
+    process: main.process,
+    lostSecurityAgent: plugins.lostSecurityAgent,
     limits: main.limits ?? object(limitsShape).read({}),
     plugins: plugins.entries,
   };

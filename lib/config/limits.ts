@@ -22,6 +22,8 @@ export const limitsShape = {
   bufferedbytes: limit(12 * mebibyte, 64 * kibibyte),
   handshakems: limit(10_000, 10),
   sendms: limit(30_000, 10),
+  handlerms: limit(3000, 10),
+  heapbytes: limit(64 * mebibyte, 4 * mebibyte),
   activatems: limit(10_000, 10),
   deactivatems: limit(10_000, 10),
 };

@@ -8,10 +8,18 @@ import {
   oneOf,
   optional,
   Refusal,
+  readAt,
   type Schema,
   string,
 } from '../plugin/schema.ts';
+import {
+  type Condition,
+  conditionSchema,
+  type Subsystem,
+  subsystemSchema,
+} from '../services/subsystems.ts';
 import { reportKeys } from './keys.ts';
+import { type ProcessSettings, processShape } from './process.ts';
 
 export type StartMode = 'Activated' | 'Deactivated' | 'Unavailable';
 
@@ -24,6 +32,12 @@ export interface PluginEntry {
   readonly versions: readonly number[] | undefined;
   readonly persistentpathpostfix: string | undefined;
   readonly volatilepathpostfix: string | undefined;
+  readonly startuporder: number;
+  readonly precondition: readonly Condition[];
+  readonly termination: readonly Condition[];
+  readonly control: readonly Subsystem[];
+  readonly root: unknown;
+  readonly outofprocess: boolean | undefined;
   readonly configuration: unknown;
 }
 
@@ -40,7 +54,7 @@ export const callsignSchema: Schema<string> = {
 };
 
 /** Older generators write the object as a string of JSON. */
-const configurationSchema: Schema<unknown> = {
+export const configurationSchema: Schema<unknown> = {
   ...anything(),
   read(value) {
     try {
@@ -65,11 +79,37 @@ const shape = {
   versions: optional(array(integer({ min: 0 }))),
   persistentpathpostfix: optional(string()),
   volatilepathpostfix: optional(string()),
+  startuporder: optional(integer({ min: 0 }), 1000),
+  precondition: optional(array(conditionSchema), []),
+  termination: optional(array(conditionSchema), []),
+  control: optional(array(subsystemSchema), []),
+  root: optional(anything()),
+  outofprocess: optional(boolean()),
   configuration: optional(configurationSchema),
 };
 
-const withoutEffect = `resumed control webui throttle communicator systemrootpath startuporder
-  precondition termination root`;
+const rootShape = {
+  ...processShape,
+  mode: optional(oneOf(['Off', 'Local', 'Container', 'Distributed'])),
+  outofprocess: optional(boolean()),
+};
+
+/** The settings of the plugin's worker, if it is to have one. Throws a Refusal. */
+export function workerSettings(
+  entry: PluginEntry,
+  configuration: unknown,
+): ProcessSettings | undefined {
+  const inner = isObject(configuration) ? configuration : {};
+  const given = JSON.parse(JSON.stringify(inner.root ?? entry.root ?? {}));
+  const { mode, outofprocess, ...settings } = readAt('root', object(rootShape), given);
+  const older = outofprocess ?? entry.outofprocess ?? boolean().read(inner.outofprocess ?? false);
+  if (mode === 'Container' || mode === 'Distributed') {
+    throw new Refusal(`is ${mode}, and only Off and Local are supported`, ['root', 'mode']);
+  }
+  return (mode === undefined ? older : mode === 'Local') ? settings : undefined;
+}
+
+const withoutEffect = 'resumed webui throttle communicator systemrootpath';
 
 /** Throws a Refusal. `origin` is for warnings. */
 export function readPluginEntry(value: unknown, origin: string, fileName?: string): PluginEntry {
@@ -84,6 +124,12 @@ export function readPluginEntry(value: unknown, origin: string, fileName?: strin
     versions: entry.versions,
     persistentpathpostfix: entry.persistentpathpostfix,
     volatilepathpostfix: entry.volatilepathpostfix,
+    startuporder: entry.startuporder,
+    precondition: entry.precondition,
+    termination: entry.termination,
+    control: entry.control,
+    root: entry.root,
+    outofprocess: entry.outofprocess,
     configuration: entry.configuration,
   };
 }

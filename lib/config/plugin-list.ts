@@ -1,24 +1,44 @@
 import { files } from '../../bindings/files.ts';
 import { messageOf } from '../errors.ts';
+import { decodeFile } from '../files/decode.ts';
 import { type JsonFile, readJsonFile } from '../files/json-file.ts';
 import { log } from '../log.ts';
 import { isObject, readAt, type Schema } from '../plugin/schema.ts';
 import { type PluginEntry, readPluginEntry } from './plugin-entry.ts';
 
+async function readText(path: string): Promise<string> {
+  const bytes = await files.read(path, 1024 * 1024).catch(() => undefined);
+  return bytes ? decodeFile(bytes).text : '';
+}
+
 /** Gathers the configured plugins. A fault in one costs that plugin alone. */
 export class PluginList {
-  readonly entries: PluginEntry[] = [];
+  readonly #entries: PluginEntry[] = [];
+
+  lostSecurityAgent = false;
+
+  /** The Controller is always there, and first. */
+  get entries(): PluginEntry[] {
+    const given = this.#entries.find(({ callsign }) => callsign === 'Controller');
+    const controller = { classname: 'Controller', configuration: given?.configuration };
+    return [readPluginEntry(controller, ''), ...this.#entries.filter((entry) => entry !== given)];
+  }
 
   /** The main file's `plugins`. */
   async addInline(main: JsonFile, values: readonly unknown[]): Promise<void> {
     for (const [index, value] of values.entries()) {
+      // Thunder's own file has the Controller without a class.
       if (isObject(value) && value.callsign === 'Controller') {
-        continue;
+        value.classname ||= 'Controller';
       }
       const origin = `${main.path}: plugins[${index}]`;
       const entry: Schema<PluginEntry> = { json: {}, read: () => readPluginEntry(value, origin) };
       const placed: Schema<PluginEntry> = { json: {}, read: () => readAt(index, entry, value) };
-      await this.#add(origin, () => main.check(() => readAt('plugins', placed, value)));
+      await this.#add(
+        origin,
+        async () => JSON.stringify(value),
+        () => main.check(() => readAt('plugins', placed, value)),
+      );
     }
   }
 
@@ -29,28 +49,41 @@ export class PluginList {
       // Hidden files are what editors and other systems leave behind.
       if (name.endsWith('.json') && !name.startsWith('.')) {
         const path = `${folder}/${name}`;
-        await this.#add(path, async () => {
-          const file = await readJsonFile(path);
-          if (file === undefined) {
-            throw new Error(`${path}: it is a link to nothing`);
-          }
-          return file.check((value) =>
-            readPluginEntry(value, path, name.slice(0, -'.json'.length)),
-          );
-        });
+        await this.#add(
+          path,
+          () => readText(path),
+          async () => {
+            const file = await readJsonFile(path);
+            if (file === undefined) {
+              throw new Error(`${path}: it is a link to nothing`);
+            }
+            return file.check((value) =>
+              readPluginEntry(value, path, name.slice(0, -'.json'.length)),
+            );
+          },
+        );
       }
     }
     return names !== undefined;
   }
 
-  async #add(origin: string, read: () => Promise<PluginEntry>): Promise<void> {
+  async #add(
+    origin: string,
+    source: () => Promise<string>,
+    read: () => Promise<PluginEntry>,
+  ): Promise<void> {
     try {
       const entry = await read();
-      if (this.entries.some(({ callsign }) => callsign === entry.callsign)) {
+      if (this.#entries.some(({ callsign }) => callsign === entry.callsign)) {
         throw new Error(`${origin}: the callsign ${entry.callsign} is taken`);
       }
-      this.entries.push(entry);
+      if ((entry.callsign === 'Controller') !== (entry.classname === 'Controller')) {
+        throw new Error(`${origin}: the class Controller and the callsign Controller go together`);
+      }
+      this.#entries.push(entry);
     } catch (error) {
+      // Skipping the entry that turns the checks on would leave the box open.
+      this.lostSecurityAgent ||= /SecurityAgent/.test(`${origin} ${await source()}`);
       log.error(`${messageOf(error)}; this plugin is skipped`);
     }
   }

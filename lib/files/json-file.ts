@@ -35,11 +35,11 @@ export interface JsonFile {
   check<Result>(read: (value: unknown) => Result): Promise<Result>;
 }
 
-const largestBytes = 1024 * 1024;
+export const largestJsonBytes = 1024 * 1024;
 
 /** Reads a JSON file as people save it. `undefined` if there is none. */
 export async function readJsonFile(path: string): Promise<JsonFile | undefined> {
-  const bytes = await files.read(path, largestBytes);
+  const bytes = await files.read(path, largestJsonBytes);
   if (bytes === undefined) {
     return undefined;
   }

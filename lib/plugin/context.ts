@@ -1,6 +1,8 @@
 import type { Closable } from '../../bindings/core.ts';
 import type { Files } from '../../bindings/files.ts';
 import type { Log } from '../log.ts';
+import type { RunOptions } from '../run-command.ts';
+import type { Subsystem } from '../services/subsystems.ts';
 
 /** A plugin's way to the system. What is opened through it is closed on deactivation. */
 export interface Context {
@@ -16,6 +18,13 @@ export interface Context {
   lock(path: string): Promise<Closable>;
   after(milliseconds: number, action: () => unknown): Closable;
   every(milliseconds: number, action: () => unknown): Closable;
+  /**
+   * Runs a program, never through a shell, and gives its standard output. It fails with the end
+   * of what the program wrote unless that exits with 0.
+   */
+  run(command: readonly string[], options?: RunOptions): Promise<string>;
+  /** Meets or ends other plugins' preconditions. Deactivation makes the subsystem inactive. */
+  setSubsystem(subsystem: Subsystem, active: boolean): void;
   /** The exports of a Node-API addon. It stays loaded until the process ends. */
   loadAddon(path: string): unknown;
   /** Has something else closed on deactivation. Closing the result closes it now. */

@@ -6,6 +6,7 @@ import { namedParams } from '../plugin/params.ts';
 import { isObject, string } from '../plugin/schema.ts';
 import type { Active, Service } from '../services/service.ts';
 import type { Client } from './client.ts';
+import type { Dialect } from './dialect.ts';
 import type { Interest, Subscriptions } from './subscriptions.ts';
 
 export interface Scope {
@@ -14,6 +15,7 @@ export interface Scope {
   readonly active: Active;
   readonly subscriptions: Subscriptions;
   readonly longestName: number;
+  readonly dialect: Dialect;
 }
 
 function versions({ active }: Scope): Endpoint {
@@ -26,7 +28,8 @@ const readExists = namedParams({ method: string() });
 /** The older form takes the bare name, and answers with an error number. */
 function exists({ active }: Scope): Endpoint {
   const has = (name: unknown) =>
-    typeof name === 'string' && (builtIns.has(name) || active.description.endpoints.includes(name));
+    typeof name === 'string' &&
+    (builtIns.has(name) || active.description.endpoints.some((names) => names.includes(name)));
   return (params, _call, source) => {
     if (isObject(params)) {
       return has((readExists(params, source) as { method: string }).method);
@@ -70,6 +73,9 @@ function register(scope: Scope): Endpoint {
     const form = active.description.events.find(([name]) => name === interest.event)?.[1];
     const topic = topicOf(interest, form);
     const subscription = subscriptions.add(client, service, interest, topic);
+    if (!scope.dialect.sendsCurrentStates) {
+      return undefined;
+    }
     const replay = (payloads: unknown[]) => {
       for (const payload of payloads) {
         subscriptions.send([subscription], payload);

@@ -11,6 +11,10 @@ export class Client {
   codec: Codec = json;
   /** Where a designator without a callsign goes. */
   callsign = 'Controller';
+  /** The path that a WebSocket was opened at. */
+  path: string | undefined;
+  token: string | undefined;
+  hasCalled = false;
   /** By designator. */
   readonly routes = new Map<string, Route>();
   readonly subscriptions = new Map<string, Subscription>();

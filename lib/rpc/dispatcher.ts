@@ -1,24 +1,28 @@
 import type { Encoded } from '../../bindings/server.ts';
 import { RpcError, traceOf } from '../errors.ts';
 import { log } from '../log.ts';
-import type { PendingCall, Service } from '../services/service.ts';
+import { hideInText } from '../secrets.ts';
+import { type PendingCall, Service } from '../services/service.ts';
+import { blameIfBreached, watchdog } from '../services/watchdog.ts';
 import type { Client } from './client.ts';
-import { wireError } from './dialect.ts';
-import type { Router } from './router.ts';
+import type { Dialect } from './dialect.ts';
+import { Denied, type Router } from './router.ts';
 
 /** The way to answer a call later. */
 export interface Replies {
   defer(client: Client): number;
-  settle(client: Client, ticket: number, failed: boolean, body: Encoded): void;
+  settle(client: Client, ticket: number, failed: boolean, body: Encoded, httpStatus: number): void;
 }
 
 /** Runs calls, and turns what their handlers return or throw into replies. */
 export class Dispatcher {
   readonly #router: Router;
+  readonly #dialect: Dialect;
   readonly #replies: Replies;
   readonly #pendingLimit: number;
 
-  constructor(router: Router, replies: Replies, pendingLimit: number) {
+  constructor(router: Router, dialect: Dialect, pendingLimit: number, replies: Replies) {
+    this.#dialect = dialect;
     this.#router = router;
     this.#replies = replies;
     this.#pendingLimit = pendingLimit;
@@ -27,9 +31,9 @@ export class Dispatcher {
   /** Every call passes here. A synchronous one makes no promise and no closure. */
   readonly call = (client: Client, designator: string, source?: Encoded): Encoded | undefined => {
     let route = client.routes.get(designator);
+    watchdog.suspect = undefined;
     try {
       if (route === undefined || route.active !== route.service.active) {
-        route = undefined;
         route = this.#router.resolve(client, designator);
       }
       const { service, invoke } = route;
@@ -37,20 +41,28 @@ export class Dispatcher {
       if (service.pending.size >= this.#pendingLimit) {
         throw this.#busy(service);
       }
-      const result = invoke(source === undefined ? source : decode(source), route.call, source);
+      const params = source === undefined ? source : decode(source);
+      watchdog.suspect = service;
+      const result = invoke(params, route.call, source);
       if (!(result instanceof Promise)) {
         return encode(result ?? null);
       }
       this.#answerLater(client, service, designator, result);
     } catch (error) {
-      this.#fail(client, this.#replies.defer(client), route?.service, designator, error);
+      this.#fail(client, this.#replies.defer(client), this.#entered(), designator, error);
     }
     return undefined;
   };
 
+  /** An interruption cannot be caught, so it comes back this way. */
   readonly interrupted = (client: Client, error: unknown): void => {
-    this.#fail(client, this.#replies.defer(client), undefined, 'a call', error);
+    this.#fail(client, this.#replies.defer(client), this.#entered(), 'a call', error);
   };
+
+  /** The plugin that the current call got as far as. */
+  #entered(): Service | undefined {
+    return watchdog.suspect instanceof Service ? watchdog.suspect : undefined;
+  }
 
   #busy({ callsign }: Service): RpcError {
     const cause = `${callsign} has ${this.#pendingLimit} calls to answer (limits.plugincalls)`;
@@ -72,7 +84,7 @@ export class Dispatcher {
       try {
         const body = client.codec.encode(result ?? null) ?? client.codec.encode(null);
         if (service.pending.delete(call)) {
-          this.#replies.settle(client, ticket, false, body);
+          this.#replies.settle(client, ticket, false, body, 200);
         }
       } catch (error) {
         call.fail(error);
@@ -87,14 +99,22 @@ export class Dispatcher {
     designator: string,
     error: unknown,
   ): void {
-    const expected = error instanceof RpcError;
-    if (!expected) {
-      (service?.log ?? log).error(`${designator} failed: ${traceOf(error)}`);
+    const told = error instanceof RpcError ? error : this.#explain(service, designator, error);
+    const body = {
+      code: this.#dialect.code(told),
+      message: `${told.name}: ${hideInText(told.message)}`,
+    };
+    const status = told instanceof Denied ? 401 : 200;
+    this.#replies.settle(client, ticket, true, client.codec.encode(body), status);
+  }
+
+  #explain(service: Service | undefined, designator: string, error: unknown): RpcError {
+    const breach = blameIfBreached(service);
+    if (breach !== undefined) {
+      return new RpcError('ERROR_INTERNAL_JSONRPC', `the call was stopped: ${breach}`);
     }
     // The cause of a fault may name paths or secrets, so it goes to the log alone.
-    const told = expected
-      ? error
-      : new RpcError('ERROR_INTERNAL_JSONRPC', "the handler failed; the server's log says why");
-    this.#replies.settle(client, ticket, true, client.codec.encode(wireError(told)));
+    (service?.log ?? log).error(`${designator} failed: ${traceOf(error)}`);
+    return new RpcError('ERROR_INTERNAL_JSONRPC', "the handler failed; the server's log says why");
   }
 }

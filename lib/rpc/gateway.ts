@@ -1,25 +1,55 @@
 import type { Resource } from '../../bindings/core.ts';
 import { server } from '../../bindings/server.ts';
+import { text } from '../../bindings/text.ts';
+import type { Access } from '../access/access.ts';
+import { Gate } from '../access/gate.ts';
+import type { Config } from '../config/config.ts';
 import { traceOf } from '../errors.ts';
-import { log } from '../log.ts';
+import { createLog } from '../log.ts';
+import { watchdog } from '../services/watchdog.ts';
 import type { Client } from './client.ts';
 import { loadMsgpack } from './codec.ts';
-import { HttpError, listIn, parseRequest, type Request } from './http.ts';
+import { HttpError, listIn, parseRequest, type Request, tokenOf } from './http.ts';
+import type { Router } from './router.ts';
 
 const subprotocols = ['notification', 'json', 'jsonrpc', 'msgpack'];
 const jsonHeader = 'Content-Type: application/json\r\n';
 const textHeaders =
   'Content-Type: text/plain; charset=utf-8\r\nX-Content-Type-Options: nosniff\r\n';
+const preflightHeaders = [
+  'Access-Control-Allow-Methods: GET, POST, PUT, DELETE',
+  'Access-Control-Allow-Headers: Authorization, Content-Type',
+  'Access-Control-Allow-Private-Network: true',
+  'Access-Control-Max-Age: 600',
+  '',
+].join('\r\n');
+
+function corsHeaders({ headers }: Request): string {
+  const origin = headers.get('origin');
+  return origin !== undefined && /^[!-~]+$/.test(origin)
+    ? `Access-Control-Allow-Origin: ${origin}\r\nVary: Origin\r\n`
+    : '';
+}
 
 /** Decides what becomes of a new stream or an HTTP request. */
 export class Gateway {
+  readonly log = createLog();
   readonly #server: Resource;
+  readonly #router: Router;
+  readonly #access: Access;
+  readonly #gate: Gate;
+  readonly #prefix: string;
 
-  constructor(native: Resource) {
+  constructor(native: Resource, router: Router, access: Access, config: Config) {
     this.#server = native;
+    this.#router = router;
+    this.#access = access;
+    this.#gate = new Gate(config);
+    this.#prefix = config.prefix;
   }
 
   async stream(client: Client, msgpack: boolean): Promise<void> {
+    watchdog.suspect = undefined;
     client.link = 'stream';
     if (msgpack) {
       client.codec = await loadMsgpack();
@@ -27,30 +57,79 @@ export class Gateway {
     server.acceptStream(this.#server, client.id);
   }
 
-  async request(
-    client: Client,
-    method: string,
-    target: string,
-    headers: string[],
-    wantsWebSocket: boolean,
-  ): Promise<void> {
+  async request(client: Client, ...head: Parameters<typeof parseRequest>): Promise<void> {
+    watchdog.suspect = undefined;
+    let cors = '';
     try {
-      await this.#route(client, parseRequest(method, target, headers, wantsWebSocket));
+      const request = parseRequest(...head);
+      this.#admit(client, request);
+      cors = corsHeaders(request);
+      await this.#route(client, request, cors);
     } catch (error) {
       if (!(error instanceof HttpError)) {
-        log.error(`a request failed: ${traceOf(error)}`);
+        this.log.error(`a request failed: ${traceOf(error)}`);
       }
       const { status, message } =
         error instanceof HttpError ? error : new HttpError(500, "the server's log says why");
-      server.respond(this.#server, client.id, status, textHeaders, `${message}\n`);
+      if (status === 401 || status === 403) {
+        this.log.warning(`refused ${client}: ${message}`);
+      }
+      server.respond(
+        this.#server,
+        client.id,
+        status,
+        textHeaders + cors,
+        status === 204 ? '' : `${message}\n`,
+      );
     }
   }
 
-  async #route(client: Client, request: Request): Promise<void> {
+  /** A valid token opens the gate: no page can have one by accident. A preflight never has one. */
+  #admit(client: Client, request: Request): void {
+    const token = tokenOf(request);
+    if (token !== client.token) {
+      client.token = token;
+      client.routes.clear();
+    }
+    const mayHaveToken = request.method === 'OPTIONS' && this.#access.demandsTokens;
+    const objection =
+      mayHaveToken || this.#access.isValid(token)
+        ? undefined
+        : this.#gate.objection(client.peer, request);
+    if (objection !== undefined) {
+      throw new HttpError(
+        403,
+        this.#access.demandsTokens ? `${objection}, and show a valid token` : objection,
+      );
+    }
+  }
+
+  async #route(client: Client, request: Request, cors: string): Promise<void> {
     const [root, callsign = 'Controller', ...rest] = request.path;
-    if (root !== 'jsonrpc' || rest.length > 0) {
+    const respond = (status: number, headers: string, body = '') =>
+      server.respond(this.#server, client.id, status, headers + cors, body);
+    if (request.method === 'OPTIONS') {
+      respond(204, preflightHeaders);
+    } else if (root === 'jsonrpc' && rest.length === 0) {
+      await this.#serveCalls(client, request, callsign, cors);
+    } else if (root === this.#prefix && callsign === 'Controller') {
+      const { serveRest } = await import('./rest.ts');
+      const body = () => text.decode(server.requestBody(this.#server, client.id));
+      respond(200, jsonHeader, await serveRest(this.#router, client, request.method, rest, body));
+    } else if (root === this.#prefix && `${callsign}/${rest}` === 'SecurityAgent/Valid') {
+      const isValid = this.#access.isValid(client.token);
+      respond(isValid ? 200 : 403, textHeaders, `the token is ${isValid ? '' : 'not '}valid\n`);
+    } else {
       throw new HttpError(404, 'not found: JSON-RPC is at /jsonrpc');
     }
+  }
+
+  async #serveCalls(
+    client: Client,
+    request: Request,
+    callsign: string,
+    cors: string,
+  ): Promise<void> {
     if (callsign !== client.callsign) {
       client.callsign = callsign;
       client.routes.clear();
@@ -58,13 +137,16 @@ export class Gateway {
     if (request.wantsWebSocket) {
       await this.#upgrade(client, request);
     } else if (request.method === 'POST') {
-      server.acceptCalls(this.#server, client.id, jsonHeader);
+      server.acceptCalls(this.#server, client.id, jsonHeader + cors);
     } else {
       throw new HttpError(404, 'not found: /jsonrpc takes a POST or a WebSocket');
     }
   }
 
   async #upgrade(client: Client, request: Request): Promise<void> {
+    if (!this.#access.isExempt(client) && !this.#access.isValid(client.token)) {
+      throw new HttpError(403, 'a valid token from the SecurityAgent is needed');
+    }
     const offered = listIn(request.headers.get('sec-websocket-protocol'));
     const chosen = offered.find((name) => subprotocols.includes(name));
     if (chosen === undefined && offered.length > 0) {
@@ -77,6 +159,7 @@ export class Gateway {
       client.codec = await loadMsgpack();
     }
     client.link = 'websocket';
+    client.path = `/${request.path.join('/')}`;
     server.acceptWebSocket(this.#server, client.id, chosen ?? '', chosen === 'msgpack');
   }
 }

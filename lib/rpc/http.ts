@@ -52,3 +52,9 @@ export function listIn(header: string | undefined): string[] {
     .map((item) => item.trim())
     .filter((item) => item !== '');
 }
+
+/** From `Authorization: Bearer`, or else `?token=`. */
+export function tokenOf({ headers, query }: Request): string | undefined {
+  const inHeader = /^bearer +(.+)$/i.exec(headers.get('authorization') ?? '')?.[1];
+  return inHeader ?? (decodeComponent(/(?:^|&)token=([^&]*)/.exec(query)?.[1] ?? '') || undefined);
+}

@@ -1,11 +1,14 @@
+import type { Access } from '../access/access.ts';
 import type { Limits } from '../config/limits.ts';
 import { RpcError } from '../errors.ts';
 import type { Call, Endpoint } from '../plugin/members.ts';
 import type { Registry } from '../services/registry.ts';
 import type { Active, Service } from '../services/service.ts';
+import { watchdog } from '../services/watchdog.ts';
 import { builtIns } from './built-ins.ts';
 import type { Client } from './client.ts';
-import { parseDesignator } from './designator.ts';
+import { type Designator, parseDesignator } from './designator.ts';
+import { type Dialect, UnknownCallsign } from './dialect.ts';
 import type { Subscriptions } from './subscriptions.ts';
 
 /** Where a designator leads for one client. It holds while `active` is the service's. */
@@ -16,72 +19,128 @@ export interface Route {
   readonly call: Call;
 }
 
+/** The caller lacks the right, as opposed to asking for what no one may do. */
+export class Denied extends RpcError {
+  constructor(cause: string) {
+    super('ERROR_PRIVILIGED_REQUEST', cause);
+  }
+}
+
+export interface Parts {
+  readonly registry: Registry;
+  readonly subscriptions: Subscriptions;
+  readonly access: Access;
+  readonly dialect: Dialect;
+  readonly limits: Limits;
+}
+
 const routesPerClient = 64;
 
+/** Every way in passes here, so this is where the access rules are applied. */
 export class Router {
-  readonly #registry: Registry;
-  readonly #subscriptions: Subscriptions;
-  readonly #limits: Limits;
+  readonly #parts: Parts;
 
-  constructor(registry: Registry, subscriptions: Subscriptions, limits: Limits) {
-    this.#registry = registry;
-    this.#subscriptions = subscriptions;
-    this.#limits = limits;
+  constructor(parts: Parts) {
+    this.#parts = parts;
   }
 
   /** Throws the RpcError that the client gets if the designator leads nowhere. */
   resolve(client: Client, designator: string): Route {
-    const { namelength } = this.#limits;
+    const { namelength } = this.#parts.limits;
     if (designator.length > namelength) {
       const cause = `method is longer than ${namelength} characters (limits.namelength)`;
       throw new RpcError('ERROR_INVALID_ENVELOPPE', cause);
     }
-    const { callsign = client.callsign, version, method, index } = parseDesignator(designator);
-    const service = this.#registry.find(callsign);
-    if (service === undefined) {
-      throw new RpcError('ERROR_NOT_EXIST', `there is no plugin ${callsign}`);
-    }
-    const call = { index, peer: client.peer };
-    const { active, activation } = service;
-    if (active === undefined && activation !== undefined) {
-      // A client that is started with the server should not have to retry.
-      const invoke: Endpoint = (params, _call, source) =>
-        activation.then(() =>
-          this.#endpoint(client, service, version, method)(params, call, source),
-        );
-      return { service, active, invoke, call };
-    }
-    const route = {
-      service,
-      active,
-      invoke: this.#endpoint(client, service, version, method),
-      call,
-    };
+    const route = this.route(client, parseDesignator(designator));
     if (client.routes.size >= routesPerClient) {
       client.routes.clear();
     }
-    client.routes.set(designator, route);
+    if (route.active) {
+      client.routes.set(designator, route);
+    }
     return route;
   }
 
-  #endpoint(client: Client, service: Service, version: number | undefined, name: string): Endpoint {
-    const { active, callsign } = service;
-    if (active === undefined) {
-      throw new RpcError('ERROR_UNAVAILABLE', `${callsign} is not activated`);
+  /** `alias` is one more name by which the access rules may know the method. */
+  route(client: Client, designator: Designator, alias?: string): Route {
+    const { callsign = client.callsign, method, index } = designator;
+    const service = this.#parts.registry.find(callsign);
+    const names = service?.active?.description.endpoints.find((group) => group.includes(method));
+    client.hasCalled = true;
+    // Before anything else, so that a refusal does not tell what there is.
+    this.#authorise(client, callsign, [...(names ?? [method]), ...(alias ? [alias] : [])]);
+    if (service === undefined) {
+      throw new UnknownCallsign(callsign);
     }
+    const call = { index, peer: client.peer };
+    const { active, activation } = service;
+    if (active) {
+      return {
+        service,
+        active,
+        call,
+        invoke: this.#endpoint(client, service, active, designator, names !== undefined),
+      };
+    }
+    if (activation === undefined) {
+      const cause = `${callsign} is not activated: its state is ${service.state}`;
+      throw new RpcError('ERROR_UNAVAILABLE', cause);
+    }
+    // A client that is started with the server should not have to retry.
+    const invoke: Endpoint = (params, _call, source) =>
+      activation.then(() => {
+        const route = this.route(client, { ...designator, callsign }, alias);
+        watchdog.suspect = service;
+        return route.invoke(params, call, source);
+      });
+    return { service, active, invoke, call };
+  }
+
+  #authorise(client: Client, callsign: string, names: readonly string[]): void {
+    const { access } = this.#parts;
+    if (!access.permitOf(client)(callsign, names)) {
+      throw new Denied(
+        access.isValid(client.token)
+          ? `this token's role may not call ${callsign}.${names[0]} (acl.json)`
+          : 'a valid token from the SecurityAgent is needed',
+      );
+    }
+  }
+
+  #endpoint(
+    client: Client,
+    service: Service,
+    active: Active,
+    { version, method }: Designator,
+    isDeclared: boolean,
+  ): Endpoint {
+    const { subscriptions, dialect, limits } = this.#parts;
+    const { callsign } = service;
     const versions = service.entry.versions ?? [Number.parseInt(active.description.version, 10)];
     if (version !== undefined && !versions.includes(version)) {
       const cause = `${callsign} has version ${versions.join(', ')}, not ${version}`;
       throw new RpcError('ERROR_INVALID_SIGNATURE', cause);
     }
-    const builtIn = builtIns.get(name);
-    if (builtIn) {
-      const longestName = this.#limits.namelength;
-      return builtIn({ client, service, active, subscriptions: this.#subscriptions, longestName });
+    const builtIn = builtIns.get(method);
+    if (!builtIn && !isDeclared) {
+      throw new RpcError('ERROR_UNKNOWN_METHOD', `${callsign} has no method ${method}`);
     }
-    if (!active.description.endpoints.includes(name)) {
-      throw new RpcError('ERROR_UNKNOWN_METHOD', `${callsign} has no method ${name}`);
+    const endpoint =
+      builtIn?.({
+        client,
+        service,
+        active,
+        subscriptions,
+        dialect,
+        longestName: limits.namelength,
+      }) ?? active.instance.endpoint(method);
+    const reshape = dialect.result(callsign, method);
+    if (reshape === undefined) {
+      return endpoint;
     }
-    return active.instance.endpoint(name);
+    return (params, call, source) => {
+      const result = endpoint(params, call, source);
+      return result instanceof Promise ? result.then(reshape) : reshape(result);
+    };
   }
 }

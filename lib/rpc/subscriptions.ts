@@ -75,12 +75,12 @@ export class Subscriptions {
       const cause = `${interest.id} is not registered for ${interest.event}`;
       throw new RpcError('ERROR_FAILED_UNREGISTERED', cause);
     }
-    this.#drop(subscription);
+    this.drop(subscription);
   }
 
   removeClient(client: Client): void {
     for (const subscription of client.subscriptions.values()) {
-      this.#drop(subscription);
+      this.drop(subscription);
     }
   }
 
@@ -119,7 +119,7 @@ export class Subscriptions {
     }
   }
 
-  #drop(subscription: Subscription): void {
+  drop(subscription: Subscription): void {
     const { client, key, service, event, topic } = subscription;
     const events = this.#events.get(service);
     const topics = events?.get(event);

@@ -1,4 +1,5 @@
 import type { Endpoint, EventOptions } from '../plugin/members.ts';
+import type { Subsystem } from './subsystems.ts';
 
 /** All that an instance needs to start. */
 export interface Launch {
@@ -12,21 +13,27 @@ export interface Launch {
   readonly dataPath: string;
 }
 
+export type FailureReason = 'Failure' | 'MemoryExceeded' | 'WatchdogExpired';
+
 /** Whom an instance tells what happens. */
 export interface Owner {
   emit(event: string, payload: unknown, topics: readonly string[] | undefined): void;
+  setSubsystem(subsystem: Subsystem, active: boolean): void;
+  fail(reason: FailureReason, cause: string): void;
 }
 
 export interface Description {
   readonly version: string;
   readonly interfaces: readonly string[];
-  /** The names of the methods and properties. */
-  readonly endpoints: readonly string[];
+  /** The methods and properties, each with all its names. */
+  readonly endpoints: readonly (readonly string[])[];
   readonly events: readonly (readonly [name: string, topic: EventOptions<unknown>['topic']])[];
 }
 
 /** One activation of a plugin. */
 export interface Instance {
+  /** If it has a process of its own. */
+  readonly processId?: number;
   start(): Promise<Description>;
   /** `name` is one of the description's. */
   endpoint(name: string): Endpoint;
@@ -35,5 +42,5 @@ export interface Instance {
   /** Lets the plugin finish its work. */
   stop(): Promise<void>;
   /** Releases all that it opened, at any point of its life. */
-  close(): void;
+  close(): void | Promise<void>;
 }

@@ -1,9 +1,11 @@
 import { type Endpoint, type Event, membersOf } from '../plugin/members.ts';
 import type { Plugin, PluginClass } from '../plugin/plugin.ts';
 import { type Fields, object, Refusal, type Shape, unknownNames } from '../plugin/schema.ts';
+import type { Framework } from './framework.ts';
 import type { Description, Instance, Launch, Owner } from './instance.ts';
 import { loadClass } from './load-class.ts';
 import { PluginContext } from './plugin-context.ts';
+import { watchdog } from './watchdog.ts';
 
 /** A plugin that runs in this process. */
 export class LocalInstance implements Instance {
@@ -15,10 +17,11 @@ export class LocalInstance implements Instance {
   #plugin: Plugin | undefined;
   #closed = false;
 
-  constructor(launch: Launch, owner: Owner) {
+  /** `framework` is for the plugins that are part of the runtime. */
+  constructor(launch: Launch, owner: Owner, framework?: Framework) {
     this.#launch = launch;
     this.#owner = owner;
-    this.#context = new PluginContext(launch);
+    this.#context = new PluginContext(launch, owner, framework);
   }
 
   async start(): Promise<Description> {
@@ -26,6 +29,7 @@ export class LocalInstance implements Instance {
     if (this.#closed) {
       throw new Error('it was closed while it loaded');
     }
+    watchdog.suspect = this.#owner;
     const plugin = new PluginClass(this.#context, this.#readSettings(PluginClass));
     this.#plugin = plugin;
     for (const [name, member] of membersOf(plugin)) {
@@ -40,7 +44,9 @@ export class LocalInstance implements Instance {
     return {
       version: PluginClass.version,
       interfaces: PluginClass.interfaces ?? [`J${this.#launch.classname}`],
-      endpoints: [...this.#endpoints.keys()],
+      endpoints: [...new Set(this.#endpoints.values())].map((endpoint) =>
+        [...this.#endpoints.keys()].filter((name) => this.#endpoints.get(name) === endpoint),
+      ),
       events: [...this.#events].map(([name, event]) => [name, event.options.topic]),
     };
   }
@@ -54,6 +60,7 @@ export class LocalInstance implements Instance {
   }
 
   async stop(): Promise<void> {
+    watchdog.suspect = this.#owner;
     await this.#plugin?.onDeactivate();
   }
 
@@ -72,7 +79,7 @@ export class LocalInstance implements Instance {
     // A copy, because reading fills in the defaults.
     const given = JSON.parse(JSON.stringify(this.#launch.configuration ?? {}));
     for (const name of unknownNames(settings, given)) {
-      if (name !== 'root') {
+      if (name !== 'root' && name !== 'outofprocess') {
         this.#context.log.warning(`unknown key "configuration.${name}"`);
       }
     }

@@ -1,11 +1,15 @@
 import type { Closable } from '../../bindings/core.ts';
-import { files, lock } from '../../bindings/files.ts';
+import { type Files, files, lock } from '../../bindings/files.ts';
 import { loadAddon } from '../../bindings/host.ts';
 import { after } from '../../bindings/loop.ts';
 import { codeOf, traceOf } from '../errors.ts';
 import { createLog, type Log } from '../log.ts';
 import type { Context } from '../plugin/context.ts';
-import type { Launch } from './instance.ts';
+import { type RunOptions, runCommand } from '../run-command.ts';
+import type { Framework } from './framework.ts';
+import type { Launch, Owner } from './instance.ts';
+import type { Subsystem } from './subsystems.ts';
+import { blameIfBreached, watchdog } from './watchdog.ts';
 
 export class PluginContext implements Context {
   readonly callsign: string;
@@ -13,12 +17,21 @@ export class PluginContext implements Context {
   readonly persistentPath: string;
   readonly volatilePath: string;
   readonly dataPath: string;
-  readonly files = files;
+  readonly files: Files;
+  readonly framework: Framework | undefined;
   readonly loadAddon = loadAddon;
+  readonly #owner: Owner;
   readonly #open = new Set<Closable>();
   #closed = false;
 
-  constructor(launch: Launch) {
+  constructor(launch: Launch, owner: Owner, framework: Framework | undefined) {
+    this.#owner = owner;
+    this.framework = framework;
+    const operations = Object.entries(files).map(([name, operation]) => [
+      name,
+      (...parameters: unknown[]) => this.#perform(() => operation(...parameters)),
+    ]);
+    this.files = Object.fromEntries(operations);
     this.callsign = launch.callsign;
     this.log = createLog(launch.callsign);
     this.persistentPath = launch.persistentPath;
@@ -28,7 +41,7 @@ export class PluginContext implements Context {
 
   async lock(path: string): Promise<Closable> {
     try {
-      return this.own(await lock(path));
+      return this.own(await this.#perform(() => lock(path)));
     } catch (error) {
       throw codeOf(error) === 'EAGAIN'
         ? new Error(`${path} is in use by another server or plugin`)
@@ -55,6 +68,17 @@ export class PluginContext implements Context {
     return this.own({ close: () => timer.close() });
   }
 
+  run(command: readonly string[], options?: RunOptions): Promise<string> {
+    return this.#perform(() => {
+      const running = runCommand(command, options);
+      return running.output.finally(this.own(running).close);
+    });
+  }
+
+  setSubsystem(subsystem: Subsystem, active: boolean): void {
+    this.#owner.setSubsystem(subsystem, active);
+  }
+
   own(resource: Closable): Closable {
     const owned = {
       close: () => {
@@ -78,8 +102,22 @@ export class PluginContext implements Context {
     }
   }
 
+  /** An instance that has been closed must not write over the files of the next one. */
+  async #perform<Result>(operation: () => Promise<Result>): Promise<Result> {
+    if (this.#closed) {
+      throw new Error(`${this.callsign} has been deactivated`);
+    }
+    try {
+      return await operation();
+    } finally {
+      watchdog.suspect = this.#owner;
+    }
+  }
+
   #run(action: () => unknown): void {
-    const report = (error: unknown) => this.log.error(traceOf(error));
+    const report = (error: unknown) =>
+      blameIfBreached(this.#owner) ?? this.log.error(traceOf(error));
+    watchdog.suspect = this.#owner;
     try {
       const result = action();
       if (result instanceof Promise) {

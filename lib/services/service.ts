@@ -1,11 +1,37 @@
-import type { Config } from '../config/config.ts';
-import type { PluginEntry } from '../config/plugin-entry.ts';
+import type { Closable } from '../../bindings/core.ts';
+import { host } from '../../bindings/host.ts';
+import { after, now } from '../../bindings/loop.ts';
+import type { Limits } from '../config/limits.ts';
+import type { PluginEntry, StartMode } from '../config/plugin-entry.ts';
 import { within } from '../deadline.ts';
 import { messageOf, RpcError } from '../errors.ts';
-import { resolvePath } from '../files/paths.ts';
 import { createLog, type Log } from '../log.ts';
-import type { Description, Instance, Launch } from './instance.ts';
-import { LocalInstance } from './local-instance.ts';
+import type { Description, FailureReason, Instance, Owner } from './instance.ts';
+import { type Subsystem, type Subsystems, subsystemOf } from './subsystems.ts';
+import { blameIfBreached, type Suspect } from './watchdog.ts';
+
+export const states = [
+  'Unavailable',
+  'Deactivated',
+  'Precondition',
+  'Activation',
+  'Activated',
+  'Deactivation',
+] as const;
+export const reasons = [
+  'Requested',
+  'Automatic',
+  'Startup',
+  'Shutdown',
+  'Conditions',
+  'InitializationFailed',
+  'Failure',
+  'MemoryExceeded',
+  'WatchdogExpired',
+] as const;
+
+export type State = (typeof states)[number];
+export type Reason = (typeof reasons)[number];
 
 /** A call that its handler has not answered yet. */
 export interface PendingCall {
@@ -19,97 +45,276 @@ export interface Active {
   readonly description: Description;
 }
 
-export interface Observer {
-  emitted(
-    service: Service,
-    event: string,
-    payload: unknown,
-    topics: readonly string[] | undefined,
-  ): void;
-  /** The plugin answers no more calls, and has sent its last event. */
-  ended(service: Service): void;
+/** What a service needs from the runtime. */
+export interface Surroundings {
+  readonly limits: Limits;
+  readonly subsystems: Subsystems;
+  /** Why this build cannot run the plugin, if it cannot. */
+  absence(service: Service): string | undefined;
+  instantiate(service: Service, owner: Owner): Promise<Instance>;
+  emitted(service: Service, event: string, payload: unknown, topics?: readonly string[]): void;
+  /** It has come to rest in a new state. */
+  changed(service: Service): void;
 }
 
-/** One configured plugin, through all its activations. */
-export class Service {
+const firstRestartMs = 100;
+const longestRestartMs = 30_000;
+/** A worker that has run this long is not in a loop of crashes. */
+const steadyMs = 60_000;
+
+/** One configured plugin, through all its activations. Its changes of state take turns. */
+export class Service implements Suspect {
   readonly callsign: string;
   readonly entry: PluginEntry;
   readonly log: Log;
   readonly pending = new Set<PendingCall>();
+  configuration: unknown;
+  startmode: StartMode;
+  state: State = 'Deactivated';
+  reason: Reason = 'Startup';
+  /** What went wrong, until it is next activated. */
+  error: string | undefined;
   active: Active | undefined;
-  /** Set while an activation is under way. It never rejects. */
-  activation: Promise<void> | undefined;
+  /** Set while an activation is due or under way; calls wait for it. It never rejects. */
+  activation: Promise<unknown> | undefined;
 
-  readonly #config: Config;
-  readonly #observer: Observer;
+  readonly #around: Surroundings;
+  readonly #provided = new Set<Subsystem>();
+  #turn: Promise<unknown> = Promise.resolve();
+  /** Stands for the current instance, so that an earlier one is not heard. */
+  #owner: Owner | undefined;
+  #abandon: ((error: Error) => void) | undefined;
+  #restart: Closable | undefined;
+  #restarts = 0;
+  #activatedAt = 0;
+  #retired = false;
 
-  constructor(entry: PluginEntry, config: Config, observer: Observer) {
+  constructor(entry: PluginEntry, around: Surroundings) {
     this.callsign = entry.callsign;
     this.entry = entry;
+    this.configuration = entry.configuration;
+    this.startmode = entry.startmode;
     this.log = createLog(entry.callsign);
-    this.#config = config;
-    this.#observer = observer;
+    this.#around = around;
   }
 
-  /** The JavaScript file that the locator names, if it names one. */
-  get script(): string | undefined {
-    const { locator } = this.entry;
-    return /\.m?js$/.test(locator) ? resolvePath(this.#config.systempath, locator) : undefined;
+  /** Makes calls wait for an activation that is to come. */
+  expect(activation: Promise<unknown>): void {
+    const clear = () => {
+      this.activation = this.activation === settled ? undefined : this.activation;
+    };
+    const settled = activation.then(clear, clear);
+    this.activation = settled;
   }
 
-  activate(): Promise<void> {
-    this.activation ??= this.#start().finally(() => {
-      this.activation = undefined;
+  activate(reason: Reason): Promise<void> {
+    const activation = this.#inTurn(() => this.#start(reason));
+    this.expect(activation);
+    return activation;
+  }
+
+  deactivate(reason: Reason): Promise<void> {
+    return this.#inTurn(async () => {
+      const awaitedRestart = this.#cancelRestart();
+      if (this.active) {
+        await this.#stop(this.active.instance, true);
+      } else if ((this.state === 'Deactivated' && !awaitedRestart) || this.#around.absence(this)) {
+        return;
+      }
+      this.#rest('Deactivated', reason);
+      if (reason === 'Conditions') {
+        this.#rest('Precondition', reason);
+      }
     });
-    return this.activation;
   }
 
-  async deactivate(): Promise<void> {
-    await this.activation;
-    const instance = this.active?.instance;
-    if (instance === undefined) {
+  makeUnavailable(): Promise<void> {
+    return this.#inTurn(async () => {
+      if (this.state !== 'Deactivated' && this.state !== 'Unavailable') {
+        throw new RpcError('ERROR_ILLEGAL_STATE', `${this.callsign} must be deactivated first`);
+      }
+      this.#cancelRestart();
+      if (this.state === 'Deactivated') {
+        this.#rest('Unavailable', 'Requested');
+      }
+    });
+  }
+
+  /** Deactivates it for good, without waiting for an activation to finish. */
+  async retire(reason: Reason): Promise<void> {
+    this.#retired = true;
+    if (this.state === 'Activation') {
+      this.#abandon?.(new Error('it was stopped first'));
+    }
+    await this.#turn;
+    if (this.active || this.#restart) {
+      await this.deactivate(reason);
+    }
+  }
+
+  /** The plugin is beyond asking to stop. */
+  fail(reason: FailureReason, cause: string): void {
+    const { active } = this;
+    if (active === undefined) {
+      this.#abandon?.(new Error(cause));
       return;
     }
+    if (this.entry.classname === 'Controller') {
+      this.log.error(`a call was stopped: ${cause}`);
+      return;
+    }
+    this.log.error(`deactivated: ${cause}`);
     this.active = undefined;
-    const { deactivatems } = this.#config.limits;
+    this.error = cause;
+    this.#inTurn(async () => {
+      await this.#stop(active.instance, false);
+      this.#rest('Deactivated', reason);
+      if (reason === 'Failure') {
+        this.#restarts = now() - this.#activatedAt > steadyMs ? 0 : this.#restarts;
+        this.#restartLater();
+      }
+    });
+  }
+
+  subsystemChanged(subsystem: Subsystem, isActive: boolean): void {
+    const { precondition, termination } = this.entry;
+    const needed = termination.map(subsystemOf);
+    const canRun = () =>
+      this.#around.subsystems.unmet([
+        ...precondition,
+        ...(this.reason === 'Conditions' ? needed : []),
+      ]).length === 0;
+    if (!isActive && needed.includes(subsystem) && (this.active || this.state === 'Activation')) {
+      this.deactivate('Conditions');
+    }
+    this.#inTurn(async () =>
+      this.state === 'Precondition' && canRun() ? this.#start(this.reason) : undefined,
+    ).catch(() => undefined);
+  }
+
+  #inTurn(step: () => Promise<void>): Promise<void> {
+    const result = this.#turn.then(step);
+    this.#turn = result.catch(() => undefined);
+    return result;
+  }
+
+  #rest(state: State, reason: Reason): void {
+    this.state = state;
+    this.reason = reason;
+    this.#around.changed(this);
+  }
+
+  async #start(reason: Reason): Promise<void> {
+    if (this.active) {
+      return;
+    }
+    if (this.state === 'Unavailable' || this.#retired) {
+      const cause =
+        this.#around.absence(this) ??
+        (this.#retired ? 'it is being removed' : 'deactivate it first');
+      throw new RpcError('ERROR_ILLEGAL_STATE', `${this.callsign} is unavailable: ${cause}`);
+    }
+    this.#cancelRestart();
+    const unmet = this.#around.subsystems.unmet(this.entry.precondition);
+    if (unmet.length > 0) {
+      if (this.state !== 'Precondition') {
+        this.log.info(`waits for ${unmet.join(', ')}`);
+        this.#rest('Precondition', reason);
+      }
+      throw new RpcError(
+        'ERROR_PENDING_CONDITIONS',
+        `${this.callsign} waits for ${unmet.join(', ')}`,
+      );
+    }
+    this.state = 'Activation';
+    let instance: Instance | undefined;
     try {
-      const late = `it took more than ${deactivatems} ms (limits.deactivatems)`;
-      await within(deactivatems, instance.stop(), late);
+      instance = await this.#around.instantiate(this, this.#newOwner());
+      this.active = { instance, description: await this.#bounded('activatems', instance.start()) };
+    } catch (error) {
+      this.error = messageOf(error);
+      this.log.error(`could not be activated: ${this.error}`);
+      await this.#release(instance);
+      this.#rest('Deactivated', 'InitializationFailed');
+      throw new RpcError(
+        'ERROR_OPENING_FAILED',
+        `${this.callsign} could not be activated: ${this.error}`,
+      );
+    }
+    this.error = undefined;
+    this.#activatedAt = now();
+    this.#rest('Activated', reason);
+  }
+
+  async #stop(instance: Instance, gently: boolean): Promise<void> {
+    this.active = undefined;
+    this.state = 'Deactivation';
+    try {
+      await (gently && this.#bounded('deactivatems', instance.stop()));
     } catch (error) {
       this.log.error(`did not stop cleanly: ${messageOf(error)}`);
     }
-    instance.close();
+    await this.#release(instance);
+    const cause = `${this.callsign} was deactivated${gently ? '' : `: ${this.error}`}`;
     for (const call of this.pending) {
-      call.fail(new RpcError('ERROR_UNAVAILABLE', `${this.callsign} was deactivated`));
+      call.fail(new RpcError('ERROR_UNAVAILABLE', cause));
     }
-    this.#observer.ended(this);
   }
 
-  async #start(): Promise<void> {
-    const instance = new LocalInstance(this.#launch(), {
-      emit: (event, payload, topics) => this.#observer.emitted(this, event, payload, topics),
+  async #release(instance: Instance | undefined): Promise<void> {
+    this.#owner = undefined;
+    // A process that is stuck in the kernel cannot be killed, and must not hold us.
+    await this.#bounded('deactivatems', Promise.resolve(instance?.close())).catch(() => undefined);
+    for (const subsystem of this.#provided) {
+      this.#around.subsystems.set(subsystem, false);
+    }
+    this.#provided.clear();
+    after(0, () => host.releaseMemory?.());
+  }
+
+  #bounded<Result>(limit: 'activatems' | 'deactivatems', work: Promise<Result>): Promise<Result> {
+    const milliseconds = this.#around.limits[limit];
+    const abandonable = new Promise<Result>((resolve, reject) => {
+      this.#abandon = reject;
+      // The error is made anew: one from an interruption would pass through `catch` unseen.
+      work.then(resolve, (error) => reject(new Error(blameIfBreached(this) ?? messageOf(error))));
     });
-    const { activatems } = this.#config.limits;
-    try {
-      const late = `it took more than ${activatems} ms (limits.activatems)`;
-      this.active = { instance, description: await within(activatems, instance.start(), late) };
-    } catch (error) {
-      instance.close();
-      this.log.error(`could not be activated: ${messageOf(error)}`);
-    }
+    return within(
+      milliseconds,
+      abandonable,
+      `it took more than ${milliseconds} ms (limits.${limit})`,
+    );
   }
 
-  #launch(): Launch {
-    const { callsign, classname, persistentpathpostfix, volatilepathpostfix } = this.entry;
-    const below = (folder: string, name: string) => resolvePath('/', `${folder}/${name}`);
-    return {
-      callsign,
-      classname,
-      script: this.script,
-      configuration: this.entry.configuration,
-      persistentPath: below(this.#config.persistentpath, persistentpathpostfix || callsign),
-      volatilePath: below(this.#config.volatilepath, volatilepathpostfix || callsign),
-      dataPath: below(this.#config.datapath, classname),
+  #newOwner(): Owner {
+    const owner: Owner = {
+      emit: (...event) => this.#owner === owner && this.#around.emitted(this, ...event),
+      fail: (...failure) => this.#owner === owner && this.fail(...failure),
+      setSubsystem: (subsystem, active) => {
+        if (this.#owner === owner) {
+          this.#provided.add(subsystem);
+          this.#around.subsystems.set(subsystem, active);
+        }
+      },
     };
+    this.#owner = owner;
+    return owner;
+  }
+
+  #restartLater(): void {
+    const delay = Math.min(longestRestartMs, firstRestartMs * 2 ** this.#restarts++);
+    this.log.info(`restarting in ${delay} ms`);
+    this.#restart = after(delay, () =>
+      this.activate('Automatic').catch(
+        () => this.state === 'Deactivated' && !this.#retired && this.#restartLater(),
+      ),
+    );
+  }
+
+  #cancelRestart(): boolean {
+    const restart = this.#restart;
+    this.#restart = undefined;
+    restart?.close();
+    return restart !== undefined;
   }
 }

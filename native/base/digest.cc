@@ -17,6 +17,31 @@ std::string sha256(std::string_view bytes) {
   return digest;
 }
 
+// RFC 2104.
+std::string hmacSha256(std::string_view key, std::string_view message) {
+  std::string block = key.size() > SHA256_BLOCK_LENGTH ? sha256(key) : std::string(key);
+  block.resize(SHA256_BLOCK_LENGTH);
+  const auto padded = [&](char pad) {
+    std::string mixed = block;
+    for (char& byte : mixed) {
+      byte ^= pad;
+    }
+    return mixed;
+  };
+  return sha256(padded(0x5c) + sha256(padded(0x36).append(message)));
+}
+
+bool equalInConstantTime(std::string_view left, std::string_view right) {
+  if (left.size() != right.size()) {
+    return false;
+  }
+  volatile uint8_t difference = 0;
+  for (size_t index = 0; index < left.size(); ++index) {
+    difference = difference | (byteAt(left, index) ^ byteAt(right, index));
+  }
+  return difference == 0;
+}
+
 std::string shortChecksum(std::string_view bytes) {
   char digits[9];
   std::snprintf(digits, sizeof digits, "%08x",

@@ -51,8 +51,24 @@ void Engine::beginTurn() {
 void Engine::endTurn() {
   if (turnDepth_ == 1) {
     runJobs();
+    if (const char* const breach = guard.takeBreach()) {
+      reportBreach(breach);
+      runJobs();
+    }
   }
   --turnDepth_;
+}
+
+void Engine::reportBreach(const char* breach) {
+  const Guard::Mode mode(guard, false);
+  Owned name(context, JS_NewString(context, breach));
+  if (Owned(context, JS_Call(context, breachHandler_, JS_UNDEFINED, 1, name.address())).failed()) {
+    reportUncaught(JS_GetException(context));
+  }
+}
+
+void Engine::setBreachHandler(JSValueConst handler) {
+  JS_FreeValue(context, std::exchange(breachHandler_, JS_DupValue(context, handler)));
 }
 
 void Engine::runTurn(const std::function<void()>& work) {

@@ -63,6 +63,9 @@ class Engine {
   void reportUncaught(JSValue error);
   void setUncaughtHandler(JSValueConst handler);
 
+  // It gets a breach of the guard's limits that no script has taken by the end of the turn.
+  void setBreachHandler(JSValueConst handler);
+
   // The exception that Node-API holds for native code.
   bool hasPending() const { return !JS_IsUninitialized(pending_); }
   void setPending(JSValue error);
@@ -84,10 +87,12 @@ class Engine {
 
   void trackRejection(JSValueConst promise, JSValueConst reason, bool handled);
   void runJobs();
+  void reportBreach(const char* breach);
   void runDeferred();
 
   JSValue pending_ = JS_UNINITIALIZED;
   JSValue uncaughtHandler_ = JS_UNDEFINED;
+  JSValue breachHandler_ = JS_UNDEFINED;
   std::vector<Rejection> unhandled_;
   std::vector<std::function<void()>> deferred_;
   Timer deferredTimer_;

@@ -37,10 +37,10 @@ JSRuntime* Guard::createRuntime() {
   return runtime_;
 }
 
-void Guard::setLimits(size_t heapBytes, uint32_t turnMs) {
+void Guard::setLimits(size_t heapBytes, uint32_t runMs) {
   cap_ = heapBytes == 0 ? SIZE_MAX - kReserveBytes : heapBytes;
   collectAt_ = cap_ - cap_ / 8;
-  turnMs_ = turnMs;
+  runMs_ = runMs;
 }
 
 void* Guard::reallocate(JSMallocState* state, void* block, size_t size) {
@@ -79,22 +79,24 @@ bool Guard::grants(size_t growth) {
     return true;
   }
   exhausted_ = true;
+  breach_ = "heap";
   return false;
 }
 
-// QuickJS asks every ten thousand steps, so a short turn never reads the clock.
+// QuickJS asks every ten thousand steps, so a short run never reads the clock.
 bool Guard::interrupts() {
-  if (turnMs_ == 0) {
+  if (runMs_ == 0) {
     return false;
   }
   const uint64_t now = busyMilliseconds();
-  if (!turnBegan_) {
-    turnBegan_ = now;
+  if (!runBegan_) {
+    runBegan_ = now;
   }
-  if (now - *turnBegan_ < turnMs_) {
+  if (now - *runBegan_ < runMs_) {
     return false;
   }
-  turnBegan_.reset();
+  runBegan_.reset();
+  breach_ = "time";
   return true;
 }
 

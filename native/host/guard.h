@@ -8,18 +8,20 @@
 namespace thunderlet {
 
 // Stops scripts that take too much of the heap or of the processor. It supplies the runtime's
-// allocator and interrupt handler. A turn is all the JavaScript that one event of the loop runs.
+// allocator and interrupt handler. A run is one call from the loop into a script, or one round of
+// promise jobs.
 class Guard {
  public:
   // The guard must outlive the runtime.
   JSRuntime* createRuntime();
 
   // 0 lifts a limit.
-  void setLimits(size_t heapBytes, uint32_t turnMs);
-  size_t heapBytes() const { return used_; }
+  void setLimits(size_t heapBytes, uint32_t runMs);
+
+  // The limit that a script has run into since this was last asked, "heap" or "time"; or null.
+  const char* takeBreach() { return std::exchange(breach_, nullptr); }
 
   void beginTurn() {
-    turnBegan_.reset();
     if (used_ < collectAt_) {
       exhausted_ = false;
       collectRequested_ = false;
@@ -30,8 +32,15 @@ class Guard {
   class Mode {
    public:
     Mode(Guard& guard, bool inScript)
-        : guard_(guard), before_(std::exchange(guard.inScript_, inScript)) {}
-    ~Mode() { guard_.inScript_ = before_; }
+        : guard_(guard), before_(std::exchange(guard.inScript_, inScript)) {
+      if (guard.depth_++ == 0) {
+        guard.runBegan_.reset();
+      }
+    }
+    ~Mode() {
+      guard_.inScript_ = before_;
+      --guard_.depth_;
+    }
 
    private:
     Guard& guard_;
@@ -48,8 +57,10 @@ class Guard {
   size_t used_ = 0;
   size_t cap_ = SIZE_MAX;
   size_t collectAt_ = SIZE_MAX;
-  uint32_t turnMs_ = 0;
-  std::optional<uint64_t> turnBegan_;
+  uint32_t runMs_ = 0;
+  std::optional<uint64_t> runBegan_;
+  const char* breach_ = nullptr;
+  int depth_ = 0;
   bool inScript_ = false;
   bool exhausted_ = false;
   bool collectRequested_ = false;

@@ -45,13 +45,19 @@ JSValue onUncaught(JSContext* context, JSValueConst, int, JSValueConst* argument
 
 JSValue setLimits(JSContext* context, JSValueConst, int, JSValueConst* arguments) {
   uint32_t heapBytes;
-  uint32_t turnMs;
+  uint32_t runMs;
   if (JS_ToUint32(context, &heapBytes, arguments[0]) < 0 ||
-      JS_ToUint32(context, &turnMs, arguments[1]) < 0) {
+      JS_ToUint32(context, &runMs, arguments[1]) < 0) {
     return JS_EXCEPTION;
   }
-  engineOf(context).guard.setLimits(heapBytes, turnMs);
+  engineOf(context).guard.setLimits(heapBytes, runMs);
+  engineOf(context).setBreachHandler(arguments[2]);
   return JS_UNDEFINED;
+}
+
+JSValue takeBreach(JSContext* context, JSValueConst, int, JSValueConst*) {
+  const char* const breach = engineOf(context).guard.takeBreach();
+  return breach == nullptr ? JS_UNDEFINED : JS_NewString(context, breach);
 }
 
 JSValue releaseMemory(JSContext* context, JSValueConst, int, JSValueConst*) {
@@ -101,7 +107,8 @@ void installHostObject(Engine& engine, int argumentCount, char** arguments) {
   define("core", napi::initialiseAddon(engine, napi_register_module_v1));
   defineFunction("loadAddon", loadAddon, 1);
   defineFunction("onUncaught", onUncaught, 1);
-  defineFunction("setLimits", setLimits, 2);
+  defineFunction("setLimits", setLimits, 3);
+  defineFunction("takeBreach", takeBreach, 0);
   defineFunction("releaseMemory", releaseMemory, 0);
   defineFunction("exit", exitProcess, 1);
   JS_SetPropertyStr(context, Owned(context, JS_GetGlobalObject(context)), "thunderletHost", host);

@@ -167,8 +167,8 @@ void Connection::sendResponse(int status, std::string_view headers, const Pieces
     return;
   }
   const HttpRequest& request = http().request();
-  // What follows a declined handshake may be frames.
-  const bool keepAlive = request.keepAlive && !request.wantsWebSocket;
+  // What follows a declined handshake may be frames, and a forbidden client may not keep a place.
+  const bool keepAlive = request.keepAlive && !request.wantsWebSocket && status != 403;
   appendResponseHead(outbox_.tail(), status, headers, sizeOf(body), request, keepAlive);
   if (std::string_view(request.method) != "HEAD") {
     append(outbox_.tail(), body);

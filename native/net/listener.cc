@@ -54,6 +54,18 @@ void removeIfStale(const Address& address, const std::string& path) {
   check(unlink(path.c_str()), "replace", path);
 }
 
+std::string textOf(const Address& address) {
+  char text[INET6_ADDRSTRLEN] = "";
+  if (address.any.sa_family == AF_INET) {
+    inet_ntop(AF_INET, &address.ipv4.sin_addr, text, sizeof text);
+  } else if (IN6_IS_ADDR_V4MAPPED(&address.ipv6.sin6_addr)) {
+    inet_ntop(AF_INET, address.ipv6.sin6_addr.s6_addr + 12, text, sizeof text);
+  } else {
+    inet_ntop(AF_INET6, &address.ipv6.sin6_addr, text, sizeof text);
+  }
+  return text;
+}
+
 PeerIdentity identify(int socket, const Address& address) {
   PeerIdentity peer;
   if (address.any.sa_family == AF_UNIX) {
@@ -67,16 +79,13 @@ PeerIdentity identify(int socket, const Address& address) {
     }
     return peer;
   }
-  char text[INET6_ADDRSTRLEN] = "";
-  if (address.any.sa_family == AF_INET) {
-    inet_ntop(AF_INET, &address.ipv4.sin_addr, text, sizeof text);
-  } else if (IN6_IS_ADDR_V4MAPPED(&address.ipv6.sin6_addr)) {
-    inet_ntop(AF_INET, address.ipv6.sin6_addr.s6_addr + 12, text, sizeof text);
-  } else {
-    inet_ntop(AF_INET6, &address.ipv6.sin6_addr, text, sizeof text);
-  }
-  peer.address = text;
+  Address own{};
+  socklen_t size = sizeof own;
+  getsockname(socket, &own.any, &size);
+  peer.address = textOf(address);
   peer.port = address.port();
+  // A client that calls one of this machine's addresses from this machine has that address too.
+  peer.onThisMachine = peer.address == textOf(own) || peer.address.rfind("127.", 0) == 0;
   setOption(socket, IPPROTO_TCP, TCP_NODELAY, 1);
   return peer;
 }

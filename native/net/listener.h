@@ -14,6 +14,7 @@ struct PeerIdentity {
   // TCP only.
   std::string address;
   uint32_t port = 0;
+  bool onThisMachine = false;
   // Unix sockets only; the kernel vouches for them.
   uint32_t uid = UINT32_MAX;
   uint32_t gid = UINT32_MAX;

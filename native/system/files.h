@@ -31,6 +31,10 @@ void rename(const std::string& from, const std::string& to);
 // A missing file is no error.
 void remove(const std::string& path);
 
+// Removes a file or a whole folder, and returns false if there is none. No link below `base` is
+// followed and no mount is entered, so nothing outside `base` is touched.
+bool removeBelow(const std::string& base, const std::string& relative);
+
 // Held until the descriptor closes or the process ends. Throws EWOULDBLOCK if another holds it.
 Descriptor lock(const std::string& path);
 

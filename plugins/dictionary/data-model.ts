@@ -1,5 +1,6 @@
 // DataModel.json, which is Thunder's format: nested {name, spaces, dictionary} objects.
 
+import { breather } from '../../lib/deadline.ts';
 import { decodeFile } from '../../lib/files/decode.ts';
 import { ContentError, parseJson } from '../../lib/files/json-file.ts';
 import { isObject } from '../../lib/plugin/schema.ts';
@@ -32,7 +33,13 @@ function loadKey(tree: Tree, path: string, entry: unknown, complain: Complain): 
   });
 }
 
-function loadSpace(tree: Tree, path: string, space: Record<string, unknown>, complain: Complain) {
+/** Yields after each key. */
+function* loadSpace(
+  tree: Tree,
+  path: string,
+  space: Record<string, unknown>,
+  complain: Complain,
+): Generator<void> {
   const stranger = Object.keys(space).find(
     (key) => !['name', 'spaces', 'dictionary'].includes(key),
   );
@@ -40,11 +47,11 @@ function loadSpace(tree: Tree, path: string, space: Record<string, unknown>, com
     complain(`${path} has the unknown member "${stranger}"`);
   }
   for (const entry of listOf(space.dictionary, `dictionary in ${path}`, complain)) {
-    loadKey(tree, path, entry, complain);
+    yield loadKey(tree, path, entry, complain);
   }
   for (const inner of listOf(space.spaces, `spaces in ${path}`, complain)) {
     if (isObject(inner) && isName(inner.name)) {
-      loadSpace(tree, childOf(path, inner.name), inner, complain);
+      yield* loadSpace(tree, childOf(path, inner.name), inner, complain);
     } else {
       complain(`a namespace in ${path} has no name, or one with "/"`);
     }
@@ -65,7 +72,10 @@ export async function loadDataModel(
   try {
     const root = await parseJson(file, text);
     if (isObject(root)) {
-      loadSpace(tree, '/', root, complain);
+      const breathe = breather();
+      for (const _ of loadSpace(tree, '/', root, complain)) {
+        await breathe();
+      }
     } else if (root !== null) {
       complain('the content is not an object');
     }

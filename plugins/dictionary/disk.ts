@@ -1,5 +1,6 @@
 import { text } from '../../bindings/text.ts';
 import type { Context } from '../../lib/api.ts';
+import { breather } from '../../lib/deadline.ts';
 import { messageOf } from '../../lib/errors.ts';
 import { folderOf } from '../../lib/files/paths.ts';
 import { setAside } from '../../lib/files/set-aside.ts';
@@ -35,7 +36,7 @@ export class Disk {
     this.#context = context;
     this.#tree = tree;
     this.#file = file;
-    this.#journal = new Journal(`${file}.journal`);
+    this.#journal = new Journal(context.files, `${file}.journal`);
     this.#retired = `${file}.journal.old`;
   }
 
@@ -46,11 +47,13 @@ export class Disk {
     const bytes = await files.read(this.#file, largestBytes);
     this.#report(this.#file, bytes && (await loadDataModel(this.#tree, this.#file, bytes)));
     this.#foldAt = Math.max(smallestFoldedJournal, bytes?.length ?? 0);
-    for (const journal of [new Journal(this.#retired), this.#journal]) {
-      const lost = await journal.replay(([path, key, value]) =>
-        value === undefined
-          ? this.#tree.delete(path, key)
-          : this.#tree.put(path, key, { value, persistent: true }),
+    for (const journal of [new Journal(files, this.#retired), this.#journal]) {
+      const lost = await journal.replay(
+        ([path, key, value]) =>
+          value === undefined
+            ? this.#tree.delete(path, key)
+            : this.#tree.put(path, key, { value, persistent: true }),
+        breather(),
       );
       this.#report(journal.path, lost > 0 ? `${journal.path}: ${lost} torn line(s)` : undefined);
       this.#stale ||= journal.bytes > 0;

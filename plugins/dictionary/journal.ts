@@ -1,8 +1,9 @@
 // The changes since DataModel.json was written. Each line is a checksum, a space and JSON. The
 // first gives the format's version; the others are [path, key, value], or [path, key] to delete.
 
-import { files } from '../../bindings/files.ts';
 import { text } from '../../bindings/text.ts';
+import type { Files } from '../../lib/api.ts';
+import type { Breathe } from '../../lib/deadline.ts';
 import { isObject } from '../../lib/plugin/schema.ts';
 
 const version = 1;
@@ -33,25 +34,28 @@ interface Waiting {
 export class Journal {
   readonly path: string;
   bytes = 0;
+  readonly #files: Files;
   /** What must come before the next change: the version line, or the end of a torn line. */
   #preamble = '';
   #waiting: Waiting[] = [];
   #work: Promise<unknown> = Promise.resolve();
 
-  constructor(path: string) {
+  constructor(files: Files, path: string) {
+    this.#files = files;
     this.path = path;
     this.#restart();
   }
 
   /** Returns the number of lines that could not be read. Throws if the format is a later one. */
-  async replay(apply: (change: Change) => void): Promise<number> {
-    const content = (await files.read(this.path, largestBytes)) ?? new Uint8Array();
+  async replay(apply: (change: Change) => void, breathe: Breathe): Promise<number> {
+    const content = (await this.#files.read(this.path, largestBytes)) ?? new Uint8Array();
     let damaged = 0;
     for (let start = 0; start < content.length; ) {
       const found = content.indexOf(newline, start);
       const end = found < 0 ? content.length : found;
       const line = parseLine(content.subarray(start, end));
       start = end + 1;
+      await breathe();
       if (Array.isArray(line)) {
         apply(line as unknown as Change);
       } else if (!isObject(line)) {
@@ -82,10 +86,10 @@ export class Journal {
   moveTo(path: string): Promise<void> {
     return this.#inTurn(async () => {
       try {
-        await files.rename(this.path, path);
+        await this.#files.rename(this.path, path);
       } finally {
         // The rename may have happened although its sync failed.
-        if (!(await files.exists(this.path))) {
+        if (!(await this.#files.exists(this.path))) {
           this.#restart();
         }
       }
@@ -108,7 +112,7 @@ export class Journal {
     this.#waiting = [];
     try {
       const content = text.encode(this.#preamble + group.map(({ line }) => line).join(''));
-      await files.writeAt(this.path, this.bytes, content);
+      await this.#files.writeAt(this.path, this.bytes, content);
       this.bytes += content.length;
       this.#preamble = '';
       for (const { resolve } of group) {

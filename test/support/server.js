@@ -56,6 +56,16 @@ export function withoutMounts() {
   return !works && 'this machine does not allow a private mount namespace';
 }
 
+export const withoutRoot = process.getuid() !== 0 && 'it needs root, to become another user';
+
+export function isRunning(pid) {
+  try {
+    return !/^State:\s+Z/m.test(readFileSync(`/proc/${pid}/status`, 'utf8'));
+  } catch {
+    return false;
+  }
+}
+
 /** A folder with a configuration, on which servers start one after another. */
 export class Box {
   #servers = [];

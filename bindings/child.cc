@@ -1,0 +1,84 @@
+#include "native/system/child.h"
+
+#include <fcntl.h>
+
+#include "bindings/bind.h"
+#include "native/system/stream.h"
+
+namespace thunderlet {
+namespace {
+
+struct ScriptChild final : Resource {
+  ScriptChild(const std::vector<std::string>& command, const std::vector<std::string>& variables,
+              const std::vector<Child::Wiring>& wiring, Napi::Function function)
+      : exited(function),
+        child(loopOf(function.Env()), command, variables, wiring,
+              [this](int status, int signal) { exited(status, signal); }) {}
+
+  Callback exited;
+  Child child;
+};
+
+struct ScriptStream final : Resource {
+  ScriptStream(Descriptor descriptor, Napi::Function function)
+      : received(function),
+        stream(loopOf(function.Env()), std::move(descriptor),
+               [this](std::string_view bytes) { received(Bytes{std::string(bytes)}); }) {}
+
+  Callback received;
+  Stream stream;
+};
+
+std::unique_ptr<ScriptChild> spawn(std::vector<CString> command, std::vector<CString> variables,
+                                   std::vector<int> kinds, Napi::Function exited) {
+  std::vector<Child::Wiring> wiring;
+  for (int kind : kinds) {
+    wiring.push_back(static_cast<Child::Wiring>(kind));
+  }
+  using Strings = std::vector<std::string>;
+  return std::make_unique<ScriptChild>(Strings(command.begin(), command.end()),
+                                       Strings(variables.begin(), variables.end()), wiring, exited);
+}
+
+int idOf(ScriptChild* self) {
+  return self->child.id();
+}
+
+void sendSignal(ScriptChild* self, int signal) {
+  self->child.signal(signal);
+}
+
+std::unique_ptr<ScriptStream> streamTo(ScriptChild* self, size_t number, Napi::Function received) {
+  return std::make_unique<ScriptStream>(self->child.take(number), received);
+}
+
+std::unique_ptr<ScriptStream> streamToParent(int descriptor, Napi::Function received) {
+  // What we start in turn must not hold the parent's line open.
+  if (fcntl(descriptor, F_SETFD, FD_CLOEXEC) < 0 || uv_guess_handle(descriptor) != UV_NAMED_PIPE) {
+    throw std::runtime_error("a worker is started by the server, not by hand");
+  }
+  return std::make_unique<ScriptStream>(Descriptor(descriptor), received);
+}
+
+size_t writeTo(ScriptStream* self, std::string bytes) {
+  self->stream.write(bytes);
+  return self->stream.unsentBytes();
+}
+
+void endStream(ScriptStream* self) {
+  self->stream.end();
+}
+
+}  // namespace
+
+void bindChild(Napi::Object exports) {
+  bind<spawn>(exports, "spawn");
+  bind<idOf>(exports, "id");
+  bind<sendSignal>(exports, "signal");
+  bind<streamTo>(exports, "streamTo");
+  bind<streamToParent>(exports, "streamToParent");
+  bind<writeTo>(exports, "write");
+  bind<endStream>(exports, "end");
+}
+
+}  // namespace thunderlet

@@ -1,0 +1,92 @@
+import { type Closable, hold, part, type Resource } from './core.ts';
+import { type Signal, signals } from './loop.ts';
+
+/** Gets no bytes once, when the other end has finished. */
+export type Received = (bytes: Uint8Array) => void;
+
+const native = part<{
+  spawn(
+    command: readonly string[],
+    variables: readonly string[],
+    wiring: number[],
+    exited: (status: number, signal: number) => void,
+  ): Resource;
+  id(child: Resource): number;
+  signal(child: Resource, signal: number): void;
+  streamTo(child: Resource, descriptor: number, received: Received): Resource;
+  streamToParent(descriptor: number, received: Received): Resource;
+  write(stream: Resource, bytes: string | Uint8Array): number;
+  end(stream: Resource): void;
+}>('child');
+
+export interface Stream extends Closable {
+  /** Returns how many bytes wait to be sent. */
+  write(bytes: string | Uint8Array): number;
+  end(): void;
+}
+
+function asStream(resource: Resource): Stream {
+  return {
+    ...hold(resource),
+    write: (bytes) => native.write(resource, bytes),
+    end: () => native.end(resource),
+  };
+}
+
+export function streamToParent(descriptor: number, received: Received): Stream {
+  return asStream(native.streamToParent(descriptor, received));
+}
+
+const wirings = ['nothing', 'inherited', 'pipe', 'socket'] as const;
+
+/** What one of a child's descriptors leads to. A pipe runs from the child to us. */
+export type Wiring = (typeof wirings)[number];
+
+export interface Exit {
+  readonly status: number;
+  /** The number of the signal that ended it, or 0. */
+  readonly signal: number;
+}
+
+export interface Child {
+  readonly id: number;
+  readonly exited: Promise<Exit>;
+  /** Our end of a pipe or socket. Take it in the turn in which the child was started. */
+  stream(descriptor: number, received: Received): Stream;
+  /** Reaches what the child has started too. It does nothing once the child has exited. */
+  signal(signal: Signal): void;
+}
+
+/** Runs an argument list, never through a shell. Throws if the program cannot be started. */
+export function spawn(
+  command: readonly string[],
+  wiring: readonly Wiring[],
+  variables: Readonly<Record<string, string>> = {},
+): Child {
+  let running = true;
+  let report: (exit: Exit) => void;
+  const exited = new Promise<Exit>((resolve) => {
+    report = resolve;
+  });
+  const child = native.spawn(
+    command,
+    Object.entries(variables).map(([name, value]) => `${name}=${value}`),
+    wiring.map((kind) => wirings.indexOf(kind)),
+    (status, signal) => {
+      running = false;
+      held.close();
+      report({ status, signal });
+    },
+  );
+  const held = hold(child);
+  return {
+    id: native.id(child),
+    exited,
+    stream: (descriptor, received) => asStream(native.streamTo(child, descriptor, received)),
+    signal: (signal) => (running ? native.signal(child, signals[signal]) : undefined),
+  };
+}
+
+export function describeExit({ status, signal }: Exit): string {
+  return signal === 0 ? `exited with status ${status}` : `was killed by signal ${signal}`;
+}

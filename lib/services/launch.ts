@@ -1,0 +1,54 @@
+// How a configured plugin becomes a running instance.
+
+import type { Config } from '../config/config.ts';
+import { workerSettings } from '../config/plugin-entry.ts';
+import { resolvePath } from '../files/paths.ts';
+import { Refusal } from '../plugin/schema.ts';
+import { type Framework, systemClasses } from './framework.ts';
+import type { Instance, Launch, Owner } from './instance.ts';
+import { isBuiltIn } from './load-class.ts';
+import { LocalInstance } from './local-instance.ts';
+import type { Service } from './service.ts';
+
+export function launchOf({ entry, configuration }: Service, config: Config): Launch {
+  const { callsign, classname, locator, persistentpathpostfix, volatilepathpostfix } = entry;
+  const below = (folder: string, name: string) => resolvePath('/', `${folder}/${name}`);
+  const isScript = /\.m?js$/.test(locator) && !systemClasses.includes(classname);
+  return {
+    callsign,
+    classname,
+    script: isScript ? resolvePath(config.systempath, locator) : undefined,
+    configuration,
+    persistentPath: below(config.persistentpath, persistentpathpostfix || callsign),
+    volatilePath: below(config.volatilepath, volatilepathpostfix || callsign),
+    dataPath: below(config.datapath, classname),
+  };
+}
+
+export function absenceOf(service: Service, config: Config): string | undefined {
+  const { script, classname } = launchOf(service, config);
+  return script !== undefined || isBuiltIn(classname)
+    ? undefined
+    : `this build has no class ${classname}`;
+}
+
+export async function instantiate(
+  service: Service,
+  owner: Owner,
+  framework: Framework,
+): Promise<Instance> {
+  const launch = launchOf(service, framework.config);
+  if (systemClasses.includes(launch.classname)) {
+    return new LocalInstance(launch, owner, framework);
+  }
+  try {
+    const settings = workerSettings(service.entry, service.configuration);
+    if (settings === undefined) {
+      return new LocalInstance(launch, owner);
+    }
+    const { WorkerInstance } = await import('../workers/worker-instance.ts');
+    return new WorkerInstance(launch, owner, settings, framework.config.limits);
+  } catch (error) {
+    throw error instanceof Refusal ? new Error(error.describe('')) : error;
+  }
+}

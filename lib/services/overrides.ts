@@ -1,0 +1,138 @@
+import { files } from '../../bindings/files.ts';
+import { text } from '../../bindings/text.ts';
+import { configurationSchema } from '../config/plugin-entry.ts';
+import { messageOf } from '../errors.ts';
+import { ContentError, type JsonFile, largestJsonBytes, readJsonFile } from '../files/json-file.ts';
+import { folderOf } from '../files/paths.ts';
+import { setAside } from '../files/set-aside.ts';
+import { log } from '../log.ts';
+import {
+  type Fields,
+  isObject,
+  object,
+  oneOf,
+  optional,
+  Refusal,
+  readAt,
+} from '../plugin/schema.ts';
+import type { Service } from './service.ts';
+
+const version = 1;
+
+const startmode = optional(oneOf(['Activated', 'Deactivated', 'Unavailable']));
+// Thunder 4.4 calls the start mode `startup`.
+const shape = { configuration: optional(configurationSchema), startmode, startup: startmode };
+
+type Override = Fields<typeof shape>;
+
+function readAll(whole: unknown, name: string): [string, Override][] {
+  const plugins = isObject(whole) ? whole[name] : undefined;
+  if (!isObject(plugins)) {
+    throw new Refusal('must be an object', [name]);
+  }
+  return Object.entries(plugins).map(([callsign, value]) => [
+    callsign,
+    readAt(callsign, object(shape), value),
+  ]);
+}
+
+/** The configurations that `Controller.persist` has stored. They win over the files. */
+export class Overrides {
+  readonly #folder: string;
+  readonly #path: string;
+  #stored = new Map<string, Override>();
+  /** Why the file must not be replaced. */
+  #obstacle: string | undefined;
+  #saving: Promise<unknown> = Promise.resolve();
+
+  constructor(persistentpath: string) {
+    this.#folder = persistentpath;
+    this.#path = `${persistentpath}/Controller/overrides.json`;
+  }
+
+  async applyTo(services: readonly Service[]): Promise<void> {
+    try {
+      const file = await readJsonFile(this.#path);
+      this.#stored = new Map(await (file ? this.#readOurs(file) : this.#readThunders(services)));
+    } catch (error) {
+      log.error(`${messageOf(error)}; stored configurations are not used`);
+      await this.#clearAway(error);
+    }
+    for (const service of services) {
+      const override = this.#stored.get(service.callsign);
+      if (override && service.callsign !== 'Controller') {
+        service.configuration = override.configuration ?? service.configuration;
+        service.startmode = override.startmode ?? override.startup ?? service.startmode;
+      }
+    }
+  }
+
+  /** Stores how these plugins differ from their files. */
+  save(services: readonly Service[]): Promise<void> {
+    const saved = this.#saving.then(async () => {
+      if (this.#obstacle !== undefined) {
+        throw new Error(this.#obstacle);
+      }
+      const stored = new Map(this.#stored);
+      for (const { callsign, configuration, startmode, entry } of services) {
+        const changed = JSON.stringify(configuration) !== JSON.stringify(entry.configuration);
+        stored.delete(callsign);
+        if (changed || startmode !== entry.startmode) {
+          stored.set(callsign, {
+            configuration: changed ? configuration : undefined,
+            startmode: startmode === entry.startmode ? undefined : startmode,
+          });
+        }
+      }
+      const content = JSON.stringify({ version, plugins: Object.fromEntries(stored) });
+      if (text.byteLength(content) > largestJsonBytes) {
+        throw new Error(`the configurations are more than ${largestJsonBytes} bytes together`);
+      }
+      await files.makeFolders(folderOf(this.#path));
+      await files.replace(this.#path, content);
+      this.#stored = stored;
+    });
+    this.#saving = saved.catch(() => undefined);
+    return saved;
+  }
+
+  #readOurs(file: JsonFile): Promise<[string, Override][]> {
+    if (isObject(file.value) && Number(file.value.version) > version) {
+      throw new Error(
+        `${file.path} has format ${file.value.version}; this release reads ${version}`,
+      );
+    }
+    return file.check((value) => readAll(value, 'plugins'));
+  }
+
+  /** What Thunder stored holds until we first store something ourselves. Its files are only read. */
+  async #readThunders(services: readonly Service[]): Promise<[string, Override][]> {
+    const found: [string, Override][] = [];
+    const take = async (path: string, read: (value: unknown) => [string, Override][]) => {
+      try {
+        found.push(...((await (await readJsonFile(`${this.#folder}/${path}`))?.check(read)) ?? []));
+      } catch (error) {
+        log.error(`${messageOf(error)}; this stored configuration is not used`);
+      }
+    };
+    await take('PluginHost/override.json', (value) => readAll(value, 'Services'));
+    for (const { callsign } of services) {
+      await take(`Thunder/services/${callsign}.json`, (value) => [
+        [callsign, object(shape).read(value)],
+      ]);
+    }
+    return found;
+  }
+
+  async #clearAway(error: unknown): Promise<void> {
+    try {
+      if (!(error instanceof ContentError)) {
+        throw error;
+      }
+      log.warning(`${this.#path} is kept as ${await setAside(this.#path)}`);
+      await this.save([]);
+    } catch (obstacle) {
+      this.#obstacle = messageOf(obstacle);
+    }
+  }
+}

@@ -1,0 +1,15 @@
+import type { Limits } from '../config/limits.ts';
+import type { ProcessSettings } from '../config/process.ts';
+import type { Call } from '../plugin/members.ts';
+import type { Description, Launch, Owner } from '../services/instance.ts';
+
+/** What a plugin's worker offers the server. The server offers it an Owner. */
+export interface PluginWorker {
+  start(launch: Launch, process: ProcessSettings, limits: Limits): Promise<Description>;
+  /** Parameters that came as JSON travel as their `source` alone. */
+  call(name: string, params: unknown, call: Call, source: string | undefined): unknown;
+  current(event: string, topic: string | undefined): unknown[];
+  stop(): Promise<void>;
+}
+
+export type { Owner };

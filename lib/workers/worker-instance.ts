@@ -1,0 +1,48 @@
+import type { Limits } from '../config/limits.ts';
+import type { ProcessSettings } from '../config/process.ts';
+import type { Endpoint } from '../plugin/members.ts';
+import type { Description, Instance, Launch, Owner } from '../services/instance.ts';
+import type { PluginWorker } from './plugin-protocol.ts';
+import { Worker } from './worker.ts';
+
+/** A plugin that runs in a worker. */
+export class WorkerInstance implements Instance {
+  readonly #worker: Worker<PluginWorker, Owner>;
+  readonly #start: Parameters<PluginWorker['start']>;
+
+  constructor(launch: Launch, owner: Owner, process: ProcessSettings, limits: Limits) {
+    this.#start = [launch, process, limits];
+    this.#worker = new Worker(launch.callsign, owner);
+    this.#worker.ended.then((cause) => owner.fail('Failure', cause));
+  }
+
+  get processId(): number {
+    return this.#worker.id;
+  }
+
+  start(): Promise<Description> {
+    return this.#worker.link.ask('start', ...this.#start);
+  }
+
+  endpoint(name: string): Endpoint {
+    const { link } = this.#worker;
+    return (params, call, source) =>
+      typeof source === 'string'
+        ? link.ask('call', name, undefined, call, source)
+        : link.ask('call', name, params, call, undefined);
+  }
+
+  current(event: string, topic: string | undefined): Promise<unknown[]> {
+    return this.#worker.link.ask('current', event, topic);
+  }
+
+  stop(): Promise<void> {
+    return this.#worker.link.ask('stop');
+  }
+
+  /** Waits until the process has gone, and its locks with it. */
+  async close(): Promise<void> {
+    this.#worker.kill();
+    await this.#worker.ended;
+  }
+}

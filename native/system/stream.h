@@ -1,0 +1,38 @@
+#pragma once
+
+#include <functional>
+#include <string_view>
+
+#include "native/base/descriptor.h"
+#include "native/base/handle.h"
+#include "native/net/outbox.h"
+
+namespace thunderlet {
+
+// A socket, or the reading end of a pipe, on the loop.
+class Stream {
+ public:
+  // Gets no bytes once, at the end of the input. It may destroy the stream.
+  using Received = std::function<void(std::string_view bytes)>;
+
+  Stream(uv_loop_t* loop, Descriptor descriptor, Received received);
+
+  // What cannot be sent, because the other end has gone, is dropped: the input's end tells.
+  void write(std::string_view bytes);
+  // Tells the other end that no more follows what has been written.
+  void end();
+  size_t unsentBytes() const { return outbox_.size(); }
+
+ private:
+  void ready(int events);
+  void flush();
+
+  Descriptor descriptor_;
+  Poll poll_;
+  Received received_;
+  Outbox outbox_;
+  bool inputEnded_ = false;
+  bool outputEnded_ = false;
+};
+
+}  // namespace thunderlet

@@ -1,0 +1,277 @@
+import { version } from 'thunderlet:build';
+import { host } from '../../bindings/host.ts';
+import { currentProcess } from '../../bindings/process.ts';
+import {
+  anything,
+  argumentList,
+  array,
+  boolean,
+  event,
+  integer,
+  method,
+  object,
+  oneOf,
+  optional,
+  Plugin,
+  property,
+  RpcError,
+  string,
+} from '../../lib/api.ts';
+import { callsignSchema } from '../../lib/config/plugin-entry.ts';
+import { messageOf } from '../../lib/errors.ts';
+import { runCommand } from '../../lib/run-command.ts';
+import { hidden, hideInText, hideSecrets, isSecretName } from '../../lib/secrets.ts';
+import { frameworkOf } from '../../lib/services/framework.ts';
+import { reasons, type Service, states } from '../../lib/services/service.ts';
+import { subsystemNames, subsystemSchema } from '../../lib/services/subsystems.ts';
+import { Plugins } from './plugins.ts';
+import { recordOf, versionShape } from './records.ts';
+import { deleteStored } from './storage.ts';
+
+const settings = {
+  subsystems: optional(array(subsystemSchema)),
+  rebootcommand: optional(argumentList()),
+  // Thunder's, for discovery and for plugins that can be suspended.
+  ttl: optional(anything()),
+  probe: optional(anything()),
+  resumes: optional(anything()),
+  ui: optional(anything()),
+};
+
+const callsign = string();
+const subsystemState = { subsystem: subsystemSchema, active: boolean() };
+const rebootMs = 60_000;
+
+function stateOf({ callsign, state, reason }: Service) {
+  return { callsign, state, reason };
+}
+
+export default class Controller extends Plugin<typeof settings> {
+  static override readonly settings = settings;
+  static override readonly interfaces = [
+    'JConfiguration',
+    'JDiscovery',
+    'JSystem',
+    'JLifeTime',
+    'JMetadata',
+    'JSubsystems',
+    'JEvents',
+  ];
+
+  readonly #framework = frameworkOf(this.context);
+  readonly #registry = this.#framework.registry;
+  readonly #plugins = new Plugins(this.#framework);
+
+  readonly statechange = event(
+    'Sent when a plugin comes to rest in a state. A new subscriber first hears of those that run.',
+    { callsign, state: oneOf(states), reason: oneOf(reasons) },
+    {
+      topic: 'index',
+      current: (wanted) =>
+        this.#registry
+          .all()
+          .filter(({ callsign, active }) => (wanted === undefined ? active : callsign === wanted))
+          .map(stateOf),
+    },
+  );
+
+  readonly subsystemchange = event('Sent when a subsystem changes.', array(object(subsystemState)));
+
+  readonly all = event("Every plugin's events and changes of state.", {
+    event: string(),
+    callsign,
+    params: anything(),
+  });
+
+  readonly activate = method('Starts a plugin.', { callsign }, ({ callsign }) =>
+    this.#plugins.other(callsign).activate('Requested'),
+  );
+
+  readonly deactivate = method('Stops a plugin.', { callsign }, ({ callsign }) =>
+    this.#plugins.other(callsign).deactivate('Requested'),
+  );
+
+  readonly unavailable = method(
+    'Bars a deactivated plugin from starting, until it is deactivated again.',
+    { callsign },
+    ({ callsign }) => this.#plugins.other(callsign).makeUnavailable(),
+  );
+
+  readonly suspend = method('Fails: no plugin can be suspended.', { callsign }, ({ callsign }) =>
+    this.#plugins.refuse(callsign, 'suspended'),
+  );
+
+  readonly resume = method('Fails: no plugin can be suspended.', { callsign }, ({ callsign }) =>
+    this.#plugins.refuse(callsign, 'resumed'),
+  );
+
+  readonly hibernate = method(
+    'Fails: no plugin can be hibernated.',
+    { callsign, timeout: optional(integer()) },
+    ({ callsign }) => this.#plugins.refuse(callsign, 'hibernated'),
+  );
+
+  readonly clone = method(
+    'Adds a deactivated copy of a plugin, until the server stops.',
+    { callsign, newcallsign: callsignSchema },
+    string(),
+    ({ callsign, newcallsign }) => this.#plugins.clone(callsign, newcallsign),
+  );
+
+  readonly destroy = method(
+    'Stops a plugin and takes it off the list. Its files stay.',
+    { callsign },
+    ({ callsign }) => this.#registry.remove(this.#plugins.other(callsign)),
+  );
+
+  readonly services = property(
+    'The records of all plugins, or with an index that of one.',
+    anything(),
+    ({ index }) =>
+      index === undefined
+        ? this.#registry.all().map((service) => recordOf(service, this.#framework))
+        : recordOf(this.#plugins.find(index), this.#framework),
+  );
+  readonly status = this.services;
+
+  readonly configuration = property(
+    'The configuration of the plugin in the index. It can be written while that is deactivated.',
+    anything(),
+    ({ index }) => hideSecrets(this.#plugins.find(index).configuration ?? {}),
+    (written, { index }) => this.#plugins.configure(index, written),
+  );
+
+  readonly persist = method(
+    "Stores a plugin's configuration, or that of all, for later starts.",
+    { callsign: optional(callsign) },
+    ({ callsign }) => this.#plugins.persist(callsign),
+  );
+  readonly storeconfig = this.persist;
+
+  readonly restore = method(
+    'Goes back to the configuration in the files, for one plugin or all.',
+    { callsign: optional(callsign) },
+    ({ callsign }) => this.#plugins.persist(callsign, true),
+  );
+
+  readonly delete = method(
+    'Removes a file or folder inside the persistent path.',
+    { path: string() },
+    ({ path }) => deleteStored(this.context, this.#framework, path),
+  );
+
+  readonly reboot = method('Runs the configured rebootcommand.', {}, () => this.#reboot());
+  readonly harakiri = this.reboot;
+
+  readonly subsystems = property(
+    'Which subsystems are active.',
+    array(object(subsystemState)),
+    () =>
+      subsystemNames.map((subsystem) => ({
+        subsystem,
+        active: this.#registry.subsystems.isActive(subsystem),
+      })),
+  );
+
+  readonly setsubsystem = method(
+    'Reports a subsystem that no plugin here provides.',
+    subsystemState,
+    ({ subsystem, active }) => {
+      if (subsystem === 'Security') {
+        throw new RpcError('ERROR_PRIVILIGED_REQUEST', 'Security follows the SecurityAgent');
+      }
+      this.#registry.subsystems.set(subsystem, active);
+    },
+  );
+
+  readonly links = property(
+    'The open connections.',
+    array(
+      object({
+        remote: string(),
+        state: oneOf(['WebServer', 'WebSocket', 'RawSocket']),
+        id: integer(),
+        activity: boolean(),
+        name: optional(string()),
+      }),
+    ),
+    () => this.#framework.links(),
+  );
+
+  readonly framework = property("The level of Thunder's API that is spoken.", versionShape, () => ({
+    hash: '',
+    major: 5,
+    minor: 0,
+    patch: 0,
+  }));
+  readonly version = this.framework;
+
+  readonly buildinfo = property(
+    'What is really running.',
+    { systemtype: string(), product: string(), version: string(), host: string() },
+    () => ({ systemtype: 'Linux', product: 'Thunderlet', version, host: host.name }),
+  );
+
+  readonly environment = property(
+    'The environment variable in the index.',
+    string(),
+    ({ index = '' }) => {
+      const value = index.includes('\0') ? undefined : currentProcess.variable(index);
+      if (value === undefined) {
+        throw new RpcError('ERROR_UNKNOWN_KEY', `there is no variable ${index}`);
+      }
+      return isSecretName(index) && index !== 'PWD' ? hidden : hideInText(value);
+    },
+  );
+
+  readonly pendingrequests = property(
+    'The designators of the calls not yet answered.',
+    array(string()),
+    () =>
+      this.#registry
+        .all()
+        .flatMap(({ pending }) => [...pending].map(({ designator }) => designator)),
+  );
+
+  readonly proxies = property('Empty, since there is no COM-RPC.', array(anything()), () => []);
+
+  readonly discoveryresults = property(
+    'Empty, since there is no discovery.',
+    array(anything()),
+    () => [],
+  );
+
+  override onActivate(): void {
+    this.#framework.watch({
+      stateChanged: (service) => {
+        const { callsign, state, reason } = service;
+        this.statechange.emit(stateOf(service), [callsign]);
+        this.all.emit({
+          event: 'statechange',
+          callsign,
+          params: { state: state.toLowerCase(), reason },
+        });
+      },
+      subsystemChanged: (subsystem, active) => this.subsystemchange.emit([{ subsystem, active }]),
+      emitted: ({ callsign }, event, params) => {
+        if (callsign !== 'Controller' || event === 'subsystemchange') {
+          this.all.emit({ event, callsign, params });
+        }
+      },
+    });
+  }
+
+  async #reboot(): Promise<void> {
+    const command = this.#framework.config.rebootcommand ?? this.settings.rebootcommand;
+    if (command === undefined) {
+      throw new RpcError('ERROR_NOT_SUPPORTED', 'no "rebootcommand" is configured');
+    }
+    this.context.log.info('rebooting');
+    // Not through the context: the reboot stops this server, which must not kill the command.
+    try {
+      await runCommand(command, { timeoutMs: rebootMs }).output;
+    } catch (error) {
+      throw new RpcError('ERROR_GENERAL', messageOf(error));
+    }
+  }
+}

@@ -1,0 +1,91 @@
+import { RpcError } from '../../lib/api.ts';
+import { configurationSchema } from '../../lib/config/plugin-entry.ts';
+import { messageOf } from '../../lib/errors.ts';
+import { bareParams } from '../../lib/plugin/params.ts';
+import { restoreSecrets } from '../../lib/secrets.ts';
+import { type Framework, systemClasses } from '../../lib/services/framework.ts';
+import type { Service } from '../../lib/services/service.ts';
+
+const mostPlugins = 512;
+
+/** What the Controller does to plugins, with Thunder's errors. */
+export class Plugins {
+  readonly #framework: Framework;
+
+  constructor(framework: Framework) {
+    this.#framework = framework;
+  }
+
+  find(callsign: string | undefined): Service {
+    const service = this.#framework.registry.find(callsign ?? '');
+    if (service === undefined) {
+      const cause = callsign ? `there is no plugin ${callsign}` : 'a callsign is needed';
+      throw new RpcError('ERROR_UNKNOWN_KEY', cause);
+    }
+    return service;
+  }
+
+  /** Any plugin but the Controller. */
+  other(callsign: string): Service {
+    if (callsign === 'Controller') {
+      throw new RpcError('ERROR_PRIVILIGED_REQUEST', 'this cannot be done to the Controller');
+    }
+    return this.find(callsign);
+  }
+
+  /** No plugin here can be suspended or hibernated. */
+  refuse(callsign: string, action: 'suspended' | 'resumed' | 'hibernated'): never {
+    const { active } = this.other(callsign);
+    if (action === 'hibernated' && active === undefined) {
+      throw new RpcError('ERROR_ILLEGAL_STATE', `${callsign} is not activated`);
+    }
+    const inProcess = action === 'hibernated' && active?.instance.processId === undefined;
+    throw new RpcError(
+      inProcess ? 'ERROR_INPROC' : 'ERROR_NOT_SUPPORTED',
+      `${callsign} cannot be ${action}`,
+    );
+  }
+
+  clone(original: string, callsign: string): string {
+    const { registry } = this.#framework;
+    const { entry, configuration } = this.other(original);
+    if (systemClasses.includes(entry.classname) || callsign === 'Controller') {
+      throw new RpcError('ERROR_PRIVILIGED_REQUEST', 'there can be only one of that');
+    }
+    if (registry.find(callsign)) {
+      throw new RpcError('ERROR_DUPLICATE_KEY', `there is a plugin ${callsign} already`);
+    }
+    if (registry.all().length >= mostPlugins) {
+      throw new RpcError('ERROR_GENERAL', `there are ${mostPlugins} plugins already`);
+    }
+    // The clone gets folders of its own.
+    const folders = { persistentpathpostfix: undefined, volatilepathpostfix: undefined };
+    return registry.add({ ...entry, ...folders, callsign, configuration }).callsign;
+  }
+
+  configure(callsign: string | undefined, written: unknown): void {
+    const service = this.find(callsign);
+    if (!['Deactivated', 'Precondition', 'Unavailable'].includes(service.state)) {
+      throw new RpcError('ERROR_GENERAL', `${callsign} must be deactivated first`);
+    }
+    service.configuration = restoreSecrets(
+      bareParams(configurationSchema)(written, undefined),
+      service.configuration,
+    );
+  }
+
+  /** Without a callsign, all plugins. A clone is not stored: it ends with the server. */
+  async persist(callsign: string | undefined, asInFiles = false): Promise<void> {
+    const { registry, overrides, config } = this.#framework;
+    const chosen = callsign === undefined ? registry.all() : [this.find(callsign || 'Controller')];
+    for (const service of asInFiles ? chosen : []) {
+      service.configuration = service.entry.configuration;
+      service.startmode = service.entry.startmode;
+    }
+    try {
+      await overrides.save(chosen.filter(({ entry }) => config.plugins.includes(entry)));
+    } catch (error) {
+      throw new RpcError('ERROR_GENERAL', messageOf(error));
+    }
+  }
+}

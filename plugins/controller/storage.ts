@@ -1,0 +1,57 @@
+import { type Context, RpcError } from '../../lib/api.ts';
+import { codeOf, messageOf } from '../../lib/errors.ts';
+import { resolveBelow } from '../../lib/files/paths.ts';
+import type { Framework } from '../../lib/services/framework.ts';
+import { launchOf } from '../../lib/services/launch.ts';
+
+function outside(path: string): RpcError {
+  return new RpcError('ERROR_PRIVILIGED_REQUEST', `${path} is not inside the persistent path`);
+}
+
+/** A plugin that runs has its files open, and may have acknowledged what is in them. */
+function checkUnused({ registry, config }: Framework, target: string): void {
+  const user = registry.all().find((service) => {
+    const folder = `${launchOf(service, config).persistentPath}/`;
+    const runs =
+      service.active !== undefined ||
+      service.state === 'Activation' ||
+      service.state === 'Deactivation';
+    return (
+      runs &&
+      service.callsign !== 'Controller' &&
+      (folder.startsWith(`${target}/`) || target.startsWith(folder))
+    );
+  });
+  if (user) {
+    throw new RpcError('ERROR_ILLEGAL_STATE', `${user.callsign} must be deactivated first`);
+  }
+}
+
+/** Thunder looks in the Controller's own folder. The persistent path itself comes second. */
+export async function deleteStored(
+  context: Context,
+  framework: Framework,
+  path: string,
+): Promise<void> {
+  if (path.startsWith('/') || path.split('/').includes('..')) {
+    throw outside(path);
+  }
+  for (const base of [context.persistentPath, framework.config.persistentpath]) {
+    const target = resolveBelow(base, path);
+    if (target === undefined) {
+      throw outside(path);
+    }
+    checkUnused(framework, target);
+    try {
+      if (await context.files.removeBelow(base, target.slice(base.length).replace(/^\//, ''))) {
+        return;
+      }
+    } catch (error) {
+      const throughLink = codeOf(error) === 'ENOTDIR' || codeOf(error) === 'ELOOP';
+      throw throughLink
+        ? outside(path)
+        : new RpcError('ERROR_DESTRUCTION_FAILED', messageOf(error));
+    }
+  }
+  throw new RpcError('ERROR_UNKNOWN_KEY', `there is no ${path} in the persistent path`);
+}

@@ -1,0 +1,83 @@
+// acl.json, with Thunder's meaning.
+
+import type { Permit } from '../../lib/access/access.ts';
+import { namePattern, originOf, originPattern } from '../../lib/access/patterns.ts';
+import { array, type Log, object, oneOf, optional, type Schema, string } from '../../lib/api.ts';
+import type { JsonFile } from '../../lib/files/json-file.ts';
+import { isObject, Refusal, readAt, readField, unknownNames } from '../../lib/plugin/schema.ts';
+
+const mode = optional(oneOf(['allowed', 'blocked']), 'blocked');
+const ruleShape = { default: mode, methods: optional(array(string()), []) };
+
+function entriesOf(value: unknown): [string, unknown][] {
+  if (!isObject(value)) {
+    throw new Refusal('must be an object');
+  }
+  return Object.entries(value);
+}
+
+type Rule = (names: readonly string[]) => boolean;
+
+/** `methods` lists the exceptions to the default. */
+const ruleSchema: Schema<Rule> = {
+  json: {},
+  read(value) {
+    const rule = object(ruleShape).read(value);
+    // A misspelt "methods" would silently allow what it was meant to block.
+    const [stranger] = unknownNames(ruleShape, value);
+    if (stranger !== undefined && rule.default === 'allowed' && rule.methods.length === 0) {
+      throw new Refusal('is neither "default" nor "methods"', [stranger]);
+    }
+    const patterns = rule.methods.map(namePattern);
+    return (names) =>
+      names.some((name) => patterns.some((pattern) => pattern.test(name))) ===
+      (rule.default === 'blocked');
+  },
+};
+
+/** Thunder sorts the patterns after turning them into regular expressions. */
+function sortKey(pattern: string): string {
+  return pattern.replaceAll('*', '[').replaceAll('.', '\\.');
+}
+
+const roleSchema: Schema<Permit> = {
+  json: {},
+  read(value) {
+    const rules = entriesOf(value)
+      .filter(([pattern]) => pattern !== 'default')
+      .sort(([left], [right]) => (sortKey(left) < sortKey(right) ? -1 : 1))
+      .map(([pattern, rule]) => [namePattern(pattern), readAt(pattern, ruleSchema, rule)] as const);
+    const otherwise =
+      readField('default', mode, (value as Record<string, unknown>).default) === 'allowed';
+    return (callsign, names) =>
+      rules.find(([pattern]) => pattern.test(callsign))?.[1](names) ?? otherwise;
+  },
+};
+
+const rolesSchema: Schema<Map<string, Permit>> = {
+  json: {},
+  read: (value) =>
+    new Map(entriesOf(value).map(([name, role]) => [name, readAt(name, roleSchema, role)])),
+};
+
+const aclSchema = object({
+  assign: array(object({ url: string(), role: string() })),
+  roles: rolesSchema,
+});
+
+/** Gives the rights of the page at a URL. */
+export type Acl = (url: string) => Permit;
+
+export const nothing: Permit = () => false;
+
+/** Throws for a fault, with its file and line. */
+export async function readAcl(file: JsonFile, log: Log): Promise<Acl> {
+  const { assign, roles } = await file.check(aclSchema.read);
+  const assignments = assign.map(({ url, role }) => {
+    if (!roles.has(role)) {
+      log.warning(`${file.path}: the role "${role}" is not defined, so it may do nothing`);
+    }
+    return [originPattern(url), roles.get(role) ?? nothing] as const;
+  });
+  return (url) => assignments.find(([pattern]) => pattern.test(originOf(url)))?.[1] ?? nothing;
+}

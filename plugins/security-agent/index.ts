@@ -1,0 +1,104 @@
+import { currentProcess } from '../../bindings/process.ts';
+import type { Peer } from '../../bindings/server.ts';
+import { isOwnUser, type Permit } from '../../lib/access/access.ts';
+import {
+  anything,
+  array,
+  boolean,
+  method,
+  optional,
+  Plugin,
+  RpcError,
+  string,
+} from '../../lib/api.ts';
+import { nameOrNumber } from '../../lib/config/process.ts';
+import { readJsonFile } from '../../lib/files/json-file.ts';
+import { resolvePath } from '../../lib/files/paths.ts';
+import { frameworkOf } from '../../lib/services/framework.ts';
+import { type Acl, nothing, readAcl } from './acl.ts';
+import { Tokens } from './tokens.ts';
+
+const settings = {
+  acl: optional(string({ min: 1 }), 'acl.json'),
+  tokenusers: optional(array(nameOrNumber), []),
+  tokengroups: optional(array(nameOrNumber), []),
+  // Thunder's, for its COM-RPC socket, its per-app rules and its test builds.
+  connector: optional(anything()),
+  dac: optional(anything()),
+  testtoken: optional(anything()),
+};
+
+const short = string({ max: 4096 });
+
+export default class SecurityAgent extends Plugin<typeof settings> {
+  static override readonly settings = settings;
+
+  #tokens!: Tokens;
+  #acl: Acl = () => nothing;
+  #users: number[] = [];
+  #groups: number[] = [];
+
+  readonly createtoken = method(
+    'Issues a token for the page at a URL. Only for permitted users, over the Unix socket.',
+    { url: short, user: optional(short), hash: optional(short) },
+    { token: string() },
+    ({ url, user, hash }, { peer }) => {
+      if (!this.#trusts(peer)) {
+        const cause =
+          'tokens are issued only over the Unix socket, to "tokenusers" and "tokengroups"';
+        throw new RpcError('ERROR_PRIVILIGED_REQUEST', cause);
+      }
+      return { token: this.#tokens.issue(JSON.stringify({ url, user, hash })) };
+    },
+  );
+
+  readonly validate = method(
+    'Says whether a token was issued by this activation.',
+    { token: string() },
+    boolean(),
+    ({ token }) => this.#tokens.open(token) !== undefined,
+  );
+
+  override async onActivate(): Promise<void> {
+    const framework = frameworkOf(this.context);
+    // From here on clients are checked, even if what follows fails.
+    framework.appoint(undefined);
+    this.#users = this.settings.tokenusers.map((name) => currentProcess.findUser(name));
+    this.#groups = this.settings.tokengroups.map((name) => currentProcess.findGroup(name));
+    this.#tokens = await Tokens.create();
+    await this.#loadAcl();
+    framework.appoint({
+      permit: (token) => this.#permit(token),
+      trusts: (peer) => this.#trusts(peer),
+    });
+    this.context.own({ close: () => framework.appoint(undefined) });
+  }
+
+  async #loadAcl(): Promise<void> {
+    const { persistentPath, dataPath, log } = this.context;
+    const places = [persistentPath, dataPath].map((folder) =>
+      resolvePath(folder, this.settings.acl),
+    );
+    for (const place of places) {
+      const file = await readJsonFile(place);
+      if (file) {
+        this.#acl = await readAcl(file, log);
+        return;
+      }
+    }
+    log.warning(`there is no ${places.join(' and no ')}, so no token allows anything`);
+  }
+
+  #permit(token: string): Permit | undefined {
+    const payload = this.#tokens.open(token);
+    return payload === undefined ? undefined : this.#acl(JSON.parse(payload).url);
+  }
+
+  #trusts(peer: Peer): boolean {
+    return (
+      isOwnUser(peer) ||
+      (peer.transport === 'unix' &&
+        (this.#users.includes(peer.uid) || this.#groups.includes(peer.gid)))
+    );
+  }
+}

@@ -1,0 +1,197 @@
+import { dictionary, quickJs, sample, test, until } from '../support/server.js';
+
+const status = (client, callsign) => client.call(`Controller.1.status@${callsign}`);
+const changes = async (client) =>
+  (await client.drain()).map(({ params }) => `${params.callsign} ${params.state} ${params.reason}`);
+
+test('statechange for one callsign starts with its state, and has no other', async (t, box) => {
+  const client = await (
+    await box.start({ plugins: [dictionary(), sample({}, { autostart: false })] })
+  ).connect();
+  await client.call('register@Sample', { event: 'statechange', id: 'w' });
+  t.match(client.inbox, [{ method: 'w.statechange@Sample' }]);
+  await client.call('deactivate', { callsign: 'Dictionary' });
+  await client.call('activate', { callsign: 'Sample' });
+  t.strictSame(await changes(client), ['Sample Deactivated Startup', 'Sample Activated Requested']);
+});
+
+test('a plugin that fails or hangs ends deactivated with its reason, and holds up no other', async (t, box) => {
+  const config = box.configure({
+    limits: { activatems: 4000 },
+    plugins: [
+      sample({ activation: 'hangs' }, { callsign: 'Hangs', startuporder: 1 }),
+      sample({ activation: 'throws' }, { callsign: 'Throws', startuporder: 1 }),
+      dictionary(),
+    ],
+  });
+  const server = box.launch(['-c', config]);
+  await server.logged(/listening on \//);
+  const client = await server.connect();
+  t.ok(await client.call('Dictionary.1.versions'));
+  t.match(await status(client, 'Hangs'), { state: 'Activation' });
+  await server.logged(/info: ready/);
+  const failed = { state: 'Deactivated', reason: 'InitializationFailed' };
+  t.match(await status(client, 'Hangs'), { ...failed, error: 'limits.activatems' });
+  t.match(await status(client, 'Throws'), { ...failed, error: 'it was told to fail' });
+  t.match(await client.refusal('activate', { callsign: 'Throws' }), {
+    code: -31006,
+    message: 'told to fail',
+  });
+});
+
+test('a stop does not wait for an activation that hangs', async (t, box) => {
+  const config = box.configure({
+    limits: { activatems: 1e6 },
+    plugins: [sample({ activation: 'hangs' })],
+  });
+  const server = box.launch(['-c', config]);
+  await server.logged(/listening on \//);
+  t.equal(await server.stop(), 0);
+});
+
+test('startuporder', async (t, box) => {
+  const ordered = (callsign, startuporder, activation) =>
+    sample({ activation }, { callsign, startuporder });
+  const config = box.configure({
+    plugins: [ordered('C', undefined), ordered('B', 20, 'slow'), ordered('A', 10, 'slow')],
+  });
+  const server = box.launch(['-c', config]);
+  await server.logged(/listening on \//);
+  const client = await server.connect();
+  const answered = [];
+  await Promise.all(
+    [...'CBA'].map((name) => client.call(`${name}.1.level`).then(() => answered.push(name))),
+  );
+  t.strictSame(answered, ['A', 'B', 'C']);
+});
+
+test('disablepluginautoactivation', async (t, box) => {
+  const client = await (await box.start({ disablepluginautoactivation: true })).connect();
+  t.match(await status(client, 'Dictionary'), { state: 'Deactivated', startmode: 'Activated' });
+  await client.call('activate', { callsign: 'Dictionary' });
+  t.ok(await client.call('Dictionary.1.versions'));
+});
+
+test('a class that this build lacks is unavailable, and stays so', async (t, box) => {
+  const server = await box.start({
+    plugins: [{ callsign: 'Web', classname: 'WebKitBrowser', locator: 'libWebKit.so' }],
+  });
+  const client = await server.connect();
+  await client.call('deactivate', { callsign: 'Web' });
+  t.match(await status(client, 'Web'), { state: 'Unavailable', locator: 'libWebKit.so' });
+  t.match(await client.refusal('activate', { callsign: 'Web' }), {
+    code: -31005,
+    message: 'no class WebKitBrowser',
+  });
+  t.equal(server.log.match(/Web:/g).length, 1, 'one log line');
+});
+
+test('precondition and termination', async (t, box) => {
+  const server = await box.start({
+    plugins: [
+      { callsign: 'Controller', configuration: { subsystems: ['NETWORK', 'Graphics'] } },
+      sample({}, { callsign: 'Provider' }),
+      dictionary({}, { precondition: ['Network', 'GRAPHICS'], termination: ['NOT_NETWORK'] }),
+    ],
+  });
+  const client = await server.connect();
+  const reaches = (state) =>
+    until(async () => (await status(client, 'Dictionary')).state === state);
+  t.match(await client.refusal('activate', { callsign: 'Dictionary' }), {
+    code: -31031,
+    message: 'Network, Graphics',
+  });
+  const watcher = await server.connect();
+  await watcher.call('register', { event: 'subsystemchange', id: 'w' });
+  await client.call('register@Dictionary', { event: 'statechange', id: 'w' });
+
+  await client.call('Provider.1.provide', { name: 'Network' });
+  t.match(await status(client, 'Dictionary'), { state: 'Precondition' });
+  await client.call('setsubsystem', { subsystem: 'Graphics', active: true });
+  await reaches('Activated');
+  await client.call('setsubsystem', { subsystem: 'Graphics', active: false });
+  await client.call('setsubsystem', { subsystem: 'Graphics', active: true });
+  await client.call('deactivate', { callsign: 'Provider' });
+  await reaches('Precondition');
+  await client.call('setsubsystem', { subsystem: 'Network', active: true });
+  await reaches('Activated');
+
+  t.strictSame(await changes(client), [
+    'Dictionary Precondition Startup',
+    'Dictionary Activated Startup',
+    'Dictionary Deactivated Conditions',
+    'Dictionary Precondition Conditions',
+    'Dictionary Activated Conditions',
+  ]);
+  const heard = (await watcher.drain()).map(
+    ({ params: [{ subsystem, active }] }) => `${subsystem} ${active}`,
+  );
+  t.strictSame(heard, [
+    'Network true',
+    'Graphics true',
+    'Graphics false',
+    'Graphics true',
+    'Network false',
+    'Network true',
+  ]);
+});
+
+test('deactivation releases what the plugin opened, and answers its calls', async (t, box) => {
+  const server = await box.start({ plugins: [sample()] });
+  const client = await server.connect();
+  await client.call('register', { event: 'all', id: 'w' });
+  await client.call('Sample.1.open');
+  const held = client.refusal('Sample.1.hold');
+  t.strictSame(await client.call('pendingrequests'), ['Sample.1.hold']);
+  t.match(await client.next(), { params: { event: 'noise' } });
+  t.equal(server.children().length, 1);
+
+  await client.call('deactivate', { callsign: 'Sample' });
+  t.match(await held, { code: -31002 });
+  await until(() => server.children().length === 0);
+  await client.drain();
+  await new Promise((resolve) => setTimeout(resolve, 50));
+  t.strictSame(await client.drain(), [], 'the timer has stopped');
+  await client.call('activate', { callsign: 'Sample' });
+  await t.resolves(client.call('Sample.1.open'), 'the lock is free');
+});
+
+test('changes of state that are asked for at once take turns', async (t, box) => {
+  const client = await (await box.start()).connect();
+  const key = { path: '/', key: 'k' };
+  const ask = (method) => client.call(method, { callsign: 'Dictionary' });
+  await Promise.all([
+    client.call('Dictionary.1.set', { ...key, value: 'v', type: 'PersistentKey' }),
+    ...['deactivate', 'activate', 'activate', 'deactivate', 'activate'].map(ask),
+  ]);
+  t.equal(await client.call('Dictionary.1.get', key), 'v');
+});
+
+test('1,000 rounds of activation leave memory and descriptors flat', async (t, box) => {
+  // V8 lets its heap grow as long as it may, so there the cap is the check.
+  const server = await box.start(
+    {},
+    { env: { NODE_OPTIONS: '--max-old-space-size=16 --max-semi-space-size=1' } },
+  );
+  const client = await server.connect();
+  const rounds = async (count) => {
+    for (let round = 0; round < count; round++) {
+      await client.call('Dictionary.1.register', { event: 'modified', id: 'me' });
+      await client.call('Dictionary.1.set', {
+        path: '/',
+        key: 'k',
+        value: `${round}`.padEnd(30_000),
+      });
+      await client.call('deactivate', { callsign: 'Dictionary' });
+      await client.call('activate', { callsign: 'Dictionary' });
+      client.inbox.length = 0;
+    }
+    return { memory: server.memory('RssAnon'), descriptors: server.descriptors() };
+  };
+  const [before, after] = [await rounds(200), await rounds(1000)];
+  t.comment(JSON.stringify({ before, after }));
+  t.equal(after.descriptors, before.descriptors);
+  t.ok(after.memory - before.memory < (box.host === quickJs ? 200 : 12_000), 'kB of growth', {
+    skip: process.env.THUNDERLET_BUILD && 'a sanitizer holds freed memory back',
+  });
+});

@@ -1,0 +1,115 @@
+import { dictionary, isRunning, sample, test, until } from '../support/server.js';
+
+const local = { root: { mode: 'Local' } };
+const pidOf = async (client, callsign = 'Sample') => (await client.call(`status@${callsign}`)).pid;
+
+test('each way to ask for a worker', async (t, box) => {
+  const forms = {
+    Inside: [local],
+    Beside: [{}, local],
+    Older: [{ root: { outofprocess: true } }],
+    Oldest: [{ outofprocess: true }],
+    Entry: [{}, { outofprocess: true }],
+    Off: [{ root: { mode: 'Off', outofprocess: true } }],
+    Container: [{ root: { mode: 'Container' } }],
+  };
+  const plugins = Object.entries(forms).map(([callsign, [configuration, more]]) =>
+    sample(configuration, { callsign, ...more }),
+  );
+  const server = await box.start({ plugins });
+  const records = (await (await server.connect()).call('status')).slice(1);
+  t.strictSame(
+    records.map(({ pid }) => server.children().includes(pid)),
+    [true, true, true, true, true, false, false],
+  );
+  t.match(records.at(-1), { state: 'Deactivated', error: 'root.mode is Container' });
+  t.notMatch(server.log, 'warning');
+});
+
+test('a plugin works in a worker as it does outside', async (t, box) => {
+  const server = await box.start({ plugins: [sample(local)] });
+  for (const client of [await server.connect(), await server.connectSocket({ msgpack: true })]) {
+    const large = 'é😀'.repeat(100_000);
+    t.ok((await client.call('Sample.1.echo', large)) === large);
+    await client.call('Sample.1.register@x', { event: 'changed', id: 'me' });
+    await client.call('Sample.1.level@y', 1);
+    await client.call('Sample.1.level@x', 2);
+    t.strictSame(client.inbox, [{ jsonrpc: '2.0', method: 'me.changed@x', params: { level: 2 } }]);
+    t.match(await client.refusal('Sample.1.order', {}), { code: -31030, message: 'params.count' });
+    t.match(await client.refusal('Sample.1.fail', { how: 'refuses' }), { code: -31012 });
+    for (const how of ['throws', 'cycles', 'throwsNothingness']) {
+      t.match(await client.refusal('Sample.1.fail', { how }), { code: -32603 }, how);
+    }
+  }
+  t.match(server.log, /Sample.1.fail failed: TypeError: thrown on request.*sample.js:\d+/);
+});
+
+test('a worker that dies fails its calls, is reported, and comes back ever more slowly', async (t, box) => {
+  const server = await box.start({ plugins: [sample(local), dictionary()] });
+  const client = await server.connect();
+  await client.call('register@Sample', { event: 'statechange', id: 'w' });
+  await client.next();
+  for (let round = 0; round < 3; round++) {
+    const held = client.refusal('Sample.1.hold');
+    await client.call('Sample.1.held');
+    process.kill(await pidOf(client), 'SIGKILL');
+    t.match(await held, { code: -31002, message: 'killed by signal 9' });
+    t.match(await client.next(), { params: { state: 'Deactivated', reason: 'Failure' } });
+    t.ok(await client.call('Dictionary.1.versions'));
+    t.match(await client.next(), { params: { state: 'Activated', reason: 'Automatic' } });
+  }
+  t.strictSame(server.log.match(/(?<=restarting in )\d+/g), ['100', '200', '400']);
+
+  process.kill(await pidOf(client), 'SIGKILL');
+  await client.next();
+  await client.call('deactivate', { callsign: 'Sample' });
+  await new Promise((resolve) => setTimeout(resolve, 1000));
+  t.match(
+    await client.call('status@Sample'),
+    { state: 'Deactivated', reason: 'Requested' },
+    'deactivating ends the restarts',
+  );
+  t.strictSame(server.children(), []);
+});
+
+test('a Dictionary in a worker loses nothing, and stops cleanly', async (t, box) => {
+  const server = await box.start({ plugins: [dictionary(local)] });
+  const client = await server.connect();
+  const key = { path: '/', key: 'k' };
+  await client.call('Dictionary.1.set', { ...key, value: 'v', type: 'PersistentKey' });
+  process.kill(await pidOf(client, 'Dictionary'), 'SIGKILL');
+  t.equal(await until(async () => (await client.ask('Dictionary.1.get', key)).result), 'v');
+  t.equal(await server.stop(), 0);
+  t.strictSame(box.list('persistent/Dictionary'), ['DataModel.json']);
+});
+
+test('a worker that is stuck ends on deactivation, and with the server', async (t, box) => {
+  const server = await box.start({
+    plugins: [sample(local)],
+    limits: { handlerms: 1e6, deactivatems: 300 },
+  });
+  const client = await server.connect();
+  const jam = async () => {
+    await client.call('Sample.1.fail', { how: 'loopsInTimer' });
+    return pidOf(client);
+  };
+  const first = await jam();
+  await client.call('deactivate', { callsign: 'Sample' });
+  t.notOk(isRunning(first));
+  await client.call('activate', { callsign: 'Sample' });
+  const second = await jam();
+  await server.stop('SIGKILL');
+  t.ok(await until(() => !isRunning(second)));
+});
+
+test('workers that come and go leave no descriptor behind', async (t, box) => {
+  const server = await box.start({ plugins: [sample(local)] });
+  const client = await server.connect();
+  const before = server.descriptors();
+  for (let round = 0; round < 10; round++) {
+    await client.call('deactivate', { callsign: 'Sample' });
+    await client.call('activate', { callsign: 'Sample' });
+  }
+  t.equal(server.descriptors(), before);
+  t.equal(server.children().length, 1);
+});
