@@ -1,5 +1,5 @@
 import type { Resource } from '../../bindings/core.ts';
-import { server } from '../../bindings/server.ts';
+import { type Encoded, server } from '../../bindings/server.ts';
 import { text } from '../../bindings/text.ts';
 import type { Access } from '../access/access.ts';
 import { Gate } from '../access/gate.ts';
@@ -39,6 +39,7 @@ export class Gateway {
   readonly #access: Access;
   readonly #gate: Gate;
   readonly #prefix: string;
+  readonly #uiFolder: string;
 
   constructor(native: Resource, router: Router, access: Access, config: Config) {
     this.#server = native;
@@ -46,6 +47,7 @@ export class Gateway {
     this.#access = access;
     this.#gate = new Gate(config);
     this.#prefix = config.prefix;
+    this.#uiFolder = `${config.datapath}/Controller/UI`;
   }
 
   async stream(client: Client, msgpack: boolean): Promise<void> {
@@ -106,12 +108,17 @@ export class Gateway {
 
   async #route(client: Client, request: Request, cors: string): Promise<void> {
     const [root, callsign = 'Controller', ...rest] = request.path;
-    const respond = (status: number, headers: string, body = '') =>
+    const respond = (status: number, headers: string, body: Encoded = '') =>
       server.respond(this.#server, client.id, status, headers + cors, body);
     if (request.method === 'OPTIONS') {
       respond(204, preflightHeaders);
     } else if (root === 'jsonrpc' && rest.length === 0) {
       await this.#serveCalls(client, request, callsign, cors);
+    } else if (root === this.#prefix && callsign === 'Controller' && rest[0] === 'UI') {
+      // ThunderUI talks to the server that it came from.
+      const { readStaticFile } = await import('./static-files.ts');
+      const { headers, body } = await readStaticFile(this.#uiFolder, rest.slice(1));
+      respond(200, headers, body);
     } else if (root === this.#prefix && callsign === 'Controller') {
       const { serveRest } = await import('./rest.ts');
       const body = () => text.decode(server.requestBody(this.#server, client.id));

@@ -85,6 +85,23 @@ test('the REST routes', async (t, box) => {
   t.ok(box.list('.').includes('rebooted'));
 });
 
+test("ThunderUI's files are served from the data path, and nothing beside them", async (t, box) => {
+  box.write('data/Controller/UI/index.html', '<p>é');
+  box.write('data/Controller/precious', '');
+  const server = await box.start();
+  const get = (path) => curl('-i', '--path-as-is', server.url(`/Service/Controller/UI${path}`));
+  t.match(await get('/index.html'), { status: 200, body: /text\/html.*<p>é$/s });
+  for (const path of [
+    '/../precious',
+    '/%2e%2e%2fprecious',
+    `/${encodeURIComponent(box.path('config.json'))}`,
+    '/%00',
+    '/.',
+  ]) {
+    t.match(await get(path), { status: 404 }, path);
+  }
+});
+
 test('idletime closes what has gone quiet, and spares what answers a ping', async (t, box) => {
   const server = await box.start({ idletime: 1 });
   const [alive, stream] = [await server.connect(), await server.connectSocket()];
