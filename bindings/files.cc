@@ -32,6 +32,10 @@ void renameFile(CString from, CString to) {
   files::rename(from, to);
 }
 
+void replaceWith(CString path, CString draft) {
+  files::replaceWith(path, draft);
+}
+
 bool removeBelow(CString base, CString relative) {
   return files::removeBelow(base, relative);
 }
@@ -48,6 +52,7 @@ void bindFiles(Napi::Object exports) {
   bindAsync<OnPath<files::remove>::call>(exports, "remove");
   bindAsync<OnPath<lockFile>::call>(exports, "lock");
   bindAsync<removeBelow>(exports, "removeBelow");
+  bindAsync<replaceWith>(exports, "replaceWith");
   bindAsync<renameFile>(exports, "rename");
 }
 

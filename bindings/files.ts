@@ -16,6 +16,8 @@ export interface Files {
   makeFolders(path: string): Promise<void>;
   /** After a power cut the file has its old content or the new one. */
   replace(path: string, content: Content): Promise<void>;
+  /** Likewise, with a file that is on disk already. Both keep the old file's mode and owner. */
+  replaceWith(path: string, draft: string): Promise<void>;
   /** Makes `content` the end of the file, from `offset` on. On failure it ends at `offset`. */
   writeAt(path: string, offset: number, content: Content): Promise<void>;
   rename(from: string, to: string): Promise<void>;

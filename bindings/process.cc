@@ -52,6 +52,15 @@ void print(int descriptor, std::string text) {
   }
 }
 
+// A pipe that no one reads must not stop the server. One that has room takes PIPE_BUF bytes whole.
+bool printIfReady(int descriptor, std::string line) {
+  pollfd waiting{descriptor, POLLOUT, 0};
+  if (line.size() > PIPE_BUF) {
+    line.replace(PIPE_BUF - 1, std::string::npos, "\n");
+  }
+  return poll(&waiting, 1, 0) > 0 && write(descriptor, line.data(), line.size()) > 0;
+}
+
 void writeToSyslog(int priority, std::string text) {
   openlog("thunderlet", LOG_PID, LOG_DAEMON);
   syslog(priority, "%s", text.c_str());
@@ -72,6 +81,7 @@ void bindProcess(Napi::Object exports) {
   bind<identity::dieWithParent>(exports, "dieWithParent");
   bind<setUmask>(exports, "setUmask");
   bind<print>(exports, "print");
+  bind<printIfReady>(exports, "printIfReady");
   bind<writeToSyslog>(exports, "syslog");
 }
 

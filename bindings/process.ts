@@ -17,5 +17,7 @@ export const currentProcess = part<{
   setUmask(mask: number): void;
   /** Writes to standard output (1) or standard error (2). */
   print(descriptor: 1 | 2, text: string): void;
+  /** As `print` for one line, but it gives up instead of waiting. */
+  printIfReady(descriptor: 1 | 2, line: string): boolean;
   syslog(priority: number, text: string): void;
 }>('process');

@@ -106,6 +106,8 @@ class ScriptServer final : public Resource, private Server::Application {
     return longResult_ = text.As<Napi::String>().Utf8Value();
   }
 
+  void drained(Connection& connection) override { tell("drained", client(&connection)); }
+
   void closed(Connection& connection) override {
     const std::unique_ptr<Napi::ObjectReference> owned(clientOf(connection));
     if (owned) {
@@ -175,9 +177,10 @@ Bytes requestBody(ScriptServer* self, uint32_t id) {
 
 void notify(ScriptServer* self, std::vector<uint32_t> ids, std::vector<std::string> methods,
             std::string params) {
+  const auto shared = std::make_shared<const std::string>(std::move(params));
   for (size_t index = 0; index < ids.size(); ++index) {
     if (Connection* const connection = self->server.find(ids[index])) {
-      connection->notify(methods.at(index), params);
+      connection->notify(methods.at(index), shared);
     }
   }
 }

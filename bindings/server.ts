@@ -51,6 +51,8 @@ export interface Handlers<Client> {
   call(client: Client, method: string, params: Encoded | undefined): Encoded | undefined;
   /** `call` threw. This may still `defer` it. */
   interrupted(client: Client, error: unknown): void;
+  /** The client has caught up since `settle` returned false. */
+  drained(client: Client): void;
   close(client: Client): void;
   refused(client: Client | undefined, reason: string): void;
 }
@@ -73,6 +75,7 @@ export const server = part<{
   requestBody(server: Resource, id: number): Uint8Array;
   /** Returns the ticket with which `settle` answers the current call. */
   defer(server: Resource, id: number): number;
+  /** Returns false if further answers should wait for `drained`. */
   settle(
     server: Resource,
     id: number,
@@ -80,7 +83,7 @@ export const server = part<{
     failed: boolean,
     body: Encoded,
     httpStatus: number,
-  ): void;
+  ): boolean;
   /** Sends the same `params` to each connection, under the method name that goes with it. */
   notify(server: Resource, ids: number[], methods: Encoded[], params: Encoded): void;
 }>('server');

@@ -37,6 +37,35 @@ uint32_t byteLength(Napi::String text) {
   return size;
 }
 
+// Pairs of offsets as 32-bit numbers: an array's elements, or an object's names and values.
+std::optional<Bytes> jsonParts(Napi::Value array) {
+  constexpr uint32_t kNesting = 200;
+  const std::string_view json = viewBytes(array);
+  Bytes bounds;
+  const auto note = [&](std::string_view span) {
+    const auto start = static_cast<uint32_t>(span.data() - json.data());
+    const uint32_t pair[] = {start, static_cast<uint32_t>(start + span.size())};
+    bounds.data.append(reinterpret_cast<const char*>(pair), sizeof pair);
+    return true;
+  };
+  JsonScanner scanner(json, kNesting);
+  std::string_view element;
+  const bool valid =
+      scanner.peek() == '['
+          ? scanner.array([&] { return scanner.value(element) && note(element); })
+          : scanner.object([&](auto name, auto value) { note(name) && note(value); });
+  return valid && scanner.atEnd() ? std::optional(std::move(bounds)) : std::nullopt;
+}
+
+// Of the string in a JSON file, without its quotes.
+uint32_t escapedLength(std::string text) {
+  uint32_t length = text.size();
+  for (unsigned char byte : text) {
+    length += byte == '"' || byte == '\\' || byte == '\n' ? 1 : byte < 0x20 ? 5 : 0;
+  }
+  return length;
+}
+
 std::string base64(std::string bytes) {
   return toBase64(bytes);
 }
@@ -51,6 +80,8 @@ void bindText(Napi::Object exports) {
   bind<encode>(exports, "encode");
   bind<decode>(exports, "decode");
   bind<byteLength>(exports, "byteLength");
+  bind<escapedLength>(exports, "escapedLength");
+  bind<jsonParts>(exports, "jsonParts");
   bind<findInvalid>(exports, "findInvalid");
   bind<memberSource>(exports, "memberSource");
   bind<base64>(exports, "base64");

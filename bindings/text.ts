@@ -6,6 +6,13 @@ export const text = part<{
   decode(bytes: Uint8Array): string;
   /** The length in UTF-8. */
   byteLength(text: string): number;
+  /** At most this many bytes in a JSON file, without the quotes. */
+  escapedLength(text: string): number;
+  /**
+   * Where the elements of an array, or the names and values of an object, begin and end, as pairs
+   * of 32-bit numbers. Undefined if the JSON is anything else, or not valid.
+   */
+  jsonParts(json: Uint8Array): Uint8Array | undefined;
   /** The offset of the first byte that is not UTF-8, or -1. */
   findInvalid(bytes: Uint8Array): number;
   /** A member of a JSON object exactly as it was written, or '' if there is none. */

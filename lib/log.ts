@@ -31,13 +31,12 @@ function oneLine(message: string): string {
   );
 }
 
-function write(level: Level, message: string): void {
+function write(level: Level, message: string): boolean {
   const line = `${level}: ${hideInText(oneLine(message))}`;
   if (toSyslog) {
     currentProcess.syslog(priorities[level], line);
-  } else {
-    currentProcess.print(2, `${line}\n`);
   }
+  return toSyslog || currentProcess.printIfReady(2, `${line}\n`);
 }
 
 /** Each log has an allowance of its own, so a noisy source cannot fill a disk or silence others. */
@@ -55,11 +54,13 @@ export function createLog(source?: string): Log {
       return;
     }
     allowance -= 1;
-    if (skipped > 0) {
-      write('warning', `${prefix}${skipped} lines were left out, because they came too fast`);
+    if (
+      skipped > 0 &&
+      write('warning', `${prefix}${skipped} lines came too fast, and were left out`)
+    ) {
       skipped = 0;
     }
-    write(level, prefix + message);
+    skipped += write(level, prefix + message) ? 0 : 1;
   };
   return { error: at('error'), warning: at('warning'), info: at('info') };
 }

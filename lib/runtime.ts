@@ -49,7 +49,7 @@ export class Runtime implements Framework {
     this.#broadcaster = new Broadcaster(subscriptions, access, dialect);
 
     const router = new Router({ registry: this.registry, subscriptions, access, dialect, limits });
-    const dispatcher = new Dispatcher(router, dialect, limits.plugincalls, {
+    const dispatcher = new Dispatcher(router, dialect, limits, {
       defer: ({ id }) => server.defer(this.#server, id),
       settle: ({ id }, ...reply) => server.settle(this.#server, id, ...reply),
     });
@@ -65,8 +65,10 @@ export class Runtime implements Framework {
         request: (...request) => gateway.request(...request),
         call: dispatcher.call,
         interrupted: dispatcher.interrupted,
+        drained: dispatcher.drained,
         close: (client) => {
           client.closed = true;
+          dispatcher.drained(client);
           this.#clients.delete(client);
           subscriptions.removeClient(client);
         },
@@ -99,6 +101,16 @@ export class Runtime implements Framework {
     server.stop(this.#server);
     // A timer of 0 may run before the sockets get their turn.
     await pause(1);
+  }
+
+  logState(): void {
+    log.info(`${this.#clients.size} connections`);
+    for (const service of this.registry.all()) {
+      const { state, reason, pending } = service;
+      service.log.info(
+        `${state} (${reason}), ${pending.size} calls pending, ${this.observers(service)} subscriptions`,
+      );
+    }
   }
 
   links(): LinkRecord[] {

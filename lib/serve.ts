@@ -14,6 +14,7 @@ export async function serve(options: Options): Promise<void> {
 
   const config = await loadConfig(options.config);
   const runtime = new Runtime(config);
+  onSignal('SIGUSR1', () => runtime.logState());
   try {
     const { port, activated } = await runtime.start();
     const address = config.binding.includes(':') ? `[${config.binding}]` : config.binding;

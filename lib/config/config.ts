@@ -1,6 +1,9 @@
 import { currentProcess } from '../../bindings/process.ts';
+import { server } from '../../bindings/server.ts';
+import { text } from '../../bindings/text.ts';
 import { type Network, networkSchema } from '../access/networks.ts';
 import { defaultConfigPath } from '../command-line.ts';
+import { messageOf } from '../errors.ts';
 import { type JsonFile, readJsonFile } from '../files/json-file.ts';
 import { folderOf, resolvePath } from '../files/paths.ts';
 import { log } from '../log.ts';
@@ -12,6 +15,8 @@ import {
   object,
   oneOf,
   optional,
+  Refusal,
+  type Schema,
   string,
 } from '../plugin/schema.ts';
 import { argumentList } from '../run-command.ts';
@@ -47,10 +52,22 @@ export interface Config {
 }
 
 const path = optional(string(), '');
+const longestSocketPath = 107;
+
+const binding: Schema<string> = {
+  json: { type: 'string' },
+  read(value) {
+    const address = value === '' || value === 'localhost' ? '127.0.0.1' : string().read(value);
+    if (address.includes('\0') || server.parseAddress(address) === undefined) {
+      throw new Refusal('is not an IP address');
+    }
+    return address;
+  },
+};
 
 const shape = {
   port: optional(integer({ min: 0, max: 65535 }), 80),
-  binding: optional(string(), ''),
+  binding: optional(binding, '127.0.0.1'),
   socket: path,
   persistentpath: path,
   volatilepath: path,
@@ -113,18 +130,33 @@ export async function loadConfig(named: string | undefined): Promise<Config> {
   const place = (given: string, fallback: string) =>
     resolvePath(folderOf(file.path), given || fallback);
 
+  const refuse = (key: string, complaint: string) =>
+    file.check(() => {
+      throw new Refusal(complaint, [key]);
+    });
+
   const plugins = new PluginList();
   await plugins.addInline(file, main.plugins);
   const configs = place(main.configs, 'plugins');
-  if (!(await plugins.addFolder(configs)) && main.configs) {
+  const found = await plugins
+    .addFolder(configs)
+    .catch((error) => refuse('configs', `is no folder to read: ${messageOf(error)}`));
+  if (!found && main.configs) {
     log.warning(`${file.path}: configs names ${configs}, which does not exist`);
   }
 
   const volatilepath = place(main.volatilepath, '/tmp');
+  const socket = place(main.socket, `${volatilepath}/thunderlet.sock`);
+  if (text.byteLength(socket) > longestSocketPath) {
+    await refuse(
+      'socket',
+      `is ${socket}, and a socket's path has at most ${longestSocketPath} bytes`,
+    );
+  }
   return {
     port: main.port,
-    binding: main.binding === '' || main.binding === 'localhost' ? '127.0.0.1' : main.binding,
-    socket: place(main.socket, `${volatilepath}/thunderlet.sock`),
+    binding: main.binding,
+    socket,
     persistentpath: place(main.persistentpath, defaultPersistentPath()),
     volatilepath,
     datapath: place(main.datapath, '/usr/share/thunderlet'),

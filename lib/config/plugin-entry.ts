@@ -25,6 +25,8 @@ export type StartMode = 'Activated' | 'Deactivated' | 'Unavailable';
 
 /** One plugin, as it is configured. */
 export interface PluginEntry {
+  /** The file that it stands in. */
+  readonly origin: string;
   readonly callsign: string;
   readonly classname: string;
   readonly locator: string;
@@ -46,8 +48,8 @@ export const callsignSchema: Schema<string> = {
   json: { type: 'string' },
   read(value) {
     const callsign = string({ min: 1, max: 200 }).read(value);
-    if (/^\.|[/@\p{Cc}]/u.test(callsign)) {
-      throw new Refusal('cannot start with a dot, or contain "/", "@" or a control character');
+    if (/^\.|\.$|[/@\s\p{Cc}]/u.test(callsign)) {
+      throw new Refusal('cannot start or end with a dot, or contain "/", "@" or white space');
     }
     return callsign;
   },
@@ -117,6 +119,7 @@ export function readPluginEntry(value: unknown, origin: string, fileName?: strin
   reportKeys(origin, shape, value, withoutEffect);
   const mode = startmode ?? (autostart ? 'Activated' : 'Deactivated');
   return {
+    origin,
     callsign: entry.callsign ?? callsignSchema.read(fileName ?? entry.classname),
     classname: entry.classname,
     locator: entry.locator,

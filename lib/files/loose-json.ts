@@ -1,13 +1,15 @@
 // JSON with comments and trailing commas. It is slow, so it is loaded only for a file that needs it.
 
-import { findNodeAtLocation, parseTree, printParseErrorCode, visit } from 'jsonc-parser';
+import { findNodeAtLocation, parse, parseTree, printParseErrorCode, visit } from 'jsonc-parser';
 import type { Step } from '../plugin/schema.ts';
 import { lineAt } from './decode.ts';
 
 const options = { allowTrailingComma: true };
 const deepestNesting = 200;
 
-export type Tidied = { readonly json: string } | { readonly line: number; readonly cause: string };
+export type Tidied =
+  | { readonly json: string }
+  | { readonly offset: number; readonly line: number; readonly cause: string };
 
 /** Turns the source into plain JSON, or finds its first fault. */
 export function tidy(source: string): Tidied {
@@ -20,7 +22,7 @@ export function tidy(source: string): Tidied {
     position = offset + length;
   };
   const fail = (offset: number, cause: string): never => {
-    throw { line: lineAt(source, offset), cause };
+    throw { offset, line: lineAt(source, offset), cause };
   };
   const value = () => {
     comma = undefined;
@@ -68,6 +70,12 @@ export function tidy(source: string): Tidied {
     return fault as Tidied;
   }
   return { json: kept.join('') + source.slice(position) };
+}
+
+/** What stands before the first fault. Whatever was open there is closed, and so may lack members. */
+export function salvage(source: string): unknown {
+  const tidied = tidy(source);
+  return parse('offset' in tidied ? source.slice(0, tidied.offset) : source, [], options);
 }
 
 /** The line of the value at `path`, or of the nearest one around it. */

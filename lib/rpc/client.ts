@@ -18,6 +18,8 @@ export class Client {
   /** By designator. */
   readonly routes = new Map<string, Route>();
   readonly subscriptions = new Map<string, Subscription>();
+  /** Answers that wait, still unencoded, while the client is behind with its reading. */
+  heldBack: (() => void)[] | undefined;
   closed = false;
 
   constructor(id: number, peer: Peer) {

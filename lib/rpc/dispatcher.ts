@@ -1,4 +1,5 @@
 import type { Encoded } from '../../bindings/server.ts';
+import type { Limits } from '../config/limits.ts';
 import { RpcError, traceOf } from '../errors.ts';
 import { log } from '../log.ts';
 import { hideInText } from '../secrets.ts';
@@ -11,7 +12,13 @@ import { Denied, type Router } from './router.ts';
 /** The way to answer a call later. */
 export interface Replies {
   defer(client: Client): number;
-  settle(client: Client, ticket: number, failed: boolean, body: Encoded, httpStatus: number): void;
+  settle(
+    client: Client,
+    ticket: number,
+    failed: boolean,
+    body: Encoded,
+    httpStatus: number,
+  ): boolean;
 }
 
 /** Runs calls, and turns what their handlers return or throw into replies. */
@@ -19,13 +26,13 @@ export class Dispatcher {
   readonly #router: Router;
   readonly #dialect: Dialect;
   readonly #replies: Replies;
-  readonly #pendingLimit: number;
+  readonly #limits: Limits;
 
-  constructor(router: Router, dialect: Dialect, pendingLimit: number, replies: Replies) {
+  constructor(router: Router, dialect: Dialect, limits: Limits, replies: Replies) {
     this.#dialect = dialect;
     this.#router = router;
     this.#replies = replies;
-    this.#pendingLimit = pendingLimit;
+    this.#limits = limits;
   }
 
   /** Every call passes here. A synchronous one makes no promise and no closure. */
@@ -38,16 +45,16 @@ export class Dispatcher {
       }
       const { service, invoke } = route;
       const { decode, encode } = client.codec;
-      if (service.pending.size >= this.#pendingLimit) {
+      if (service.busy) {
         throw this.#busy(service);
       }
       const params = source === undefined ? source : decode(source);
       watchdog.suspect = service;
       const result = invoke(params, route.call, source);
       if (!(result instanceof Promise)) {
-        return encode(result ?? null);
+        return encode(result ?? null) ?? encode(null);
       }
-      this.#answerLater(client, service, designator, result);
+      this.#answerLater(client, service, designator, result, source?.length ?? 0);
     } catch (error) {
       this.#fail(client, this.#replies.defer(client), this.#entered(), designator, error);
     }
@@ -64,32 +71,72 @@ export class Dispatcher {
     return watchdog.suspect instanceof Service ? watchdog.suspect : undefined;
   }
 
-  #busy({ callsign }: Service): RpcError {
-    const cause = `${callsign} has ${this.#pendingLimit} calls to answer (limits.plugincalls)`;
-    return new RpcError('ERROR_UNAVAILABLE', cause);
+  readonly drained = (client: Client): void => {
+    const answers = client.heldBack ?? [];
+    client.heldBack = undefined;
+    for (const answer of answers) {
+      this.#whenRead(client, answer);
+    }
+  };
+
+  #whenRead(client: Client, answer: () => void): void {
+    if (client.heldBack) {
+      client.heldBack.push(answer);
+    } else if (!client.closed) {
+      answer();
+    }
   }
 
-  #answerLater(client: Client, service: Service, designator: string, work: Promise<unknown>): void {
+  #busy({ callsign, pending }: Service): RpcError {
+    const limit = pending.size >= this.#limits.plugincalls ? 'plugincalls' : 'bufferedbytes';
+    return new RpcError(
+      'ERROR_UNAVAILABLE',
+      `${callsign} has too much to answer (limits.${limit})`,
+    );
+  }
+
+  #account(service: Service, bytes: number): void {
+    const { plugincalls, bufferedbytes } = this.#limits;
+    service.pendingBytes += bytes;
+    service.busy = service.pending.size >= plugincalls || service.pendingBytes > bufferedbytes;
+  }
+
+  #answerLater(
+    client: Client,
+    service: Service,
+    designator: string,
+    work: Promise<unknown>,
+    bytes: number,
+  ): void {
     const ticket = this.#replies.defer(client);
-    const call: PendingCall = {
-      designator,
-      fail: (error) => {
-        if (service.pending.delete(call)) {
-          this.#fail(client, ticket, service, designator, error);
-        }
-      },
-    };
-    service.pending.add(call);
-    work.then((result) => {
+    const fail = (error: unknown) => this.#fail(client, ticket, service, designator, error);
+    const succeed = (result: unknown) => {
+      const { encode } = client.codec;
       try {
-        const body = client.codec.encode(result ?? null) ?? client.codec.encode(null);
-        if (service.pending.delete(call)) {
-          this.#replies.settle(client, ticket, false, body, 200);
-        }
+        this.#settle(client, ticket, false, encode(result ?? null) ?? encode(null), 200);
       } catch (error) {
-        call.fail(error);
+        fail(error);
       }
-    }, call.fail);
+    };
+    const once = (answer: (outcome: unknown) => void) => (outcome: unknown) => {
+      if (service.pending.delete(call)) {
+        this.#account(service, -bytes);
+        answer(outcome);
+      }
+    };
+    const call: PendingCall = { designator, fail: once(fail) };
+    service.pending.add(call);
+    this.#account(service, bytes);
+    work.then(
+      once((result) => this.#whenRead(client, () => succeed(result))),
+      call.fail,
+    );
+  }
+
+  #settle(client: Client, ticket: number, failed: boolean, body: Encoded, status: number): void {
+    if (!this.#replies.settle(client, ticket, failed, body, status) && !client.closed) {
+      client.heldBack ??= [];
+    }
   }
 
   #fail(
@@ -105,7 +152,7 @@ export class Dispatcher {
       message: `${told.name}: ${hideInText(told.message)}`,
     };
     const status = told instanceof Denied ? 401 : 200;
-    this.#replies.settle(client, ticket, true, client.codec.encode(body), status);
+    this.#settle(client, ticket, true, client.codec.encode(body), status);
   }
 
   #explain(service: Service | undefined, designator: string, error: unknown): RpcError {

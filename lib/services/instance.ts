@@ -8,6 +8,8 @@ export interface Launch {
   /** The JavaScript file that holds the class, unless it is one of ours. */
   readonly script: string | undefined;
   readonly configuration: unknown;
+  /** Where the configuration is from. */
+  readonly origin: string;
   readonly persistentPath: string;
   readonly volatilePath: string;
   readonly dataPath: string;

@@ -19,6 +19,8 @@ export function launchOf({ entry, configuration }: Service, config: Config): Lau
     classname,
     script: isScript ? resolvePath(config.systempath, locator) : undefined,
     configuration,
+    origin:
+      configuration === entry.configuration ? entry.origin : 'as it was set through the Controller',
     persistentPath: below(config.persistentpath, persistentpathpostfix || callsign),
     volatilePath: below(config.volatilepath, volatilepathpostfix || callsign),
     dataPath: below(config.datapath, classname),

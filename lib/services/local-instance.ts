@@ -86,7 +86,9 @@ export class LocalInstance implements Instance {
     try {
       return object(settings).read(given);
     } catch (error) {
-      throw error instanceof Refusal ? new Error(error.describe('configuration')) : error;
+      throw error instanceof Refusal
+        ? new Error(`${error.describe('configuration')} (${this.#launch.origin})`)
+        : error;
     }
   }
 }

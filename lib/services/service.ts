@@ -68,6 +68,10 @@ export class Service implements Suspect {
   readonly entry: PluginEntry;
   readonly log: Log;
   readonly pending = new Set<PendingCall>();
+  /** The size of their parameters. */
+  pendingBytes = 0;
+  /** It owes so many answers that it takes no more calls. */
+  busy = false;
   configuration: unknown;
   startmode: StartMode;
   state: State = 'Deactivated';

@@ -124,14 +124,19 @@ std::string_view Connection::requestBody() const {
   return pending_ == Pending::kDecision && transport_ == Transport::kHttp ? http().body() : "";
 }
 
-void Connection::settle(uint32_t ticket, bool failed, std::string_view body, int httpStatus) {
+bool Connection::settle(uint32_t ticket, bool failed, std::string_view body, int httpStatus) {
   exchanges_.settle(ticket, failed, body, httpStatus);
   schedule();
+  wantsDrainNotice_ = wantsDrainNotice_ || congested();
+  return !wantsDrainNotice_;
 }
 
-void Connection::notify(std::string_view method, std::string_view params) {
+void Connection::notify(std::string_view method, const SharedBytes& params) {
   if (transport_ == Transport::kStream || transport_ == Transport::kWebSocket) {
-    send(exchanges_.codec().notification(method, params));
+    // Copying is cheaper for a short event.
+    constexpr size_t kSharedFrom = 8 * 1024;
+    send(exchanges_.codec().notification(method, *params),
+         params->size() < kSharedFrom ? SharedBytes() : params);
   }
 }
 
@@ -147,7 +152,7 @@ void Connection::answer(const Pieces& reply, int httpStatus) {
   }
 }
 
-void Connection::send(const Pieces& message) {
+void Connection::send(const Pieces& message, const SharedBytes& shared) {
   if (!hasRoom()) {
     return;
   }
@@ -155,7 +160,13 @@ void Connection::send(const Pieces& message) {
   if (transport_ == Transport::kWebSocket) {
     appendFrameHeader(output, speaksMsgpack() ? Opcode::kBinary : Opcode::kText, sizeOf(message));
   }
-  append(output, message);
+  for (std::string_view piece : message) {
+    if (shared && piece.data() == shared->data()) {
+      outbox_.share(shared);
+    } else {
+      output.append(piece);
+    }
+  }
   if (transport_ == Transport::kStream && !speaksMsgpack()) {
     output.push_back('\n');
   }

@@ -1,5 +1,7 @@
 #include "native/net/connection.h"
 
+#include <sys/socket.h>
+
 namespace thunderlet {
 namespace {
 
@@ -98,7 +100,12 @@ void Connection::consume(Input& input) {
 // its input unread. Half of the room for output stays free for events.
 bool Connection::takesMessages() const {
   return phase_ == Phase::kOpen && pending_ == Pending::kNothing &&
-         exchanges_.inFlight() < limits_.callsInFlight && outbox_.size() <= limits_.unsentBytes / 2;
+         exchanges_.inFlight() < limits_.callsInFlight &&
+         exchanges_.inFlightBytes() < limits_.messageBytes / 4 && !congested();
+}
+
+bool Connection::congested() const {
+  return outbox_.size() > limits_.unsentBytes / 2;
 }
 
 bool Connection::canResume() const {
@@ -109,6 +116,14 @@ bool Connection::canResume() const {
 // Returns false when the connection is over.
 bool Connection::serve() {
   flush();
+  if (owesDrainNotice()) {
+    wantsDrainNotice_ = false;
+    server_.application_.enter([this] { server_.application_.drained(*this); });
+    flush();
+  }
+  if (reader_ && pending_ == Pending::kNothing) {
+    reader_->forgetDelivered();
+  }
   if (canResume()) {
     server_.application_.enter([this] { resume(); });
     flush();
@@ -129,7 +144,7 @@ bool Connection::serve() {
   account();
   poll_.watch((wantsInput() ? UV_READABLE : 0) | (outbox_.size() > 0 ? UV_WRITABLE : 0));
   scheduled_ = false;
-  if (canResume()) {
+  if (canResume() || owesDrainNotice()) {
     schedule();
   }
   return true;
@@ -239,7 +254,8 @@ void Connection::idleTimePassed() {
 }
 
 size_t Connection::bufferedBytes() const {
-  return backlog_.size() + outbox_.size() + (reader_ ? reader_->bufferedBytes() : 0);
+  return backlog_.size() + outbox_.memory() + exchanges_.batchedBytes() +
+         (reader_ ? reader_->bufferedBytes() : 0);
 }
 
 }  // namespace thunderlet

@@ -33,8 +33,10 @@ class Connection final : private Exchanges::Peer {
   std::string_view requestBody() const;
 
   uint32_t defer() { return exchanges_.defer(); }
-  void settle(uint32_t ticket, bool failed, std::string_view body, int httpStatus);
-  void notify(std::string_view method, std::string_view params);
+  // Returns false if the client has so much to read that further answers should wait for
+  // Application::drained.
+  bool settle(uint32_t ticket, bool failed, std::string_view body, int httpStatus);
+  void notify(std::string_view method, const SharedBytes& params);
 
   // The application's own record of this client.
   void* attachment = nullptr;
@@ -58,6 +60,8 @@ class Connection final : private Exchanges::Peer {
   void read();
   void consume(Input& input);
   bool takesMessages() const;
+  bool congested() const;
+  bool owesDrainNotice() const { return wantsDrainNotice_ && !congested(); }
   bool canResume() const;
   bool serve();
   void resume();
@@ -78,7 +82,8 @@ class Connection final : private Exchanges::Peer {
   void handle(const Item& item);
   void refuse(int code, std::string_view reason);
   void sayGoodbye();
-  void send(const Pieces& message);
+  // `shared`, if it is given, is one of the pieces.
+  void send(const Pieces& message, const SharedBytes& shared = {});
   void sendResponse(int status, std::string_view headers, const Pieces& body);
   HttpReader& http() const { return static_cast<HttpReader&>(*reader_); }
   std::optional<std::string_view> call(std::string_view method, std::string_view params) override;
@@ -106,6 +111,7 @@ class Connection final : private Exchanges::Peer {
   std::string cutOffReason_;
   size_t accountedBytes_ = 0;
   bool scheduled_ = false;
+  bool wantsDrainNotice_ = false;
   bool inputEnded_ = false;
   bool outputBroken_ = false;
   bool active_ = false;

@@ -1,13 +1,12 @@
 #pragma once
 
-#include <sys/socket.h>
-
-#include <cerrno>
+#include <list>
+#include <memory>
 #include <string>
 
-#include "native/base/text.h"
-
 namespace thunderlet {
+
+using SharedBytes = std::shared_ptr<const std::string>;
 
 // Bytes on their way into a non-blocking socket.
 class Outbox {
@@ -15,35 +14,24 @@ class Outbox {
   enum class Progress { kNone, kSome, kBroken };
 
   // Append here.
-  std::string& tail() { return bytes_; }
-  size_t size() const { return bytes_.size() - sent_; }
+  std::string& tail() { return tail_; }
+  // Appends bytes that other outboxes send too, without copying them.
+  void share(SharedBytes bytes);
 
-  void clear() {
-    recycle(bytes_);
-    sent_ = 0;
-  }
+  size_t size() const { return earlierBytes_ + tail_.size() - sent_; }
+  // As size(), but with only our share of what is shared.
+  size_t memory() const;
 
+  void clear();
   // Sends what the socket takes now.
-  Progress flush(int socket) {
-    if (size() == 0) {
-      return Progress::kNone;
-    }
-    const ssize_t count = ::send(socket, bytes_.data() + sent_, size(), MSG_NOSIGNAL);
-    if (count < 0) {
-      return errno == EAGAIN || errno == EINTR ? Progress::kNone : Progress::kBroken;
-    }
-    sent_ += count;
-    if (size() == 0) {
-      clear();
-    } else if (sent_ > size()) {
-      bytes_.erase(0, sent_);
-      sent_ = 0;
-    }
-    return Progress::kSome;
-  }
+  Progress flush(int socket);
 
  private:
-  std::string bytes_;
+  // What comes before the tail.
+  std::list<SharedBytes> earlier_;
+  size_t earlierBytes_ = 0;
+  std::string tail_;
+  // Of the first block, which may be the tail.
   size_t sent_ = 0;
 };
 

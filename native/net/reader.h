@@ -53,6 +53,13 @@ class Reader {
   // The peer has sent its last byte.
   virtual Item finish() { return {}; }
 
+  // Frees the last item, as the next call would.
+  void forgetDelivered() {
+    if (std::exchange(delivered_, false)) {
+      recycle(buffer_);
+    }
+  }
+
   size_t bufferedBytes() const { return buffer_.size(); }
 
  protected:
@@ -70,12 +77,6 @@ class Reader {
   Item deliver(std::string_view last) {
     delivered_ = true;
     return {Item::Kind::kMessage, buffer_.empty() ? last : std::string_view(buffer_.append(last))};
-  }
-
-  void forgetDelivered() {
-    if (std::exchange(delivered_, false)) {
-      recycle(buffer_);
-    }
   }
 
   const Limits& limits_;

@@ -32,6 +32,7 @@ class Server {
     // As Exchanges::Peer::call.
     virtual std::optional<std::string_view> called(Connection& connection, std::string_view method,
                                                    std::string_view params) = 0;
+    virtual void drained(Connection& connection) = 0;
     virtual void closed(Connection& connection) = 0;
     // A client was turned away or cut off. `connection` is null if it never had one.
     virtual void refused(Connection* connection, std::string_view reason) = 0;

@@ -40,7 +40,7 @@ void Exchanges::run(const Envelope& call) {
   if (call.fault != nullptr) {
     return refuse(call.id, kInvalidRequest, std::string("Invalid request: ") + call.fault);
   }
-  if (batch_ && !call.id.empty() && batch_->replies.size() > limits_.unsentBytes) {
+  if (batch_ && !call.id.empty() && batchedBytes_ > limits_.unsentBytes) {
     return refuse(call.id, kInvalidRequest,
                   "Not run: the batch's replies are too large (limits.unsentbytes)");
   }
@@ -66,7 +66,9 @@ uint32_t Exchanges::defer() {
   do {
     ++lastTicket_;
   } while (lastTicket_ == 0 || waiting_.count(lastTicket_) > 0);
-  waiting_.emplace(lastTicket_, Waiting{std::string(current_->id), batch_});
+  const size_t bytes = current_->id.size() + current_->params.size();
+  waiting_.emplace(lastTicket_, Waiting{std::string(current_->id), batch_, bytes});
+  inFlightBytes_ += bytes;
   current_ = nullptr;
   return lastTicket_;
 }
@@ -76,8 +78,9 @@ void Exchanges::settle(uint32_t ticket, bool failed, std::string_view body, int 
   if (!node) {
     return;
   }
-  const auto& [id, batch] = node.mapped();
-  if (batch && !failed && batch->replies.size() > limits_.unsentBytes) {
+  const auto& [id, batch, bytes] = node.mapped();
+  inFlightBytes_ -= bytes;
+  if (batch && !failed && batchedBytes_ > limits_.unsentBytes) {
     const char* message =
         "The call ran, but the batch's replies are too large (limits.unsentbytes)";
     return finish(batch.get(), id, true, codec_->error(kInternalError, message), httpStatus);
@@ -104,12 +107,15 @@ void Exchanges::complete(Batch* batch, const Pieces& reply, int httpStatus) {
     return peer_.answer(reply, httpStatus);
   }
   if (!reply[0].empty()) {
+    batchedBytes_ -= batch->replies.size();
     codec_->appendToBatch(batch->replies, reply);
+    batchedBytes_ += batch->replies.size();
     ++batch->count;
   }
   if (--batch->unanswered > 0) {
     return;
   }
+  batchedBytes_ -= batch->replies.size();
   std::string storage;
   if (batch->count == 0) {
     peer_.answer({}, 204);

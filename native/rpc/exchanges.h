@@ -38,6 +38,10 @@ class Exchanges {
   const Codec& codec() const { return *codec_; }
   void use(const Codec& codec) { codec_ = &codec; }
   size_t inFlight() const { return waiting_.size(); }
+  // The parameters of the calls in flight, which their handlers hold.
+  size_t inFlightBytes() const { return inFlightBytes_; }
+  // The replies gathered for unfinished batches.
+  size_t batchedBytes() const { return batchedBytes_; }
 
   void receive(std::string_view message);
 
@@ -54,6 +58,7 @@ class Exchanges {
   struct Waiting {
     std::string id;
     std::shared_ptr<Batch> batch;
+    size_t bytes;
   };
 
   void refuse(std::string_view id, int code, const std::string& message);
@@ -68,6 +73,8 @@ class Exchanges {
   const Envelope* current_ = nullptr;
   std::shared_ptr<Batch> batch_;
   std::map<uint32_t, Waiting> waiting_;
+  size_t inFlightBytes_ = 0;
+  size_t batchedBytes_ = 0;
   uint32_t lastTicket_ = 0;
 };
 

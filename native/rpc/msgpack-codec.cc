@@ -41,7 +41,8 @@ class Walker {
     }
     --levelsLeft_;
     for (uint64_t index = 0; index < header.children; ++index) {
-      if (!child()) {
+      const bool isKey = header.type == Type::kMap && index % 2 == 0;
+      if ((isKey && peek().type != Type::kString && peek().type != Type::kNumber) || !child()) {
         return false;
       }
     }

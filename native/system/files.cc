@@ -8,13 +8,14 @@
 #include <algorithm>
 #include <cstdio>
 #include <memory>
+#include <tuple>
 
 #include "native/base/failure.h"
 
 namespace thunderlet::files {
 namespace {
 
-constexpr mode_t kFileMode = 0640;
+constexpr mode_t kFileMode = 0600;
 constexpr mode_t kFolderMode = 0755;
 
 std::string parentOf(const std::string& path) {
@@ -112,17 +113,24 @@ void replace(const std::string& path, const std::string& content) {
   const std::string draft = path + ".new";
   try {
     const Descriptor file = openFile(draft, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW, "write");
-    struct stat old;
-    if (stat(path.c_str(), &old) == 0) {
-      fchmod(file.get(), old.st_mode & 0777);
-    }
     writeAll(file.get(), 0, content, path);
     check(fsync(file.get()), "sync", path);
-    rename(draft, path);
+    replaceWith(path, draft);
   } catch (const std::system_error&) {
     unlink(draft.c_str());
     throw;
   }
+}
+
+void replaceWith(const std::string& path, const std::string& draft) {
+  struct stat old;
+  if (stat(path.c_str(), &old) == 0) {
+    const Descriptor file = openFile(draft, O_RDONLY | O_NOFOLLOW, "rename");
+    // Only root may give a file away, and some file systems have no owners.
+    std::ignore = fchown(file.get(), old.st_uid, old.st_gid);
+    fchmod(file.get(), old.st_mode & 0777);
+  }
+  rename(draft, path);
 }
 
 void writeAt(const std::string& path, int64_t offset, const std::string& content) {

@@ -23,6 +23,9 @@ void makeFolders(const std::string& path);
 // After a power cut the file has its old content or the new one.
 void replace(const std::string& path, const std::string& content);
 
+// Likewise, with a file that is on disk already. Both keep the old file's mode and owner.
+void replaceWith(const std::string& path, const std::string& draft);
+
 // Makes `content` the end of the file, from `offset` on. On failure the file ends at `offset`.
 void writeAt(const std::string& path, int64_t offset, const std::string& content);
 

@@ -1,5 +1,9 @@
 #include "native/system/stream.h"
 
+#include <sys/socket.h>
+
+#include <cerrno>
+
 namespace thunderlet {
 
 Stream::Stream(uv_loop_t* loop, Descriptor descriptor, Received received)

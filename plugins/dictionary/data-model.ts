@@ -3,22 +3,36 @@
 import { breather } from '../../lib/deadline.ts';
 import { decodeFile } from '../../lib/files/decode.ts';
 import { ContentError, parseJson } from '../../lib/files/json-file.ts';
+import { LazyList, parseLargeJson } from '../../lib/files/large-json.ts';
 import { isObject } from '../../lib/plugin/schema.ts';
 import { childOf, isName } from './names.ts';
 import type { Tree } from './tree.ts';
 
-type Complain = (complaint: string) => void;
-
-function listOf(list: unknown, place: string, complain: Complain): unknown[] {
-  if (list !== undefined && list !== null && !Array.isArray(list)) {
-    complain(`${place} is not an array`);
-  }
-  return Array.isArray(list) ? list : [];
+/** One reading of a file. */
+interface Reading {
+  readonly tree: Tree;
+  /** The file breaks off, so an entry without its last member, the type, is not whole. */
+  isCut: boolean;
+  complain(complaint: string): void;
 }
 
-function loadKey(tree: Tree, path: string, entry: unknown, complain: Complain): void {
+function listOf(list: unknown, place: string, { complain }: Reading): Iterable<unknown> {
+  if (Array.isArray(list) || list instanceof LazyList) {
+    return list;
+  }
+  if (list !== undefined && list !== null) {
+    complain(`${place} is not an array`);
+  }
+  return [];
+}
+
+function loadKey(reading: Reading, path: string, entry: unknown): void {
+  const { tree, complain } = reading;
   if (!isObject(entry) || !isName(entry.key)) {
     complain(`a key in ${path} has no name, or one with "/"`);
+    return;
+  }
+  if (reading.isCut && entry.type === undefined) {
     return;
   }
   const type = String(entry.type ?? 'volatile').toLowerCase();
@@ -35,23 +49,23 @@ function loadKey(tree: Tree, path: string, entry: unknown, complain: Complain): 
 
 /** Yields after each key. */
 function* loadSpace(
-  tree: Tree,
+  reading: Reading,
   path: string,
   space: Record<string, unknown>,
-  complain: Complain,
 ): Generator<void> {
+  const { complain } = reading;
   const stranger = Object.keys(space).find(
     (key) => !['name', 'spaces', 'dictionary'].includes(key),
   );
   if (stranger !== undefined) {
     complain(`${path} has the unknown member "${stranger}"`);
   }
-  for (const entry of listOf(space.dictionary, `dictionary in ${path}`, complain)) {
-    yield loadKey(tree, path, entry, complain);
+  for (const entry of listOf(space.dictionary, `dictionary in ${path}`, reading)) {
+    yield loadKey(reading, path, entry);
   }
-  for (const inner of listOf(space.spaces, `spaces in ${path}`, complain)) {
+  for (const inner of listOf(space.spaces, `spaces in ${path}`, reading)) {
     if (isObject(inner) && isName(inner.name)) {
-      yield* loadSpace(tree, childOf(path, inner.name), inner, complain);
+      yield* loadSpace(reading, childOf(path, inner.name), inner);
     } else {
       complain(`a namespace in ${path} has no name, or one with "/"`);
     }
@@ -64,26 +78,34 @@ export async function loadDataModel(
   file: string,
   bytes: Uint8Array,
 ): Promise<string | undefined> {
-  const { text, badLine } = decodeFile(bytes);
-  let fault = badLine === undefined ? undefined : `${file}:${badLine}: the text is not UTF-8`;
-  const complain = (complaint: string) => {
-    fault ??= `${file}: ${complaint}`;
+  let fault: string | undefined;
+  const reading: Reading = {
+    tree,
+    isCut: false,
+    complain(complaint) {
+      fault ??= `${file}: ${complaint}`;
+    },
   };
-  try {
-    const root = await parseJson(file, text);
-    if (isObject(root)) {
-      const breathe = breather();
-      for (const _ of loadSpace(tree, '/', root, complain)) {
-        await breathe();
+  let root = parseLargeJson(bytes);
+  if (root === undefined) {
+    const { text, badLine } = decodeFile(bytes);
+    fault = badLine === undefined ? undefined : `${file}:${badLine}: the text is not UTF-8`;
+    root = await parseJson(file, text).catch(async (error) => {
+      if (!(error instanceof ContentError)) {
+        throw error;
       }
-    } else if (root !== null) {
-      complain('the content is not an object');
+      fault = error.message;
+      reading.isCut = true;
+      return (await import('../../lib/files/loose-json.ts')).salvage(text);
+    });
+  }
+  if (isObject(root) && !(root instanceof LazyList)) {
+    const breathe = breather();
+    for (const _ of loadSpace(reading, '/', root)) {
+      await breathe();
     }
-  } catch (error) {
-    if (!(error instanceof ContentError)) {
-      throw error;
-    }
-    return error.message;
+  } else if (root !== null) {
+    reading.complain('the content is not an object');
   }
   return fault;
 }
@@ -93,8 +115,8 @@ function* writeSpace(tree: Tree, path: string, opening: string): Generator<strin
   const namespace = tree.namespaces.get(path);
   let before = `${opening}"dictionary":[`;
   let written = false;
-  for (const key of namespace?.persistent ?? []) {
-    yield before + JSON.stringify({ key, value: namespace?.values.get(key), type: 'persistent' });
+  for (const [key, value] of namespace?.persistent ?? []) {
+    yield before + JSON.stringify({ key, value, type: 'persistent' });
     before = ',';
     written = true;
   }

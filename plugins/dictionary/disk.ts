@@ -1,7 +1,7 @@
 import { text } from '../../bindings/text.ts';
 import type { Context } from '../../lib/api.ts';
 import { breather } from '../../lib/deadline.ts';
-import { messageOf } from '../../lib/errors.ts';
+import { codeOf, messageOf } from '../../lib/errors.ts';
 import { folderOf } from '../../lib/files/paths.ts';
 import { setAside } from '../../lib/files/set-aside.ts';
 import { loadDataModel, writeDataModel } from './data-model.ts';
@@ -68,10 +68,24 @@ export class Disk {
 
   /** The caller must apply the change to the tree as soon as this resolves. */
   async record(change: Change): Promise<void> {
-    await this.#journal.append(change);
+    await this.#journal.append(change).catch(async (error) => {
+      if (codeOf(error) !== 'ENOENT') {
+        throw error;
+      }
+      // Someone has deleted the journal. What it held is still in the tree.
+      await this.#context.files.makeFolders(folderOf(this.#file));
+      await this.#journal.restartIfGone();
+      await this.#fold();
+      await this.#journal.append(change);
+    });
     if (this.#journal.bytes > this.#foldAt) {
       this.#fold();
     }
+  }
+
+  /** The file may hold a volatile key that has gone. */
+  outdate(): void {
+    this.#stale = true;
   }
 
   /** Leaves DataModel.json alone, as Thunder expects it. No change may be under way. */
@@ -115,7 +129,7 @@ export class Disk {
     const draft = `${this.#file}.new`;
     try {
       this.#foldAt = Math.max(smallestFoldedJournal, await this.#writeDraft(draft));
-      await files.rename(draft, this.#file);
+      await files.replaceWith(this.#file, draft);
     } finally {
       await files.remove(draft);
     }

@@ -1,4 +1,5 @@
 import {
+  anything,
   array,
   event,
   integer,
@@ -15,9 +16,9 @@ import { Store } from './store.ts';
 
 const settings = {
   storage: optional(string({ min: 1 }), 'DataModel.json'),
-  quota: optional(integer({ min: 0 }), 8 * 1024 * 1024),
+  quota: optional(integer({ min: 0 }), 16 * 1024 * 1024),
   // Thunder's default configuration has it, and Thunder does not use it either.
-  lingertime: optional(integer()),
+  lingertime: optional(anything()),
 };
 
 const path = string({ description: 'The namespace, such as /ui/audio.' });

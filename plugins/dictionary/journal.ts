@@ -84,16 +84,18 @@ export class Journal {
 
   /** Moves the file to `path`. Later changes start a new one. */
   moveTo(path: string): Promise<void> {
-    return this.#inTurn(async () => {
-      try {
-        await this.#files.rename(this.path, path);
-      } finally {
-        // The rename may have happened although its sync failed.
-        if (!(await this.#files.exists(this.path))) {
-          this.#restart();
-        }
-      }
-    });
+    // The rename may have happened although its sync failed.
+    return this.#inTurn(() => this.#files.rename(this.path, path).finally(() => this.#notice()));
+  }
+
+  restartIfGone(): Promise<void> {
+    return this.#inTurn(() => this.#notice());
+  }
+
+  async #notice(): Promise<void> {
+    if (!(await this.#files.exists(this.path))) {
+      this.#restart();
+    }
   }
 
   #restart(): void {

@@ -44,7 +44,7 @@ export function childOf(path: string, name: string): string {
 export function topicsOf(path: string): string[] {
   const topics = ['/'];
   for (let above = path; above !== '/'; above = parentOf(above)) {
-    topics.push(above, above.slice(1));
+    topics.push(above, above.slice(1), `${above}/`);
   }
   return topics;
 }

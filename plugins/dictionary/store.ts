@@ -54,7 +54,7 @@ export class Store {
       return this.#getInTurn(canonicalPath(path), key);
     }
     const namespace = this.#namespaces.get(path) ?? this.#namespaces.get(canonicalPath(path));
-    return namespace?.values.get(key) ?? '';
+    return namespace?.volatile.get(key) ?? namespace?.persistent.get(key) ?? '';
   }
 
   set(given: string, key: string, value: string, persistent: boolean | undefined): Answer<void> {
@@ -69,7 +69,7 @@ export class Store {
       if (old?.value === value && old.persistent === entry.persistent) {
         return undefined;
       }
-      const growth = this.#checkQuota(this.#tree.growth(path, key, value));
+      const growth = this.#checkQuota(this.#tree.growth(path, key, entry));
       const apply = () => {
         this.#tree.put(path, key, entry);
         if (old?.value !== value) {
@@ -90,6 +90,7 @@ export class Store {
       const old = this.#tree.find(path, key);
       const apply = () => {
         this.#tree.delete(path, key);
+        this.#disk.outdate();
         this.#options.changed(path, key, '');
       };
       return old && (old.persistent ? this.#commit([path, key], 0, apply) : apply());
@@ -99,16 +100,13 @@ export class Store {
   entries(given: string): Answer<Listed[]> {
     const path = canonicalPath(given);
     const list = (): Listed[] => {
-      const { children = [], values, persistent } = this.#namespaces.get(path) ?? {};
+      const namespace = this.#namespaces.get(path);
+      const typed = (names: Iterable<string> | undefined, type: Listed['type']) =>
+        Array.from(names ?? [], (name) => ({ name, type }));
       return [
-        ...Array.from(children, (name): Listed => ({ name, type: 'Namespace' })),
-        ...Array.from(
-          values?.keys() ?? [],
-          (name): Listed => ({
-            name,
-            type: persistent?.has(name) ? 'PersistentKey' : 'VolatileKey',
-          }),
-        ),
+        ...typed(namespace?.children, 'Namespace'),
+        ...typed(namespace?.persistent.keys(), 'PersistentKey'),
+        ...typed(namespace?.volatile.keys(), 'VolatileKey'),
       ];
     };
     return this.#queues.size > 0 ? Promise.all(this.#queues.values()).then(list) : list();

@@ -7,19 +7,19 @@ export interface Entry {
   readonly persistent: boolean;
 }
 
+/** A key is in one of the two maps. */
 export class Namespace {
-  readonly values = new Map<string, string>();
-  /** The keys in `values` that are kept on disk. */
-  readonly persistent = new Set<string>();
+  readonly persistent = new Map<string, string>();
+  readonly volatile = new Map<string, string>();
   readonly children = new Set<string>();
 }
 
 // About what the engine spends on bookkeeping, so that empty values fill the quota too.
-const keyOverhead = 200;
+const keyOverhead = 128;
 const namespaceOverhead = 800;
 
-function keyCost(key: string, value: string | undefined): number {
-  return value === undefined ? 0 : keyOverhead + text.byteLength(key) + text.byteLength(value);
+function keyCost(key: string, entry: Entry | undefined): number {
+  return entry ? keyOverhead + text.escapedLength(key) + text.escapedLength(entry.value) : 0;
 }
 
 function namespaceCost(path: string): number {
@@ -34,37 +34,32 @@ export class Tree {
 
   find(path: string, key: string): Entry | undefined {
     const namespace = this.namespaces.get(path);
-    const value = namespace?.values.get(key);
-    return value === undefined
-      ? undefined
-      : { value, persistent: namespace?.persistent.has(key) === true };
+    const kept = namespace?.persistent.get(key);
+    const value = kept ?? namespace?.volatile.get(key);
+    return value === undefined ? undefined : { value, persistent: kept !== undefined };
   }
 
   /** By how much `put` would change `bytes`. */
-  growth(path: string, key: string, value: string): number {
-    let growth = keyCost(key, value) - keyCost(key, this.namespaces.get(path)?.values.get(key));
+  growth(path: string, key: string, entry: Entry): number {
+    let growth = keyCost(key, entry) - keyCost(key, this.find(path, key));
     for (let missing = path; !this.namespaces.has(missing); missing = parentOf(missing)) {
       growth += namespaceCost(missing);
     }
     return growth;
   }
 
-  put(path: string, key: string, { value, persistent }: Entry): void {
-    this.bytes += this.growth(path, key, value);
-    const namespace = this.#create(path);
-    namespace.values.set(key, value);
-    if (persistent) {
-      namespace.persistent.add(key);
-    } else {
-      namespace.persistent.delete(key);
-    }
+  put(path: string, key: string, entry: Entry): void {
+    this.bytes += this.growth(path, key, entry);
+    const { persistent, volatile } = this.#create(path);
+    (entry.persistent ? persistent : volatile).set(key, entry.value);
+    (entry.persistent ? volatile : persistent).delete(key);
   }
 
   delete(path: string, key: string): void {
     const namespace = this.namespaces.get(path);
     if (namespace !== undefined) {
-      this.bytes -= keyCost(key, namespace.values.get(key));
-      namespace.values.delete(key);
+      this.bytes -= keyCost(key, this.find(path, key));
+      namespace.volatile.delete(key);
       namespace.persistent.delete(key);
       this.#prune(path, namespace);
     }
@@ -81,7 +76,10 @@ export class Tree {
   }
 
   #prune(path: string, namespace: Namespace): void {
-    if (path !== '/' && namespace.values.size === 0 && namespace.children.size === 0) {
+    if (
+      path !== '/' &&
+      namespace.volatile.size + namespace.persistent.size + namespace.children.size === 0
+    ) {
       const parent = this.#create(parentOf(path));
       parent.children.delete(nameOf(path));
       this.namespaces.delete(path);

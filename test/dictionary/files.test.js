@@ -1,4 +1,4 @@
-import { appendFileSync, readFileSync, statSync } from 'node:fs';
+import { appendFileSync, chmodSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { dictionary, fixtures, test, until } from '../support/server.js';
 
@@ -79,6 +79,8 @@ test('a file as an editor saves it reads like a clean one', async (t, box) => {
 test('a damaged file is set aside, and what can be read of it is used', async (t, box) => {
   const damages = [
     [thunders.slice(0, 100), '', /DataModel.json:1: /],
+    [thunders.slice(0, -3), 'box', /DataModel.json:1: /],
+    [thunders.slice(0, -10), '', /DataModel.json:1: /],
     [thunders.replace('"lang"', '"x/y"'), 'box', /a key in \/ui has no name, or one with "\/"/],
     [Buffer.from(thunders.replace('fr-FR', 'é'), 'latin1'), 'box', /not UTF-8/],
     ['{"something":"else"}', '', /unknown member "something"/],
@@ -146,4 +148,36 @@ test('two servers cannot share a store', async (t, box) => {
   await box.start();
   const second = await box.start({ socket: 'second.sock' });
   t.match(second.log, /could not be activated: .*Dictionary is in use by another server/);
+});
+
+test('the file keeps its mode, and loses a volatile key that was removed', async (t, box) => {
+  chmodSync(box.write(model, { dictionary: [{ key: 'k', value: 'v' }] }), 0o664);
+  const server = await box.start();
+  await (await server.connect()).call('Dictionary.1.remove', { path: '/', key: 'k' });
+  await server.stop();
+  t.equal(box.read(model), '{}');
+  t.equal(statSync(box.path(model)).mode & 0o777, 0o664);
+});
+
+test('a journal that is deleted under the server loses nothing', async (t, box) => {
+  const server = await box.start();
+  let client = await server.connect();
+  await keep(client, '/', 'a', 'before');
+  rmSync(box.path(journal));
+  await keep(client, '/', 'b', 'after');
+  await server.stop('SIGKILL');
+  client = await (await box.restart()).connect();
+  t.strictSame([await get(client, '/', 'a'), await get(client, '/', 'b')], ['before', 'after']);
+});
+
+test('a store that fills its quota opens in a heap of four times that', async (t, box) => {
+  const entries = (count, value) =>
+    Array.from({ length: count }, (_, index) => ({ key: `k${index}`, value, type: 'persistent' }));
+  for (const dictionary of [entries(15_000, 'v'), entries(20, '€'.padEnd(100_000))]) {
+    box.write(model, JSON.stringify({ spaces: [{ name: 'a', dictionary }] }));
+    const server = await box.start({ limits: { heapbytes: 8 * 2 ** 20 } });
+    const { key, value } = dictionary.at(-1);
+    t.ok((await get(await server.connect(), '/a', key)) === value);
+    await server.stop();
+  }
 });

@@ -68,7 +68,7 @@ test('the quota refuses growth, and nothing else', async (t, box) => {
   t.match(await set('a', 'y'.repeat(4000)), { error: undefined }, 'the same size fits');
   await client.call('Dictionary.1.remove', at('/', 'b'));
   t.match(await set('c', 'x'.repeat(4000)), { error: undefined }, 'removing makes room');
-  const empties = await Promise.all(Array.from({ length: 50 }, (_, index) => set(`e${index}`, '')));
+  const empties = await Promise.all(Array.from({ length: 80 }, (_, index) => set(`e${index}`, '')));
   t.match(empties.at(-1), refused, 'empty values are not free');
 });
 

@@ -76,3 +76,25 @@ test(
   },
   { skip: withoutMounts() },
 );
+
+test('SIGUSR1 logs the state', async (t, box) => {
+  const server = await box.start();
+  process.kill(server.pid, 'SIGUSR1');
+  t.ok(await server.logged(/Dictionary: Activated \(Startup\), 0 calls pending/));
+  t.equal(await server.stop(), 0);
+});
+
+test('a log that no one reads does not stop the server', async (t, box) => {
+  const callsigns = [...'ABCDEF'];
+  const server = await box.start({
+    plugins: callsigns.map((callsign) => sample({}, { callsign })),
+  });
+  const client = await server.connect();
+  server.child.stderr.pause();
+  for (const callsign of callsigns) {
+    const fail = () => client.refusal(`${callsign}.1.fail@${'x'.repeat(1000)}`, { how: 'throws' });
+    await Promise.all(Array.from({ length: 100 }, fail));
+  }
+  t.equal(await client.call('A.1.level'), 40);
+  server.child.stderr.resume();
+});

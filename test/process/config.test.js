@@ -88,7 +88,7 @@ test('a broken main file ends the server, with file, line and cause', async (t, 
   t.match(await box.run(['-c', '/dev/zero']), { status: 1, log: 'the limit is 1048576 bytes' });
   t.match(await box.run(['-c', box.configure({ binding: 'box' })]), {
     status: 1,
-    log: 'not an IP address',
+    log: /config.json:\d+: binding is not an IP address/,
   });
 });
 
@@ -113,8 +113,8 @@ test('a broken plugin costs only itself', async (t, box) => {
     /Mode.json:2: startmode must be one of/,
     /Nameless.json:1: classname is missing/,
     /Dictionary.json: the callsign Dictionary is taken/,
-    /config.json:\d+: plugins\[0\].callsign cannot start with a dot/,
-    /Quota: could not be activated: configuration.quota must be a whole number/,
+    /config.json:\d+: plugins\[0\].callsign cannot start or end with a dot/,
+    /Quota: could not be activated: configuration.quota must be a whole number.*Quota.json/,
     /Throws: could not be activated: it was told to fail/,
     /Hangs: could not be activated: .*limits.activatems/,
     /Lost: could not be activated: .*lost.js/,

@@ -68,7 +68,7 @@ test('a refused parameter is named', async (t, box) => {
 test('a handler that goes wrong costs one reply and one log line', async (t, box) => {
   const server = await box.start(config);
   const client = await server.connect();
-  for (const how of ['throws', 'rejects', 'cycles', 'recurses']) {
+  for (const how of ['throws', 'rejects', 'cycles', 'recurses', 'throwsNothingness']) {
     t.match(await client.refusal('Sample.1.fail', { how }), { code: -32603 }, how);
   }
   t.match(await client.refusal('Sample.1.fail', { how: 'refuses' }), {
@@ -83,7 +83,7 @@ test('a handler that goes wrong costs one reply and one log line', async (t, box
     server.log,
     /error: Sample: Sample.1.fail failed: TypeError: thrown on request.*sample.js:\d+/,
   );
-  t.equal(server.log.match(/^error/gm).length, 6);
+  t.equal(server.log.match(/^error/gm).length, 7);
   t.equal(await client.call('Sample.1.level'), 40);
 });
 

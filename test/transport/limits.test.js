@@ -174,3 +174,65 @@ test('closed connections leave no descriptor behind', async (t, box) => {
   }
   t.ok(await until(() => server.descriptors() <= before));
 });
+
+test('answers that come later also wait for a client that reads late', async (t, box) => {
+  const server = await box.start(limited());
+  const [late, other] = [await server.connectSocket(), await server.connect()];
+  const key = { path: '/', key: 'k', type: 'PersistentKey' };
+  await other.call('Dictionary.1.set', { ...key, value: 'x'.repeat(500_000), type: 'VolatileKey' });
+  late.socket.pause();
+  const set = request(1, 'Dictionary.1.set', { ...key, value: 'y'.repeat(200_000) });
+  late.write(JSON.stringify(set) + JSON.stringify(request(2, 'Dictionary.1.get', key)).repeat(60));
+  await until(async () => (await other.call('Dictionary.1.get', key)).startsWith('y'));
+  late.socket.resume();
+  await until(() => late.inbox.length === 61);
+  t.equal(late.inbox.at(-1).result.length, 200_000);
+});
+
+test('large parameters in flight hold a connection back, and then the plugin', async (t, box) => {
+  const server = await box.start(limited({ bufferedbytes: 1_000_000 }));
+  const clients = await Promise.all([1, 2, 3, 4].map(() => server.connect()));
+  const hold = (client) =>
+    client.send(request(1, 'Sample.1.hold', { ballast: 'x'.repeat(400_000) }));
+  const reaches = (count) =>
+    until(async () => (await clients[3].call('pendingrequests')).length >= count);
+  hold(clients[0]);
+  hold(clients[0]);
+  await reaches(1);
+  t.equal(await clients[3].call('Sample.1.held'), 1);
+  hold(clients[1]);
+  hold(clients[2]);
+  await reaches(3);
+  t.match(await clients[3].refusal('Sample.1.held'), {
+    code: -31002,
+    message: 'limits.bufferedbytes',
+  });
+});
+
+test('a large event is held once, however many listen', async (t, box) => {
+  const server = await box.start(limited({ bufferedbytes: 2_000_000 }));
+  const clients = await Promise.all(
+    Array.from({ length: 20 }, (_, index) =>
+      index % 2 ? server.connect() : server.connectSocket(),
+    ),
+  );
+  for (const client of clients) {
+    await client.call('Sample.1.register', { event: 'noise', id: 'me' });
+  }
+  await clients[0].call('Sample.1.shout', { bytes: 900_000 });
+  const heard = await Promise.all(
+    clients.map(async (client) => (await client.next()).params.text.length),
+  );
+  t.strictSame(heard, Array(20).fill(900_000));
+});
+
+test('an answered request holds no memory', async (t, box) => {
+  const server = await box.start(limited({ bufferedbytes: 1_000_000 }));
+  for (const value of 'abcd') {
+    const raw = await Raw.open(server.port);
+    const params = { path: '/', key: 'k', value: value.repeat(400_000), type: 'PersistentKey' };
+    raw.write(post(JSON.stringify(request(1, 'Dictionary.1.set', params))));
+    t.match(await raw.response(), { body: '"result":null' });
+  }
+  t.notMatch(server.log, 'refused');
+});

@@ -61,6 +61,7 @@ test('bad MessagePack is refused', async (t, box) => {
     ['cut short', call.subarray(0, -1), -32700],
     ['two values', Buffer.concat([call, call]), -32700],
     ['not UTF-8', Buffer.concat([call.subarray(0, -1), Buffer.from([0xff])]), -32700],
+    ['a key that is a list', pack(request(1, 'Sample.1.echo', new Map([[[], 1]]))), -32700],
     ['an extension type', pack(request(1, 'Sample.1.echo', new Date())), -32700],
     ['too deep', Buffer.concat([call.subarray(0, -3), Buffer.alloc(200_000, 0x91)]), -32600],
   ]) {
