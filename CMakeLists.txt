@@ -5,7 +5,7 @@ set(THUNDERLET_WITHOUT "" CACHE STRING "Plugin classes to leave out of the build
 option(THUNDERLET_WERROR "Treat warnings in our own code as errors" ON)
 option(THUNDERLET_TOOLS "Build the benchmark's programs and the tests' addon" ON)
 
-set(PLUGINS Dictionary SecurityAgent)
+set(PLUGINS Dictionary FirmwareControl SecurityAgent)
 list(REMOVE_ITEM PLUGINS "" ${THUNDERLET_WITHOUT})
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -44,6 +44,25 @@ target_link_libraries(addon PRIVATE core)
 target_link_options(addon PRIVATE -Wl,--exclude-libs,ALL)
 set_target_properties(addon PROPERTIES OUTPUT_NAME thunderlet PREFIX "" SUFFIX .node
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/Release)
+
+# The addons that only workers load, for both hosts. Each has a list of sources beside its binding.
+add_library(addon-support STATIC bindings/bind.cc native/system/files.cc)
+target_link_libraries(addon-support PUBLIC options)
+function(add_worker_addon name)
+  file(STRINGS bindings/${name}.txt sources)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS bindings/${name}.txt)
+  add_library(${name} MODULE ${sources})
+  target_link_libraries(${name} PRIVATE addon-support ${ARGN})
+  target_link_options(${name} PRIVATE -static-libstdc++ -Wl,--exclude-libs,ALL)
+  set_target_properties(${name} PROPERTIES PREFIX "" SUFFIX .node
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/Release)
+endfunction()
+
+if(PLUGINS MATCHES "FirmwareControl|PackageManager|Provisioning")
+  find_package(CURL REQUIRED)
+  find_package(OpenSSL REQUIRED)
+  add_worker_addon(transfer CURL::libcurl OpenSSL::Crypto)
+endif()
 
 # TypeScript to JavaScript, and that to bytecode.
 file(GLOB_RECURSE SCRIPT_SOURCES CONFIGURE_DEPENDS bindings/*.ts lib/*.ts plugins/*.ts)

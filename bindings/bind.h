@@ -60,6 +60,10 @@ struct Resource {
 
 using ResourceSlot = std::unique_ptr<Resource>;
 
+inline void closeResource(Napi::External<ResourceSlot> resource) {
+  resource.Data()->reset();
+}
+
 template <typename Type>
 struct Convert<std::unique_ptr<Type>> {
   static Napi::Value to(Napi::Env env, std::unique_ptr<Type> resource) {

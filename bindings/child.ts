@@ -9,6 +9,7 @@ const native = part<{
     command: readonly string[],
     variables: readonly string[],
     wiring: number[],
+    file: string,
     exited: (status: number, signal: number) => void,
   ): Resource;
   id(child: Resource): number;
@@ -37,7 +38,7 @@ export function streamToParent(descriptor: number, received: Received): Stream {
   return asStream(native.streamToParent(descriptor, received));
 }
 
-const wirings = ['nothing', 'inherited', 'pipe', 'socket'] as const;
+const wirings = ['nothing', 'inherited', 'pipe', 'socket', 'file'] as const;
 
 /** What one of a child's descriptors leads to. A pipe runs from the child to us. */
 export type Wiring = (typeof wirings)[number];
@@ -57,11 +58,13 @@ export interface Child {
   signal(signal: Signal): void;
 }
 
-/** Runs an argument list, never through a shell. Throws if the program cannot be started. */
+/** Runs an argument list, never through a shell. Throws if the program cannot be started.
+ * `file` is what the wiring of that name appends to. */
 export function spawn(
   command: readonly string[],
   wiring: readonly Wiring[],
   variables: Readonly<Record<string, string>> = {},
+  file = '',
 ): Child {
   let running = true;
   let report: (exit: Exit) => void;
@@ -72,6 +75,7 @@ export function spawn(
     command,
     Object.entries(variables).map(([name, value]) => `${name}=${value}`),
     wiring.map((kind) => wirings.indexOf(kind)),
+    file,
     (status, signal) => {
       running = false;
       held.close();

@@ -14,10 +14,6 @@ void bindText(Napi::Object exports);
 
 namespace {
 
-void closeResource(Napi::External<ResourceSlot> resource) {
-  resource.Data()->reset();
-}
-
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   const auto part = [&](const char* name, void (*fill)(Napi::Object)) {
     const auto object = Napi::Object::New(env);

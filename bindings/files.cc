@@ -53,6 +53,10 @@ void bindFiles(Napi::Object exports) {
   bindAsync<OnPath<lockFile>::call>(exports, "lock");
   bindAsync<removeBelow>(exports, "removeBelow");
   bindAsync<replaceWith>(exports, "replaceWith");
+  bindAsync<OnPath<files::makePrivateFolder>::call>(exports, "makePrivateFolder");
+  bindAsync<OnPath<files::identity>::call>(exports, "identity");
+  bindAsync<OnPath<files::realPath>::call>(exports, "realPath");
+  bindAsync<OnPath<files::freeBytes>::call>(exports, "freeBytes");
   bindAsync<renameFile>(exports, "rename");
 }
 

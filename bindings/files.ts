@@ -14,6 +14,13 @@ export interface Files {
   list(path: string): Promise<string[] | undefined>;
   exists(path: string): Promise<boolean>;
   makeFolders(path: string): Promise<void>;
+  /** One that no other user can enter. Fails if something of another's is in its place. */
+  makePrivateFolder(path: string): Promise<void>;
+  /** "device N" for a block device, "file N INODE" for anything on device N, else `undefined`. */
+  identity(path: string): Promise<string | undefined>;
+  realPath(path: string): Promise<string>;
+  /** For a user without privilege. */
+  freeBytes(path: string): Promise<number>;
   /** After a power cut the file has its old content or the new one. */
   replace(path: string, content: Content): Promise<void>;
   /** Likewise, with a file that is on disk already. Both keep the old file's mode and owner. */

@@ -10,6 +10,8 @@ export interface Host {
   /** The exports of the core addon. */
   readonly core: unknown;
   loadAddon(path: string): unknown;
+  /** One of our further addons, by its name. */
+  loadOwnAddon(name: string): unknown;
   /** Makes `import 'thunderlet'` work in a file that lies outside the package. */
   prepareImports?(): void;
   /** Takes exceptions and rejections that nothing caught. */

@@ -7,3 +7,7 @@ export function concatenate(pieces: readonly Uint8Array[]): Uint8Array {
   }
   return whole;
 }
+
+export function toHex(bytes: Uint8Array): string {
+  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
+}

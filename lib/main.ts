@@ -21,7 +21,7 @@ async function main(): Promise<void> {
   if (options.action === 'serve') {
     return (await import('./serve.ts')).serve(options);
   }
-  (await import('./workers/plugin-worker.ts')).servePlugin();
+  (await import('./workers/inside.ts')).serveAsWorker();
   // A worker ends when its link does.
   return new Promise(() => {});
 }

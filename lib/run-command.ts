@@ -23,6 +23,8 @@ export function argumentList(): Schema<string[]> {
 export interface RunOptions {
   /** It is killed after this long. Without one, it may run for ever. */
   readonly timeoutMs?: number;
+  /** It is not killed when its plugin is deactivated, because half of its work is worse than all. */
+  readonly mayOutliveUs?: boolean;
   /** Added to its environment. */
   readonly variables?: Readonly<Record<string, string>>;
 }

@@ -4,7 +4,7 @@
 //
 // It also writes FOLDER/../modules.txt, the list of what the QuickJS host embeds.
 
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { build } from 'esbuild';
 import { root } from './shell.js';
@@ -13,10 +13,17 @@ const [folder = 'build/js', ...classes] = process.argv.slice(2);
 const outdir = resolve(folder);
 const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
-/** @param {string} name A class such as FirmwareControl lives in plugins/firmware-control. */
-function catalogueEntry(name) {
-  const home = name.replace(/([a-z])([A-Z])/g, '$1-$2').toLowerCase();
-  return `['${name}', () => import('./plugins/${home}/index.ts')]`;
+/**
+ * The source of a Map from each class to its file of this name, if it has one. A class such as
+ * FirmwareControl lives in plugins/firmware-control.
+ * @param {string} file
+ */
+function catalogueOf(file) {
+  const entries = classes.flatMap((name) => {
+    const path = `./plugins/${name.replace(/([a-z])([A-Z])/g, '$1-$2').toLowerCase()}/${file}`;
+    return existsSync(join(root, path)) ? `['${name}', () => import('${path}')]` : [];
+  });
+  return `new Map([${entries.join(',')}])`;
 }
 
 /** @type {import('esbuild').Plugin} */
@@ -30,7 +37,8 @@ const buildFacts = {
     bundler.onLoad({ filter: /.*/, namespace: 'made' }, () => ({
       resolveDir: root,
       contents: `export const version = '${version}';
-        export const catalogue = new Map([${classes.map(catalogueEntry).join(',')}]);`,
+        export const catalogue = ${catalogueOf('index.ts')};
+        export const jobs = ${catalogueOf('job.ts')};`,
     }));
   },
 };

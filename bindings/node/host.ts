@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { createRequire, register } from 'node:module';
+import { constants } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import type { Host } from '../host.ts';
 
@@ -10,16 +11,21 @@ function beside(path: string): string {
   return fileURLToPath(new URL(path, import.meta.url));
 }
 
-function loadCore(): unknown {
+function loadOwnAddon(name: string): unknown {
   const places = [
-    '../Release/thunderlet.node',
-    `../../prebuilds/linux-${process.arch}/thunderlet.node`,
+    `../Release/${name}.node`,
+    `../../prebuilds/linux-${process.arch}/${name}.node`,
   ].map(beside);
   const found = places.find(existsSync);
   if (found === undefined) {
     throw new Error(`the addon is at neither ${places.join(' nor ')}: run "npm run build"`);
   }
-  return require(found);
+  // Node.js exports an OpenSSL, a zlib and more of its own. The system's libraries must find each
+  // other, not those.
+  const { RTLD_LAZY, RTLD_DEEPBIND = 0 } = constants.dlopen;
+  const module = { exports: {} };
+  process.dlopen(module, found, RTLD_LAZY | (name === 'thunderlet' ? 0 : RTLD_DEEPBIND));
+  return module.exports;
 }
 
 let importsPrepared = false;
@@ -43,7 +49,8 @@ export const nodeHost: Host = {
   name: 'Node.js',
   arguments: process.argv.slice(2),
   command: [process.execPath, beside('thunderlet.js')],
-  core: loadCore(),
+  core: loadOwnAddon('thunderlet'),
+  loadOwnAddon,
   loadAddon: require,
   prepareImports,
   onUncaught(handler) {

@@ -3,6 +3,8 @@ import type { Files } from '../../bindings/files.ts';
 import type { Log } from '../log.ts';
 import type { RunOptions } from '../run-command.ts';
 import type { Subsystem } from '../services/subsystems.ts';
+import type { RunningJob } from '../workers/job.ts';
+import type { Offer } from '../workers/link.ts';
 
 /** A plugin's way to the system. What is opened through it is closed on deactivation. */
 export interface Context {
@@ -23,6 +25,11 @@ export interface Context {
    * of what the program wrote unless that exits with 0.
    */
   run(command: readonly string[], options?: RunOptions): Promise<string>;
+  /** For a plugin of this build: runs its job.ts in a worker. */
+  startJob<Input, Result, Server extends Offer<Server>>(
+    input: Input,
+    offer: Server,
+  ): Promise<RunningJob<Result>>;
   /** Meets or ends other plugins' preconditions. Deactivation makes the subsystem inactive. */
   setSubsystem(subsystem: Subsystem, active: boolean): void;
   /** The exports of a Node-API addon. It stays loaded until the process ends. */

@@ -6,6 +6,8 @@ import { codeOf, traceOf } from '../errors.ts';
 import { createLog, type Log } from '../log.ts';
 import type { Context } from '../plugin/context.ts';
 import { type RunOptions, runCommand } from '../run-command.ts';
+import type { RunningJob } from '../workers/job.ts';
+import type { Offer } from '../workers/link.ts';
 import type { Framework } from './framework.ts';
 import type { Launch, Owner } from './instance.ts';
 import type { Subsystem } from './subsystems.ts';
@@ -21,11 +23,13 @@ export class PluginContext implements Context {
   readonly framework: Framework | undefined;
   readonly loadAddon = loadAddon;
   readonly #owner: Owner;
+  readonly #classname: string;
   readonly #open = new Set<Closable>();
   #closed = false;
 
   constructor(launch: Launch, owner: Owner, framework: Framework | undefined) {
     this.#owner = owner;
+    this.#classname = launch.classname;
     this.framework = framework;
     const operations = Object.entries(files).map(([name, operation]) => [
       name,
@@ -71,8 +75,20 @@ export class PluginContext implements Context {
   run(command: readonly string[], options?: RunOptions): Promise<string> {
     return this.#perform(() => {
       const running = runCommand(command, options);
-      return running.output.finally(this.own(running).close);
+      return options?.mayOutliveUs
+        ? running.output
+        : running.output.finally(this.own(running).close);
     });
+  }
+
+  async startJob<Input, Result, Server extends Offer<Server>>(
+    input: Input,
+    offer: Server,
+  ): Promise<RunningJob<Result>> {
+    const { startJob } = await this.#perform(() => import('../workers/job.ts'));
+    const job = startJob<Input, Result, Server>(this.#classname, input, offer);
+    const { close } = this.own(job);
+    return { close, result: this.#perform(() => job.result).finally(close) };
   }
 
   setSubsystem(subsystem: Subsystem, active: boolean): void {

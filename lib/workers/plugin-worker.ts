@@ -5,17 +5,17 @@ import { applyProcessSettings } from '../config/process.ts';
 import { loadClass } from '../services/load-class.ts';
 import { LocalInstance } from '../services/local-instance.ts';
 import { startWatchdog, watchdog } from '../services/watchdog.ts';
-import { linkToParent } from './parent.ts';
+import type { Link } from './link.ts';
 import type { Owner, PluginWorker } from './plugin-protocol.ts';
 
-export function servePlugin(): void {
+export function createPluginWorker(link: Pick<Link<Owner, object>, 'tell'>): PluginWorker {
   let instance: LocalInstance;
   const owner: Owner = {
     emit: (...event) => link.tell('emit', ...event),
     setSubsystem: (...change) => link.tell('setSubsystem', ...change),
     fail: (...failure) => link.tell('fail', ...failure),
   };
-  const link = linkToParent<Owner, PluginWorker>({
+  return {
     async start(launch, process, limits) {
       // The code is read while we still may.
       await loadClass(launch);
@@ -33,5 +33,5 @@ export function servePlugin(): void {
       await instance.stop();
       await instance.close();
     },
-  });
+  };
 }

@@ -8,6 +8,7 @@
 #include <string>
 
 #include "native/host/napi/env.h"
+#include "native/system/files.h"
 
 // The core addon, which is linked in.
 extern "C" napi_value napi_register_module_v1(napi_env env, napi_value exports);
@@ -19,12 +20,18 @@ Engine& engineOf(JSContext* context) {
   return *static_cast<Engine*>(JS_GetRuntimeOpaque(JS_GetRuntime(context)));
 }
 
-JSValue loadAddon(JSContext* context, JSValueConst, int, JSValueConst* arguments) {
-  const Utf8 text(context, arguments[0]);
-  if (!text) {
-    return JS_EXCEPTION;
-  }
-  const std::string path(text.view());
+// As it was at the start: the file may since have been replaced by an upgrade.
+const std::string& executablePath() {
+  static const std::string kPath = [] {
+    char path[PATH_MAX] = "";
+    size_t size = sizeof path;
+    uv_exepath(path, &size);
+    return std::string(path);
+  }();
+  return kPath;
+}
+
+JSValue openAddon(JSContext* context, const std::string& path) {
   // Lazily, so that an addon loads even if it names a part of Node-API that is not here.
   void* const library = dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL);
   if (library == nullptr) {
@@ -36,6 +43,23 @@ JSValue loadAddon(JSContext* context, JSValueConst, int, JSValueConst* arguments
     return JS_ThrowReferenceError(context, "%s is not a Node-API addon", path.c_str());
   }
   return napi::initialiseAddon(engineOf(context), initialise);
+}
+
+JSValue loadAddon(JSContext* context, JSValueConst, int, JSValueConst* arguments) {
+  const Utf8 path(context, arguments[0]);
+  return path ? openAddon(context, std::string(path.view())) : JS_EXCEPTION;
+}
+
+// They lie beside the executable in a build, and in ../lib/thunderlet once installed.
+JSValue loadOwnAddon(JSContext* context, JSValueConst, int, JSValueConst* arguments) {
+  const Utf8 name(context, arguments[0]);
+  if (!name) {
+    return JS_EXCEPTION;
+  }
+  const std::string folder = executablePath().substr(0, executablePath().rfind('/'));
+  const std::string file = std::string(name.view()) + ".node";
+  const std::string built = folder + "/Release/" + file;
+  return openAddon(context, files::exists(built) ? built : folder + "/../lib/thunderlet/" + file);
 }
 
 JSValue onUncaught(JSContext* context, JSValueConst, int, JSValueConst* arguments) {
@@ -96,16 +120,14 @@ void installHostObject(Engine& engine, int argumentCount, char** arguments) {
     define(name, JS_NewCFunction(context, function, name, length));
   };
 
-  char executable[PATH_MAX] = "";
-  size_t size = sizeof executable;
-  uv_exepath(executable, &size);
-  const char* const command[] = {executable};
+  const char* const command[] = {executablePath().c_str()};
 
   define("name", JS_NewString(context, "QuickJS"));
   define("arguments", newStrings(context, argumentCount - 1, arguments + 1));
   define("command", newStrings(context, 1, command));
   define("core", napi::initialiseAddon(engine, napi_register_module_v1));
   defineFunction("loadAddon", loadAddon, 1);
+  defineFunction("loadOwnAddon", loadOwnAddon, 1);
   defineFunction("onUncaught", onUncaught, 1);
   defineFunction("setLimits", setLimits, 3);
   defineFunction("takeBreach", takeBreach, 0);

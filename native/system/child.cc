@@ -38,7 +38,7 @@ std::vector<char*> environmentWith(const std::vector<std::string>& variables) {
 
 Child::Child(uv_loop_t* loop, const std::vector<std::string>& command,
              const std::vector<std::string>& variables, const std::vector<Wiring>& wiring,
-             Exited exited)
+             const std::string& file, Exited exited)
     : exited_(std::move(exited)), ends_(wiring.size()) {
   const std::string& program = command.at(0);
   std::vector<Descriptor> childEnds(wiring.size());
@@ -55,6 +55,10 @@ Child::Child(uv_loop_t* loop, const std::vector<std::string>& command,
       ends_[number].reset(pair[0]);
       childEnds[number].reset(pair[1]);
       stdio[number].data.fd = pair[1];
+    } else if (wiring[number] == Wiring::kFile) {
+      constexpr int kFlags = O_WRONLY | O_CREAT | O_APPEND | O_NOFOLLOW | O_CLOEXEC;
+      childEnds[number].reset(check(open(file.c_str(), kFlags, 0600), "write", file));
+      stdio[number].data.fd = childEnds[number].get();
     }
   }
 

@@ -14,15 +14,15 @@ namespace thunderlet {
 class Child {
  public:
   // What one of the child's descriptors leads to.
-  enum class Wiring { kNothing, kInherited, kPipeFromChild, kSocket };
+  enum class Wiring { kNothing, kInherited, kPipeFromChild, kSocket, kFile };
   // May destroy the child.
   using Exited = std::function<void(int status, int signal)>;
 
   // `command` is looked up in PATH, and never goes through a shell. `variables` ("NAME=value")
-  // are added to our environment. Throws std::system_error.
+  // are added to our environment. `file` is what kFile appends to. Throws std::system_error.
   Child(uv_loop_t* loop, const std::vector<std::string>& command,
         const std::vector<std::string>& variables, const std::vector<Wiring>& wiring,
-        Exited exited);
+        const std::string& file, Exited exited);
 
   int id() const { return handle_.get()->pid; }
 

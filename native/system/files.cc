@@ -4,9 +4,12 @@
 #include <fcntl.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 
 #include <algorithm>
+#include <climits>
 #include <cstdio>
+#include <cstdlib>
 #include <memory>
 #include <tuple>
 
@@ -27,14 +30,6 @@ Descriptor openFile(const std::string& path, int flags, const char* action) {
   return Descriptor(check(open(path.c_str(), flags | O_CLOEXEC, kFileMode), action, path));
 }
 
-// A new or changed name is durable only once its folder is.
-void syncParent(const std::string& path) {
-  const std::string folder = parentOf(path);
-  if (fsync(openFile(folder, O_RDONLY | O_DIRECTORY, "open").get()) < 0 && errno != EINVAL) {
-    failWith(errno, "sync", folder);
-  }
-}
-
 void writeAll(int file, off_t offset, const std::string& content, const std::string& path) {
   for (size_t done = 0; done < content.size();) {
     const ssize_t count = pwrite(file, content.data() + done, content.size() - done, offset + done);
@@ -45,6 +40,13 @@ void writeAll(int file, off_t offset, const std::string& content, const std::str
 }
 
 }  // namespace
+
+void syncParent(const std::string& path) {
+  const std::string folder = parentOf(path);
+  if (fsync(openFile(folder, O_RDONLY | O_DIRECTORY, "open").get()) < 0 && errno != EINVAL) {
+    failWith(errno, "sync", folder);
+  }
+}
 
 std::optional<std::string> read(const std::string& path, uint32_t largestBytes) {
   const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
@@ -107,6 +109,44 @@ void makeFolders(const std::string& path) {
     failWith(errno, "make the folder", path);
   }
   syncParent(path);
+}
+
+void makePrivateFolder(const std::string& path) {
+  if (mkdir(path.c_str(), S_IRWXU) == 0) {
+    return syncParent(path);
+  }
+  struct stat status;
+  if (errno != EEXIST || lstat(path.c_str(), &status) < 0) {
+    failWith(errno, "make the folder", path);
+  }
+  if (!S_ISDIR(status.st_mode) || status.st_uid != geteuid()) {
+    failWith(EPERM, "use", path + ", which is not a folder of ours");
+  }
+  chmod(path.c_str(), S_IRWXU);
+}
+
+std::optional<std::string> identity(const std::string& path) {
+  struct stat status;
+  if (stat(path.c_str(), &status) < 0) {
+    return std::nullopt;
+  }
+  return S_ISBLK(status.st_mode)
+             ? "device " + std::to_string(status.st_rdev)
+             : "file " + std::to_string(status.st_dev) + " " + std::to_string(status.st_ino);
+}
+
+std::string realPath(const std::string& path) {
+  char resolved[PATH_MAX];
+  if (realpath(path.c_str(), resolved) == nullptr) {
+    failWith(errno, "find", path);
+  }
+  return resolved;
+}
+
+uint64_t freeBytes(const std::string& path) {
+  struct statvfs space;
+  check(statvfs(path.c_str(), &space), "measure", path);
+  return static_cast<uint64_t>(space.f_bavail) * space.f_frsize;
 }
 
 void replace(const std::string& path, const std::string& content) {

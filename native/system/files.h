@@ -20,6 +20,18 @@ std::optional<std::vector<std::string>> list(const std::string& path);
 bool exists(const std::string& path);
 void makeFolders(const std::string& path);
 
+// One that no other user can enter. Throws if something of another's is in its place.
+void makePrivateFolder(const std::string& path);
+
+// "device N" for a block device, and "file N INODE" for anything on the device N.
+std::optional<std::string> identity(const std::string& path);
+std::string realPath(const std::string& path);
+// For a user without privilege.
+uint64_t freeBytes(const std::string& path);
+
+// A new or changed name is durable only once its folder is.
+void syncParent(const std::string& path);
+
 // After a power cut the file has its old content or the new one.
 void replace(const std::string& path, const std::string& content);
 

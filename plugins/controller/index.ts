@@ -19,7 +19,6 @@ import {
 } from '../../lib/api.ts';
 import { callsignSchema } from '../../lib/config/plugin-entry.ts';
 import { messageOf } from '../../lib/errors.ts';
-import { runCommand } from '../../lib/run-command.ts';
 import { hidden, hideInText, hideSecrets, isSecretName } from '../../lib/secrets.ts';
 import { frameworkOf } from '../../lib/services/framework.ts';
 import { reasons, type Service, states } from '../../lib/services/service.ts';
@@ -267,9 +266,8 @@ export default class Controller extends Plugin<typeof settings> {
       throw new RpcError('ERROR_NOT_SUPPORTED', 'no "rebootcommand" is configured');
     }
     this.context.log.info('rebooting');
-    // Not through the context: the reboot stops this server, which must not kill the command.
     try {
-      await runCommand(command, { timeoutMs: rebootMs }).output;
+      await this.context.run(command, { timeoutMs: rebootMs, mayOutliveUs: true });
     } catch (error) {
       throw new RpcError('ERROR_GENERAL', messageOf(error));
     }

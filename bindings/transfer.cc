@@ -1,0 +1,189 @@
+// The transfer addon. It brings libcurl and libcrypto, so only workers load it, and its calls
+// block.
+
+#include <fcntl.h>
+#include <sys/stat.h>
+
+#include <climits>
+
+#include "bindings/bind.h"
+#include "native/base/failure.h"
+#include "native/transfer/http-client.h"
+#include "native/transfer/target.h"
+
+namespace thunderlet {
+namespace {
+
+struct ScriptTarget final : Resource {
+  ScriptTarget(const std::string& path, bool keepsCache) : target(path, keepsCache) {}
+  Target target;
+};
+
+struct ScriptRequest final : Resource {
+  explicit ScriptRequest(const HttpOptions& options) : client(options) {}
+  HttpClient client;
+};
+
+struct ScriptSource final : Resource {
+  ScriptSource(Descriptor opened, uint64_t size, const std::string& path)
+      : file(std::move(opened)), length(size), reader(file.get(), size, path) {}
+  Descriptor file;
+  uint64_t length;
+  BlockReader reader;
+};
+
+template <typename Step>
+auto withHttpCodes(Napi::Env env, Step step) {
+  try {
+    return step();
+  } catch (const HttpFailure& failure) {
+    constexpr const char* kCodes[] = {"network", "timeout", "permanent"};
+    Napi::Error error = Napi::Error::New(env, failure.what());
+    error.Set("code", kCodes[static_cast<int>(failure.kind)]);
+    throw error;
+  }
+}
+
+std::unique_ptr<ScriptTarget> openTarget(CString path, bool keepsCache) {
+  return std::make_unique<ScriptTarget>(path, keepsCache);
+}
+
+Napi::Object measure(Napi::Env env, ScriptTarget* self) {
+  const auto facts = Napi::Object::New(env);
+  facts.Set("isDevice", self->target.isDevice());
+  facts.Set("length", toScript(env, self->target.length()));
+  facts.Set("capacity", toScript(env, self->target.capacity()));
+  return facts;
+}
+
+uint64_t written(ScriptTarget* self) {
+  return self->target.size();
+}
+
+void begin(ScriptTarget* self, uint64_t kept, std::optional<std::string> hmacKey) {
+  self->target.begin(kept, hmacKey);
+}
+
+void syncTarget(ScriptTarget* self) {
+  self->target.sync();
+}
+
+std::vector<Bytes> digests(ScriptTarget* self) {
+  return {{self->target.digest().sha256()}, {self->target.digest().hmac()}};
+}
+
+bool verify(std::string publicKey, std::string sha256, std::string signature) {
+  return verifySignature(publicKey, sha256, signature);
+}
+
+// O_NONBLOCK, so that a FIFO is refused instead of waited for.
+std::unique_ptr<ScriptSource> openSource(CString path) {
+  Descriptor file(check(open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC), "read", path));
+  struct stat status;
+  check(fstat(file.get(), &status), "read", path);
+  if (!S_ISREG(status.st_mode)) {
+    failWith(EINVAL, "read", path + ", which is not a file");
+  }
+  return std::make_unique<ScriptSource>(std::move(file), status.st_size, path);
+}
+
+uint64_t lengthOf(ScriptSource* self) {
+  return self->length;
+}
+
+// It is the open file that is asked, so no link can be swapped in afterwards.
+std::string pathOf(ScriptSource* self) {
+  const std::string link = "/proc/self/fd/" + std::to_string(self->file.get());
+  char path[PATH_MAX];
+  return {path,
+          static_cast<size_t>(check(readlink(link.c_str(), path, sizeof path), "read", link))};
+}
+
+Bytes readBlock(ScriptSource* self) {
+  return {std::string(self->reader.next())};
+}
+
+bool copySome(ScriptSource* self, ScriptTarget* to) {
+  constexpr int kBlocks = 32;
+  for (int count = 0; count < kBlocks; ++count) {
+    const std::string_view block = self->reader.next();
+    if (block.empty()) {
+      return true;
+    }
+    to->target.write(block);
+  }
+  return false;
+}
+
+std::unique_ptr<ScriptRequest> request(Napi::Env env, Napi::Object given) {
+  const auto text = [&](const char* name) -> std::string {
+    return field<std::optional<CString>>(given, name).value_or(CString());
+  };
+  const HttpOptions options = {text("url"),
+                               field<std::vector<std::string>>(given, "headers"),
+                               field<std::optional<std::string>>(given, "body"),
+                               text("cafile"),
+                               text("certfile"),
+                               text("keyfile"),
+                               text("proxy"),
+                               field<uint32_t>(given, "stallMs"),
+                               field<uint32_t>(given, "timeoutMs")};
+  return withHttpCodes(env, [&] { return std::make_unique<ScriptRequest>(options); });
+}
+
+int awaitHead(Napi::Env env, ScriptRequest* self) {
+  return withHttpCodes(env, [&] { return static_cast<int>(self->client.awaitHead()); });
+}
+
+std::vector<std::string> headerLines(ScriptRequest* self) {
+  return self->client.headerLines();
+}
+
+bool receiveSome(Napi::Env env, ScriptRequest* self, ScriptTarget* to, uint64_t largestBytes) {
+  const auto write = [&](std::string_view bytes) {
+    if (to->target.size() + bytes.size() > largestBytes) {
+      failWith(EFBIG, "take", "more than " + std::to_string(largestBytes) + " bytes");
+    }
+    to->target.write(bytes);
+  };
+  return withHttpCodes(env, [&] { return self->client.pump(write, 100); });
+}
+
+Bytes receiveAll(Napi::Env env, ScriptRequest* self, uint32_t largestBytes) {
+  Bytes body;
+  const auto keep = [&](std::string_view bytes) {
+    if (body.data.append(bytes).size() > largestBytes) {
+      failWith(EFBIG, "take", "more than " + std::to_string(largestBytes) + " bytes");
+    }
+  };
+  withHttpCodes(env, [&] { return self->client.pump(keep, UINT32_MAX); });
+  return body;
+}
+
+Napi::Object initialise(Napi::Env, Napi::Object exports) {
+  bind<closeResource>(exports, "close");
+  bind<openTarget>(exports, "openTarget");
+  bind<measure>(exports, "measure");
+  bind<written>(exports, "written");
+  bind<begin>(exports, "begin");
+  bind<syncTarget>(exports, "sync");
+  bind<digests>(exports, "digests");
+  bind<verify>(exports, "verify");
+  bind<openSource>(exports, "openSource");
+  bind<lengthOf>(exports, "lengthOf");
+  bind<pathOf>(exports, "pathOf");
+  bind<readBlock>(exports, "readBlock");
+  bind<copySome>(exports, "copySome");
+  bind<request>(exports, "request");
+  bind<awaitHead>(exports, "awaitHead");
+  bind<headerLines>(exports, "headerLines");
+  bind<receiveSome>(exports, "receiveSome");
+  bind<receiveAll>(exports, "receiveAll");
+  return exports;
+}
+
+}  // namespace
+}  // namespace thunderlet
+
+using thunderlet::initialise;
+NODE_API_MODULE(transfer, initialise)

@@ -1,0 +1,59 @@
+import type { Resource } from './core.ts';
+import { host } from './host.ts';
+
+/** A file or block device that a stream is written to from its start, and hashed on the way. */
+export type Target = Resource & { readonly kind: 'target' };
+export type Source = Resource & { readonly kind: 'source' };
+export type Request = Resource & { readonly kind: 'request' };
+
+export interface RequestOptions {
+  readonly url: string;
+  readonly headers: readonly string[];
+  /** Makes it a POST, which follows no redirect. */
+  readonly body?: string;
+  readonly cafile?: string;
+  readonly certfile?: string;
+  readonly keyfile?: string;
+  readonly proxy?: string;
+  readonly stallMs: number;
+  /** For the whole request; 0 for no limit. */
+  readonly timeoutMs: number;
+}
+
+/**
+ * For workers alone: it brings libcurl and libcrypto, and its calls block. A request's failure has
+ * the `code` "network", "timeout" or "permanent"; a file's has that of the system.
+ */
+export const transfer = host.loadOwnAddon('transfer') as {
+  close(resource: Resource): void;
+
+  /** Changes nothing yet. Fails with EBUSY if it is mounted. */
+  openTarget(path: string, keepsCache: boolean): Target;
+  /** `capacity` is how long the stream may be. */
+  measure(target: Target): { isDevice: boolean; length: number; capacity: number };
+  /** The stream's first `kept` bytes are there already; they are read and hashed. */
+  begin(target: Target, kept: number, hmacKey: Uint8Array | undefined): void;
+  written(target: Target): number;
+  sync(target: Target): void;
+  /** Once for each stream. The HMAC is empty without a key. */
+  digests(target: Target): [sha256: Uint8Array, hmac: Uint8Array];
+  /** Throws if the key is not an RSA or EC public key. */
+  verify(publicKey: Uint8Array, sha256: Uint8Array, signature: Uint8Array): boolean;
+
+  openSource(path: string): Source;
+  lengthOf(source: Source): number;
+  /** Where it really is, after any links. */
+  pathOf(source: Source): string;
+  /** Up to 256 kB. */
+  readBlock(source: Source): Uint8Array;
+  /** Returns true at the end. */
+  copySome(source: Source, target: Target): boolean;
+
+  request(options: RequestOptions): Request;
+  /** Follows redirects, and returns the status. */
+  awaitHead(request: Request): number;
+  headerLines(request: Request): string[];
+  /** Returns true when the body is complete. Both fail with EFBIG past `largestBytes`. */
+  receiveSome(request: Request, target: Target, largestBytes: number): boolean;
+  receiveAll(request: Request, largestBytes: number): Uint8Array;
+};

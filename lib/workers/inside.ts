@@ -1,0 +1,33 @@
+// The inside of a worker. The server's first call makes it a plugin's or a job's.
+
+import { jobs } from 'thunderlet:build';
+import { streamToParent } from '../../bindings/child.ts';
+import { host } from '../../bindings/host.ts';
+import { currentProcess } from '../../bindings/process.ts';
+import type { Job, JobWorker } from './job.ts';
+import { Link } from './link.ts';
+import type { Owner, PluginWorker } from './plugin-protocol.ts';
+import { linkDescriptor } from './worker.ts';
+
+export function serveAsWorker(): void {
+  let plugin: PluginWorker;
+  // A stuck worker would never see the link end.
+  currentProcess.dieWithParent();
+  const link: Link<Owner, PluginWorker & JobWorker> = new Link<Owner, PluginWorker & JobWorker>(
+    (received) => streamToParent(linkDescriptor, received),
+    {
+      async job(classname, input) {
+        const job = (await jobs.get(classname)?.())?.default as Job<unknown, unknown, Owner>;
+        return job(input, link);
+      },
+      async start(...launch) {
+        plugin = (await import('./plugin-worker.ts')).createPluginWorker(link);
+        return plugin.start(...launch);
+      },
+      call: (...call) => plugin.call(...call),
+      current: (...event) => plugin.current(...event),
+      stop: () => plugin.stop(),
+    },
+    () => host.exit(0),
+  );
+}

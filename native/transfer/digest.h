@@ -1,0 +1,36 @@
+#pragma once
+
+#include <openssl/evp.h>
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace thunderlet {
+
+// SHA-256 of a stream, and with a key its HMAC too. libcrypto uses the processor's SHA
+// instructions where there are any.
+class StreamDigest {
+ public:
+  explicit StreamDigest(const std::optional<std::string>& hmacKey);
+
+  void add(std::string_view bytes);
+
+  // Each may be asked once, at the end. The HMAC is empty without a key.
+  std::string sha256();
+  std::string hmac();
+
+ private:
+  using Context = std::unique_ptr<EVP_MD_CTX, void (*)(EVP_MD_CTX*)>;
+
+  Context plain_{EVP_MD_CTX_new(), EVP_MD_CTX_free};
+  Context keyed_{nullptr, EVP_MD_CTX_free};
+};
+
+// Checks what `openssl dgst -sha256 -sign` makes, with RSA (PKCS #1 or PSS) or ECDSA. The key is
+// PEM or DER. Throws if it is not such a public key.
+bool verifySignature(std::string_view publicKey, std::string_view sha256,
+                     std::string_view signature);
+
+}  // namespace thunderlet

@@ -1,0 +1,57 @@
+// Where the choice of slot is kept. Each backend reads and writes the same few variables.
+
+import { text } from '../../bindings/text.ts';
+import type { Context } from '../../lib/api.ts';
+import { folderOf } from '../../lib/files/paths.ts';
+import type { Settings } from './settings.ts';
+
+export interface Bootloader {
+  /** Lines of name=value, among which others may be. */
+  read(): Promise<string>;
+  /** All at once: after a power cut there are the old values or the new. */
+  write(assignments: readonly string[]): Promise<void>;
+}
+
+const timeoutMs = 30_000;
+
+function lines(assignments: readonly string[]): string {
+  return `${assignments.join('\n')}\n`;
+}
+
+function inFile({ files, persistentPath }: Context, { bootfile }: Settings): Bootloader {
+  const path = bootfile || `${persistentPath}/boot.env`;
+  return {
+    read: async () => text.decode((await files.read(path, 64 * 1024)) ?? new Uint8Array()),
+    async write(assignments) {
+      await files.makeFolders(folderOf(path));
+      await files.replace(path, lines(assignments));
+    },
+  };
+}
+
+function inUBoot(context: Context, { fwenvconfig }: Settings): Bootloader {
+  const config = fwenvconfig ? ['-c', fwenvconfig] : [];
+  const script = `${context.persistentPath}/fw_setenv.script`;
+  return {
+    read: () => context.run(['fw_printenv', ...config], { timeoutMs }),
+    async write(assignments) {
+      // A script is stored in one write.
+      await context.files.replace(script, lines(assignments));
+      await context.run(['fw_setenv', ...config, '-s', script], { timeoutMs, mayOutliveUs: true });
+    },
+  };
+}
+
+function byCommand(context: Context, { bootcommand }: Settings): Bootloader {
+  if (bootcommand === undefined) {
+    throw new Error('the bootloader "command" needs a "bootcommand"');
+  }
+  return {
+    read: () => context.run([...bootcommand, 'get'], { timeoutMs }),
+    async write(assignments) {
+      await context.run([...bootcommand, 'set', ...assignments], { timeoutMs, mayOutliveUs: true });
+    },
+  };
+}
+
+export const bootloaders = { file: inFile, uboot: inUBoot, command: byCommand };

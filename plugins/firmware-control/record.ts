@@ -1,0 +1,76 @@
+import {
+  type Context,
+  type Fields,
+  integer,
+  object,
+  oneOf,
+  optional,
+  string,
+} from '../../lib/api.ts';
+import { VersionedFile } from '../../lib/files/versioned.ts';
+import { slotNames } from './boot-state.ts';
+import { errorSchema, statusSchema } from './progress.ts';
+
+export const typeSchema = oneOf(['CDL', 'RCDL']);
+
+const requestShape = {
+  name: string(),
+  location: string(),
+  type: typeSchema,
+  progressinterval: integer(),
+  hmac: optional(string()),
+};
+
+export const resultShape = {
+  status: statusSchema,
+  error: errorSchema,
+  message: optional(string()),
+  name: optional(string()),
+  slot: optional(oneOf(slotNames)),
+  sha256: optional(string()),
+  time: optional(string()),
+};
+
+const shape = {
+  /** The last one accepted, which `resume` takes up. */
+  request: optional(object(requestShape)),
+  /** While an upgrade runs, what to report if it is cut off. */
+  result: optional(object(resultShape)),
+  /** The slot that was about to be selected. */
+  switching: optional(oneOf(slotNames)),
+  running: optional(object({ boot: string(), slot: oneOf(slotNames) })),
+  installer: optional(object({ id: integer(), identity: string() })),
+};
+
+export type Request = Fields<typeof requestShape>;
+export type Result = Fields<typeof resultShape>;
+
+/** upgrade.json: what must outlast a restart. */
+export class UpgradeRecord {
+  content: Fields<typeof shape> = {};
+  readonly #file: VersionedFile<Fields<typeof shape>>;
+  #turn: Promise<unknown> = Promise.resolve();
+
+  constructor(context: Context) {
+    this.#file = new VersionedFile(
+      context,
+      `${context.persistentPath}/upgrade.json`,
+      1,
+      object(shape),
+    );
+  }
+
+  async load(): Promise<void> {
+    this.content = (await this.#file.read()) ?? {};
+  }
+
+  /** `content` changes only once the change is on disk. */
+  update(changes: Fields<typeof shape>): Promise<void> {
+    const updated = this.#turn.then(async () => {
+      await this.#file.write({ ...this.content, ...changes });
+      Object.assign(this.content, changes);
+    });
+    this.#turn = updated.catch(() => undefined);
+    return updated;
+  }
+}

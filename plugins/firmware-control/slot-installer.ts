@@ -1,0 +1,149 @@
+import { type Context, RpcError } from '../../lib/api.ts';
+import { messageOf } from '../../lib/errors.ts';
+import { bootId, readSystemFile } from '../../lib/system.ts';
+import {
+  type BootState,
+  otherSlot,
+  readBootState,
+  type SlotName,
+  slotNames,
+  writeBootState,
+} from './boot-state.ts';
+import { type Bootloader, bootloaders } from './bootloaders.ts';
+import type { Destination, Installer } from './installer.ts';
+import type { UpgradeRecord } from './record.ts';
+import type { Settings } from './settings.ts';
+
+/** Two slots, of which one runs and the other is written. */
+export class SlotInstaller implements Installer {
+  readonly #context: Context;
+  readonly #settings: Settings;
+  readonly #record: UpgradeRecord;
+  readonly #bootloader: Bootloader;
+  readonly #paths: Record<SlotName, string>;
+  #turn: Promise<unknown> = Promise.resolve();
+
+  constructor(context: Context, settings: Settings, record: UpgradeRecord) {
+    const [a = '', b = ''] =
+      settings.slots ?? slotNames.map((name) => `${context.persistentPath}/slot-${name}.img`);
+    this.#context = context;
+    this.#settings = settings;
+    this.#record = record;
+    this.#bootloader = bootloaders[settings.bootloader](context, settings);
+    this.#paths = { a, b };
+  }
+
+  plan(): Promise<Destination> {
+    return this.#explained(async (running, state) => {
+      const { a, b } = this.#paths;
+      const [first, second] = await Promise.all(
+        [a, b].map((path) => this.#context.files.identity(path)),
+      );
+      if (a === b || (first !== undefined && first === second)) {
+        throw new Error(`the slots ${a} and ${b} are one and the same`);
+      }
+      // The other slot is what U-Boot would fall back to.
+      if (state[running] !== 'good' && this.#settings.bootloader === 'uboot') {
+        throw new Error(`slot ${running} is running unconfirmed: call markgood first`);
+      }
+      return { slot: otherSlot(running), path: this.#paths[otherSlot(running)] };
+    });
+  }
+
+  prepare(): Promise<void> {
+    return this.#change((running, state) => ({
+      ...state,
+      selected: running,
+      tries: 0,
+      [running]: 'good',
+      [otherSlot(running)]: 'unbootable',
+    }));
+  }
+
+  commit(): Promise<void> {
+    const tries = this.#settings.boottries;
+    return this.#change((running, state) => ({
+      ...state,
+      selected: otherSlot(running),
+      tries,
+      [otherSlot(running)]: 'trial',
+    }));
+  }
+
+  /** Only the slot that runs has shown that it boots. */
+  markGood(): Promise<void> {
+    return this.#explained(async (running, state) => {
+      if (state[running] !== 'good') {
+        const tries = state.selected === running ? 0 : state.tries;
+        await writeBootState(this.#bootloader, { ...state, tries, [running]: 'good' });
+      }
+    });
+  }
+
+  list() {
+    return this.#explained(async (running, state) =>
+      slotNames.map((name) => ({
+        name,
+        path: this.#paths[name],
+        running: name === running,
+        selected: name === state.selected,
+        state: state[name],
+        tries: state[name] === 'trial' ? state.tries : undefined,
+      })),
+    );
+  }
+
+  #change(next: (running: SlotName, state: BootState) => BootState): Promise<void> {
+    return this.#inTurn((running, state) => writeBootState(this.#bootloader, next(running, state)));
+  }
+
+  #explained<Result>(
+    step: (running: SlotName, state: BootState) => Promise<Result>,
+  ): Promise<Result> {
+    return this.#inTurn(step).catch((error) => {
+      throw new RpcError('ERROR_ILLEGAL_STATE', messageOf(error));
+    });
+  }
+
+  #inTurn<Result>(step: (running: SlotName, state: BootState) => Promise<Result>): Promise<Result> {
+    const result = this.#turn.then(async () => {
+      const stored = await readBootState(this.#bootloader);
+      const running = await this.#findRunning(stored?.selected ?? 'a');
+      const fromFactory = {
+        selected: running,
+        tries: 0,
+        a: 'unbootable',
+        b: 'unbootable',
+        [running]: 'good',
+      } as const;
+      return step(running, stored ?? fromFactory);
+    });
+    this.#turn = result.catch(() => undefined);
+    return result;
+  }
+
+  /**
+   * By the kernel's word, or else by what was selected when this boot was first seen. That is
+   * stored before any switch, so a restart of the server is never taken for a reboot.
+   */
+  async #findRunning(selected: SlotName): Promise<SlotName> {
+    const { files } = this.#context;
+    const named = /(?:^|\s)thunderlet\.slot=([ab])(?:\s|$)/.exec(
+      await readSystemFile(this.#settings.cmdline),
+    )?.[1];
+    if (named !== undefined) {
+      return named as SlotName;
+    }
+    const rootDevice = `device ${(await files.identity('/'))?.split(' ')[1]}`;
+    for (const slot of slotNames) {
+      if ((await files.identity(this.#paths[slot])) === rootDevice) {
+        return slot;
+      }
+    }
+    const boot = await bootId();
+    if (this.#record.content.running?.boot !== boot) {
+      await this.#record.update({ running: { boot, slot: selected } });
+    }
+    return this.#record.content.running?.slot ?? selected;
+  }
+}

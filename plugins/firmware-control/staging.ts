@@ -1,0 +1,48 @@
+import type { Context } from '../../lib/api.ts';
+import { folderOf } from '../../lib/files/paths.ts';
+import type { Settings } from './settings.ts';
+
+/** Where a download is kept until it is installed. */
+export class Staging {
+  /** The configured folder, which others may be able to write to. */
+  readonly base: string;
+  readonly checkpoint: string;
+  readonly #context: Context;
+  readonly #name: string;
+  readonly #streaming: boolean;
+
+  constructor(context: Context, { download, streaming }: Settings) {
+    this.#context = context;
+    this.#streaming = streaming;
+    this.#name = `${context.callsign}.staging`;
+    this.base = download || folderOf(context.volatilePath);
+    this.checkpoint = `${streaming ? context.persistentPath : `${this.base}/${this.#name}`}/checkpoint.json`;
+  }
+
+  /** The file for an image, which keeps its extension: some installers go by it. */
+  fileFor(name: string): string | undefined {
+    const extension = /\.\w{1,10}$/.exec(name)?.[0] ?? '';
+    return this.#streaming ? undefined : `${this.base}/${this.#name}/image${extension}`;
+  }
+
+  /** No one else can get into the folder, and swap the image after it is verified. */
+  async open(): Promise<void> {
+    const { files } = this.#context;
+    if (this.#streaming) {
+      return;
+    }
+    if ((await files.identity(this.base)) === undefined) {
+      throw Object.assign(new Error(`the download folder ${this.base} does not exist`), {
+        code: 'nofolder',
+      });
+    }
+    await files.makePrivateFolder(`${this.base}/${this.#name}`);
+  }
+
+  async clear(): Promise<void> {
+    const { files } = this.#context;
+    await (this.#streaming
+      ? files.remove(this.checkpoint)
+      : files.removeBelow(this.base, this.#name));
+  }
+}

@@ -1,0 +1,193 @@
+import { now } from '../../bindings/loop.ts';
+import { type Closable, type Context, RpcError } from '../../lib/api.ts';
+import { messageOf } from '../../lib/errors.ts';
+import { hideInText } from '../../lib/secrets.ts';
+import { failure } from '../../lib/transfer/options.ts';
+import type { Destination, Installer } from './installer.ts';
+import type { Input, Server } from './job.ts';
+import { errorOf, type Progress, type Status } from './progress.ts';
+import type { Request, Result, UpgradeRecord } from './record.ts';
+import type { Settings } from './settings.ts';
+import type { Staging } from './staging.ts';
+
+export interface Parts {
+  readonly context: Context;
+  readonly settings: Settings;
+  readonly record: UpgradeRecord;
+  readonly staging: Staging;
+  readonly installer: Installer;
+  emit(progress: Progress): void;
+}
+
+const interruption = {
+  error: 'unavailable',
+  message: 'the server stopped, or the power failed',
+} as const;
+
+/** One upgrade, from its acceptance to its result. */
+export class Upgrade {
+  status: Status = 'upgradestarted';
+  readonly #parts: Parts;
+  readonly #request: Request;
+  readonly #resumes: boolean;
+  #destination: Destination | undefined;
+  #job: Closable | undefined;
+  #deadline: Closable | undefined;
+  /** Why the job was ended. */
+  #stopped: 'cancelled' | 'paused' | Error | undefined;
+  #committing = false;
+  #installing = false;
+  #reported = { at: 0, progress: 0 };
+
+  constructor(parts: Parts, request: Request, resumes: boolean) {
+    this.#parts = parts;
+    this.#request = request;
+    this.#resumes = resumes;
+  }
+
+  /** Throws an RpcError if it cannot begin. Afterwards it is on record. */
+  async accept(): Promise<void> {
+    const { installer, record, staging } = this.#parts;
+    this.#destination = await installer.plan();
+    try {
+      if (!this.#resumes) {
+        await staging.clear();
+      }
+      const result = this.#result({ status: 'downloadaborted', ...interruption });
+      await record.update({ request: this.#request, result, switching: undefined });
+    } catch (error) {
+      throw new RpcError('ERROR_ILLEGAL_STATE', messageOf(error));
+    }
+  }
+
+  /** `paused` keeps what has been downloaded. Returns false if it is too late. */
+  stop(how: 'cancelled' | 'paused' | Error): boolean {
+    if (!this.#committing) {
+      this.#stopped ??= how;
+      this.#job?.close();
+    }
+    return !this.#committing;
+  }
+
+  /** Never rejects. */
+  async run(): Promise<Result> {
+    const { staging, record, context } = this.#parts;
+    const result = await this.#perform().then(
+      (sha256) => this.#result({ status: 'upgradecompleted', error: 'none', sha256 }),
+      (error) => this.#failed(this.#stopped ?? error),
+    );
+    this.#deadline?.close();
+    const mayGoOn =
+      this.#stopped === 'paused' ||
+      (result.status === 'downloadaborted' && ['unavailable', 'timedout'].includes(result.error));
+    const complain = (error: unknown) => context.log.error(messageOf(error));
+    await (mayGoOn || staging.clear().catch(complain));
+    await record.update({ result, switching: undefined, installer: undefined }).catch(complain);
+    return result;
+  }
+
+  async #perform(): Promise<string> {
+    const { context, settings, staging, installer, record } = this.#parts;
+    const staged = staging.fileFor(this.#request.name);
+    await staging.open();
+    this.#checkStopped();
+    this.#limitTime('download');
+    this.#report('downloadstarted', 0, 0);
+    const input: Input = {
+      request: this.#request,
+      settings,
+      staged,
+      slot: this.#destination?.path,
+      checkpoint: staging.checkpoint,
+    };
+    const job = await context.startJob<Input, string, Server>(input, this.#server());
+    this.#job = job;
+    if (this.#stopped) {
+      job.close();
+    }
+    const sha256 = await job.result;
+    this.#checkStopped();
+    this.#committing = true;
+    this.#deadline?.close();
+    const result = this.#result({ status: 'installaborted', ...interruption, sha256 });
+    await record.update({ result, switching: this.#destination?.slot });
+    if (this.#destination === undefined) {
+      this.#report('installstarted', 0, 0);
+    }
+    await installer.commit(staged ?? '', this.#request);
+    return sha256;
+  }
+
+  #server(): Server {
+    const { installer, record } = this.#parts;
+    return {
+      downloading: (bytes, total) =>
+        this.#reportIfDue('downloadstarted', bytes, total ? Math.floor((100 * bytes) / total) : 0),
+      verified: async () => {
+        this.#installing = true;
+        this.#limitTime('install');
+        this.#report('downloadcompleted', 100, 100);
+        this.#report('installinitiated', 0, 0);
+        await record.update({
+          result: this.#result({ status: 'installaborted', ...interruption }),
+        });
+      },
+      prepareSlot: () => installer.prepare(),
+      installing: (percentage) =>
+        this.status === 'installstarted'
+          ? this.#reportIfDue('installstarted', percentage, percentage)
+          : this.#report('installstarted', percentage, percentage),
+    };
+  }
+
+  #checkStopped(): void {
+    if (this.#stopped) {
+      throw this.#stopped;
+    }
+  }
+
+  #limitTime(stage: string): void {
+    const { context, settings } = this.#parts;
+    const late = () =>
+      this.stop(
+        failure('timedout', `the ${stage} took more than ${settings.waittime} s (waittime)`),
+      );
+    this.#deadline?.close();
+    this.#deadline =
+      settings.waittime > 0 ? context.after(settings.waittime * 1000, late) : undefined;
+  }
+
+  #report(status: Status, progress: number, percentage: number): void {
+    this.status = status;
+    this.#reported = { at: now(), progress };
+    if (this.#request.progressinterval > 0) {
+      this.#parts.emit({ status, error: 'none', progress, percentage });
+    }
+  }
+
+  #reportIfDue(status: Status, progress: number, percentage: number): void {
+    const isDue = now() - this.#reported.at >= this.#request.progressinterval * 1000;
+    if (isDue && progress > this.#reported.progress) {
+      this.#report(status, progress, percentage);
+    }
+  }
+
+  #failed(cause: unknown): Result {
+    if (cause === 'cancelled' || cause === 'paused') {
+      return this.#result({ status: 'upgradecancelled', error: 'none' });
+    }
+    const error = errorOf(cause);
+    const status =
+      this.#installing || error === 'invalidstate' ? 'installaborted' : 'downloadaborted';
+    return this.#result({ status, error, message: hideInText(messageOf(cause)) });
+  }
+
+  #result(outcome: Result): Result {
+    return {
+      ...outcome,
+      name: this.#request.name,
+      slot: this.#destination?.slot,
+      time: new Date().toISOString(),
+    };
+  }
+}
