@@ -10,10 +10,10 @@ namespace {
 
 struct ScriptChild final : Resource {
   ScriptChild(const std::vector<std::string>& command, const std::vector<std::string>& variables,
-              const std::vector<Child::Wiring>& wiring, const std::string& file,
+              const std::vector<Child::Wiring>& wiring, const std::string& file, bool tethered,
               Napi::Function function)
       : exited(function),
-        child(loopOf(function.Env()), command, variables, wiring, file,
+        child(loopOf(function.Env()), command, variables, wiring, file, tethered,
               [this](int status, int signal) { exited(status, signal); }) {}
 
   Callback exited;
@@ -31,7 +31,8 @@ struct ScriptStream final : Resource {
 };
 
 std::unique_ptr<ScriptChild> spawn(std::vector<CString> command, std::vector<CString> variables,
-                                   std::vector<int> kinds, CString file, Napi::Function exited) {
+                                   std::vector<int> kinds, CString file, bool tethered,
+                                   Napi::Function exited) {
   std::vector<Child::Wiring> wiring;
   for (int kind : kinds) {
     wiring.push_back(static_cast<Child::Wiring>(kind));
@@ -39,7 +40,7 @@ std::unique_ptr<ScriptChild> spawn(std::vector<CString> command, std::vector<CSt
   using Strings = std::vector<std::string>;
   return std::make_unique<ScriptChild>(Strings(command.begin(), command.end()),
                                        Strings(variables.begin(), variables.end()), wiring, file,
-                                       exited);
+                                       tethered, exited);
 }
 
 int idOf(ScriptChild* self) {

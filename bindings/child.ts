@@ -10,6 +10,7 @@ const native = part<{
     variables: readonly string[],
     wiring: number[],
     file: string,
+    tethered: boolean,
     exited: (status: number, signal: number) => void,
   ): Resource;
   id(child: Resource): number;
@@ -58,13 +59,20 @@ export interface Child {
   signal(signal: Signal): void;
 }
 
-/** Runs an argument list, never through a shell. Throws if the program cannot be started.
- * `file` is what the wiring of that name appends to. */
+export interface SpawnOptions {
+  /** Added to its environment. */
+  readonly variables?: Readonly<Record<string, string>>;
+  /** What the wiring of that name appends to. */
+  readonly file?: string;
+  /** Half of its work is worse than all, so it is not killed when we end. */
+  readonly mayOutliveUs?: boolean;
+}
+
+/** Runs an argument list, never through a shell. Throws if the program cannot be started. */
 export function spawn(
   command: readonly string[],
   wiring: readonly Wiring[],
-  variables: Readonly<Record<string, string>> = {},
-  file = '',
+  { variables = {}, file = '', mayOutliveUs = false }: SpawnOptions = {},
 ): Child {
   let running = true;
   let report: (exit: Exit) => void;
@@ -76,6 +84,7 @@ export function spawn(
     Object.entries(variables).map(([name, value]) => `${name}=${value}`),
     wiring.map((kind) => wirings.indexOf(kind)),
     file,
+    !mayOutliveUs,
     (status, signal) => {
       running = false;
       held.close();

@@ -1,4 +1,8 @@
-export type Breach = 'heap' | 'time';
+export interface Breach {
+  readonly limit: 'heap' | 'time';
+  /** The innermost file on the stack that is not part of the bundle. */
+  readonly script: string | undefined;
+}
 
 /** What differs between the hosts. native/host/host-object.cc and node/launcher.ts provide it. */
 export interface Host {
@@ -18,9 +22,9 @@ export interface Host {
   onUncaught(handler: (error: unknown) => void): void;
   /**
    * QuickJS only: caps the heap, and the processor time that a script may take without returning
-   * to the loop. `breached` hears of a breach that `takeBreach` has not taken by the turn's end.
+   * to the loop. `breached` is called for a breach that `takeBreach` has not taken by the turn's end.
    */
-  setLimits?(heapBytes: number, runMs: number, breached: (breach: Breach) => void): void;
+  setLimits?(heapBytes: number, runMs: number, breached: () => void): void;
   takeBreach?(): Breach | undefined;
   /** QuickJS only: collects cycles and hands free pages back to the system. */
   releaseMemory?(): void;

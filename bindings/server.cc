@@ -137,8 +137,8 @@ uint32_t listenTcp(ScriptServer* self, CString address, uint16_t port) {
   return self->server.listenTcp(address, port);
 }
 
-void listenUnix(ScriptServer* self, CString path) {
-  self->server.listenUnix(path);
+void listenUnix(ScriptServer* self, CString path, std::optional<uint32_t> group) {
+  self->server.listenUnix(path, group);
 }
 
 std::optional<Bytes> parseAddress(CString text) {

@@ -62,7 +62,7 @@ export const server = part<{
   create<Client extends object>(limits: ServerLimits, handlers: Handlers<Client>): Resource;
   /** Returns the port, which the system picks if it is 0. */
   listenTcp(server: Resource, address: string, port: number): number;
-  listenUnix(server: Resource, path: string): void;
+  listenUnix(server: Resource, path: string, group: number | undefined): void;
   /** The 4 or 16 bytes of an IP address. */
   parseAddress(text: string): Uint8Array | undefined;
   /** Closes the listeners and the connections in the loop's next turn. */

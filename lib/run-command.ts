@@ -1,4 +1,4 @@
-import { describeExit, type Exit, spawn } from '../bindings/child.ts';
+import { describeExit, type Exit, type SpawnOptions, spawn } from '../bindings/child.ts';
 import type { Closable } from '../bindings/core.ts';
 import { after } from '../bindings/loop.ts';
 import { text } from '../bindings/text.ts';
@@ -20,13 +20,9 @@ export function argumentList(): Schema<string[]> {
   };
 }
 
-export interface RunOptions {
+export interface RunOptions extends Omit<SpawnOptions, 'file'> {
   /** It is killed after this long. Without one, it may run for ever. */
   readonly timeoutMs?: number;
-  /** It is not killed when its plugin is deactivated, because half of its work is worse than all. */
-  readonly mayOutliveUs?: boolean;
-  /** Added to its environment. */
-  readonly variables?: Readonly<Record<string, string>>;
 }
 
 export interface Running extends Closable {
@@ -66,8 +62,8 @@ class Tail {
 
 /** Runs a program, never through a shell. Closing it kills it. Throws if it cannot be started. */
 export function runCommand(command: readonly string[], options: RunOptions = {}): Running {
-  const { timeoutMs, variables } = options;
-  const child = spawn(command, ['nothing', 'pipe', 'pipe'], variables);
+  const { timeoutMs } = options;
+  const child = spawn(command, ['nothing', 'pipe', 'pipe'], options);
   const [output, errors] = [new Tail(), new Tail()];
   const streams = [child.stream(1, output.receive), child.stream(2, errors.receive)];
   let late = false;

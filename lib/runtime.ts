@@ -1,6 +1,7 @@
 import { hold, type Resource } from '../bindings/core.ts';
 import { files } from '../bindings/files.ts';
 import { host } from '../bindings/host.ts';
+import { currentProcess } from '../bindings/process.ts';
 import { server } from '../bindings/server.ts';
 import { Access, type Officer } from './access/access.ts';
 import type { Config } from './config/config.ts';
@@ -88,7 +89,11 @@ export class Runtime implements Framework {
     const port = listenOnTcp(this.#server, config);
     applyProcessSettings(config.process);
     await files.makeFolders(folderOf(config.socket));
-    server.listenUnix(this.#server, config.socket);
+    server.listenUnix(
+      this.#server,
+      config.socket,
+      config.socketgroup ? currentProcess.findGroup(config.socketgroup) : undefined,
+    );
     await this.overrides.applyTo(registry.all());
     this.#demandTokensIfConfigured();
     startWatchdog(config.limits);

@@ -1,40 +1,59 @@
 // Keeps secrets out of logs and out of what clients can read. Plugins of other makers declare
-// none, so a secret is known by its name or its place.
+// none, so a secret is known by its name or its place. Clients choose the text, so every pattern
+// here must take linear time.
 
+import { RpcError } from './errors.ts';
 import { isObject } from './plugin/schema.ts';
 
 export const hidden = '<hidden>';
 
 export function isSecretName(name: string): boolean {
+  const words = name.replace(/([a-z])([A-Z])/g, '$1-$2').toLowerCase();
   return (
-    /token|secret|passw|passphrase|credential|authorization|cookie|key$|(^|[-_])(pass|pwd|pin|psk)$/i.test(
-      name,
-    ) && !/(file|path|dir|users|groups)$/i.test(name)
+    /token|secret|passw|passphrase|credential|authorization|cookie|keys?$|(^|[-_])(key|pass|pwd|pin|psk)($|[-_])/.test(
+      words,
+    ) && !/(file|path|dir|users|groups)$/.test(words)
+  );
+}
+
+function hideInUrl(word: string): string {
+  const start = word.indexOf('://') + '://'.length;
+  const mark = word.indexOf('?', start);
+  const rest = word.slice(start, mark < 0 ? undefined : mark);
+  // After a port or a plain host, an @ belongs to the path. A password may hold a slash.
+  const at = /^[^/@:]*(:\d+)?\//.test(rest) ? -1 : rest.lastIndexOf('@');
+  return (
+    word.slice(0, start) +
+    (at < 0 ? rest : hidden + rest.slice(at)) +
+    (mark < 0 ? '' : `?${hidden}`)
   );
 }
 
 /** Hides the credentials and the query of a URL, and tokens. */
 export function hideInText(text: string): string {
   return text
-    .replace(/(:\/\/)[^\s/?#]*@/g, `$1${hidden}@`)
-    .replace(/(:\/\/[^\s?]*\?)[^\s"']+/g, `$1${hidden}`)
-    .replace(/\b(Bearer |token=)[^\s"'&]+/gi, `$1${hidden}`)
-    .replace(/\beyJ[\w-]+\.[\w-]*\.[\w-]+/g, hidden);
+    .replace(/[^\s"']+/g, (word) => (word.includes('://') ? hideInUrl(word) : word))
+    .replace(/\b(Bearer |Basic |token=)[^\s"'&]+/gi, `$1${hidden}`)
+    .replace(/(?<![\w-])eyJ[\w-]+\.[\w-]*\.[\w-]+/g, hidden);
 }
 
-/** For `--password x`, `--password=x` and `PASSWORD=x` in an argument list. */
-function hideArgument(argument: unknown, previous: unknown): unknown {
-  if (typeof previous === 'string' && /^-[^=]+$/.test(previous) && isSecretName(previous)) {
-    return hidden;
-  }
-  const name = typeof argument === 'string' ? /^([\w-]+)=/.exec(argument)?.[1] : undefined;
-  return name !== undefined && isSecretName(name) ? `${name}=${hidden}` : hideSecrets(argument);
+/** Also `--password=x`, `PASSWORD=x` and `X-Api-Key: x`. */
+function hideInSetting(text: string): string {
+  return hideInText(text).replace(/(?<![\w-])([\w-]+)(=|: )[^\s"']+/g, (whole, name, sign) =>
+    isSecretName(name) ? name + sign + hidden : whole,
+  );
+}
+
+function followsSecretOption(previous: unknown): boolean {
+  return typeof previous === 'string' && /^-[\w-]+$/.test(previous) && isSecretName(previous);
 }
 
 /** A copy of a configuration that may be shown. */
 export function hideSecrets(value: unknown): unknown {
   if (Array.isArray(value)) {
-    return value.map((item, index) => hideArgument(item, value[index - 1]));
+    return value.map((item, index) =>
+      followsSecretOption(value[index - 1]) ? hidden : hideSecrets(item),
+    );
   }
   if (isObject(value)) {
     // Thunder writes environment variables as {key, value} or {name, value}.
@@ -50,7 +69,26 @@ export function hideSecrets(value: unknown): unknown {
       ]),
     );
   }
-  return typeof value === 'string' ? hideInText(value) : value;
+  return typeof value === 'string' ? hideInSetting(value) : value;
+}
+
+/** An item of a list is known by how it was shown, since its place may have changed. */
+function restoreList(written: unknown[], original: unknown, shown: unknown): unknown[] {
+  const label = (list: unknown[], index: number) =>
+    JSON.stringify(list[index] === hidden ? [list[index - 1]] : [0, list[index]]);
+  const originals = new Map<string, unknown[]>();
+  if (Array.isArray(original) && Array.isArray(shown)) {
+    for (const [index, item] of original.entries()) {
+      const alike = originals.get(label(shown, index)) ?? [];
+      originals.set(label(shown, index), alike);
+      alike.push(item);
+    }
+  }
+  // Of several that look alike, none can be told from another once the list has changed.
+  return written.map((item, index) => {
+    const [only, ...others] = originals.get(label(written, index)) ?? [];
+    return only === undefined || others.length > 0 ? restoreSecrets(item, undefined) : only;
+  });
 }
 
 /** Puts the secrets back into a configuration that a client has read, changed and written. */
@@ -59,16 +97,27 @@ export function restoreSecrets(
   original: unknown,
   shown = hideSecrets(original),
 ): unknown {
-  if (typeof written !== 'object' || written === null) {
-    return typeof written === 'string' && written === shown ? original : written;
+  if (JSON.stringify(written) === JSON.stringify(shown)) {
+    return original;
   }
-  const at = (whole: unknown, name: string | number) =>
-    typeof whole === 'object' ? (whole as Record<string, unknown> | null)?.[name] : undefined;
-  const restore = (member: unknown, name: string | number) =>
-    restoreSecrets(member, at(original, name), at(shown, name) ?? null);
-  return Array.isArray(written)
-    ? written.map(restore)
-    : Object.fromEntries(
-        Object.entries(written).map(([name, member]) => [name, restore(member, name)]),
-      );
+  if (Array.isArray(written)) {
+    return restoreList(written, original, shown);
+  }
+  if (isObject(written)) {
+    const at = (whole: unknown, name: string) =>
+      isObject(whole) && Object.hasOwn(whole, name) ? whole[name] : undefined;
+    return Object.fromEntries(
+      Object.entries(written).map(([name, member]) => [
+        name,
+        restoreSecrets(member, at(original, name), at(shown, name)),
+      ]),
+    );
+  }
+  if (typeof written === 'string' && written.includes(hidden)) {
+    throw new RpcError(
+      'ERROR_INVALID_PARAMETER',
+      `a value with ${hidden} in it was changed: write the secret itself`,
+    );
+  }
+  return written;
 }

@@ -4,7 +4,7 @@ import { type Peer, server } from '../../bindings/server.ts';
 import type { Config } from '../config/config.ts';
 import type { Request } from '../rpc/http.ts';
 import { isInNetworks } from './networks.ts';
-import { originPattern } from './patterns.ts';
+import { plainPattern } from './patterns.ts';
 
 /** Whoever owns a DNS name can point it at this box. No one can do that with these. */
 function isFixedHost(host: string): boolean {
@@ -24,7 +24,7 @@ export class Gate {
       // A browser leaves out the default port, and has no slash at the end.
       origin === '*'
         ? /^/
-        : originPattern(
+        : plainPattern(
             origin
               .toLowerCase()
               .replace(/([^/])\/$/, '$1')

@@ -15,6 +15,11 @@ export function originPattern(pattern: string): RegExp {
   return compile(pattern, { '*:': '[a-z]+:', ':*': ':[0-9]+', '*': '[a-zA-Z0-9.-]*' });
 }
 
+/** For `origins`, where `*` is letters, digits, dots and hyphens wherever it stands. */
+export function plainPattern(pattern: string): RegExp {
+  return compile(pattern, { '*': '[a-z0-9.-]*' });
+}
+
 /** `*` is letters, digits and dots. */
 export function namePattern(pattern: string): RegExp {
   return compile(pattern, { '*': '[a-zA-Z0-9.]*' });

@@ -24,13 +24,14 @@ import { reportKeys } from './keys.ts';
 import { type Limits, limitsShape } from './limits.ts';
 import type { PluginEntry } from './plugin-entry.ts';
 import { PluginList } from './plugin-list.ts';
-import { type ProcessSettings, processShape } from './process.ts';
+import { nameOrNumber, type ProcessSettings, processShape } from './process.ts';
 
 /** Paths are absolute, without a final slash. */
 export interface Config {
   readonly port: number;
   readonly binding: string;
   readonly socket: string;
+  readonly socketgroup: string | undefined;
   readonly persistentpath: string;
   readonly volatilepath: string;
   readonly datapath: string;
@@ -69,6 +70,7 @@ const shape = {
   port: optional(integer({ min: 0, max: 65535 }), 80),
   binding: optional(binding, '127.0.0.1'),
   socket: path,
+  socketgroup: optional(nameOrNumber),
   persistentpath: path,
   volatilepath: path,
   datapath: path,
@@ -157,6 +159,7 @@ export async function loadConfig(named: string | undefined): Promise<Config> {
     port: main.port,
     binding: main.binding,
     socket,
+    socketgroup: main.socketgroup,
     persistentpath: place(main.persistentpath, defaultPersistentPath()),
     volatilepath,
     datapath: place(main.datapath, '/usr/share/thunderlet'),

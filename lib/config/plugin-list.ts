@@ -80,10 +80,16 @@ export class PluginList {
       if ((entry.callsign === 'Controller') !== (entry.classname === 'Controller')) {
         throw new Error(`${origin}: the class Controller and the callsign Controller go together`);
       }
+      if (
+        (entry.classname !== 'SecurityAgent' && /^securityagent$/i.test(entry.classname.trim())) ||
+        (entry.callsign === 'SecurityAgent' && entry.classname !== 'SecurityAgent')
+      ) {
+        throw new Error(`${origin}: classname must be SecurityAgent, not "${entry.classname}"`);
+      }
       this.#entries.push(entry);
     } catch (error) {
       // Skipping the entry that turns the checks on would leave the box open.
-      this.lostSecurityAgent ||= /SecurityAgent/.test(`${origin} ${await source()}`);
+      this.lostSecurityAgent ||= /SecurityAgent/i.test(`${origin} ${await source()}`);
       log.error(`${messageOf(error)}; this plugin is skipped`);
     }
   }

@@ -10,6 +10,8 @@ export interface Call {
   /** What followed `@` in the designator. */
   readonly index: string | undefined;
   readonly peer: Peer;
+  /** With MessagePack, parameters and results may hold a Uint8Array. */
+  readonly encoding: 'json' | 'msgpack';
 }
 
 /** `source` is the JSON text of `params`, if they came as JSON. May return a promise. */

@@ -2,11 +2,13 @@ import type { Encoded } from '../../bindings/server.ts';
 
 /** Turns the bodies of messages into values and back. The envelope is native code's. */
 export interface Codec {
+  readonly name: 'json' | 'msgpack';
   readonly decode: (encoded: Encoded) => unknown;
   readonly encode: (value: unknown) => Encoded;
 }
 
 export const json: Codec = {
+  name: 'json',
   decode: JSON.parse as Codec['decode'],
   encode: JSON.stringify,
 };

@@ -7,7 +7,9 @@ import { type PendingCall, Service } from '../services/service.ts';
 import { blameIfBreached, watchdog } from '../services/watchdog.ts';
 import type { Client } from './client.ts';
 import type { Dialect } from './dialect.ts';
-import { Denied, type Router } from './router.ts';
+import { Denied, type Route, type Router } from './router.ts';
+
+const longestMessage = 2000;
 
 /** The way to answer a call later. */
 export interface Replies {
@@ -54,7 +56,7 @@ export class Dispatcher {
       if (!(result instanceof Promise)) {
         return encode(result ?? null) ?? encode(null);
       }
-      this.#answerLater(client, service, designator, result, source?.length ?? 0);
+      this.#answerLater(client, route, designator, result, source?.length ?? 0);
     } catch (error) {
       this.#fail(client, this.#replies.defer(client), this.#entered(), designator, error);
     }
@@ -103,11 +105,12 @@ export class Dispatcher {
 
   #answerLater(
     client: Client,
-    service: Service,
+    route: Route,
     designator: string,
     work: Promise<unknown>,
     bytes: number,
   ): void {
+    const { service } = route;
     const ticket = this.#replies.defer(client);
     const fail = (error: unknown) => this.#fail(client, ticket, service, designator, error);
     const succeed = (result: unknown) => {
@@ -124,7 +127,7 @@ export class Dispatcher {
         answer(outcome);
       }
     };
-    const call: PendingCall = { designator, fail: once(fail) };
+    const call: PendingCall = { designator, route, fail: once(fail) };
     service.pending.add(call);
     this.#account(service, bytes);
     work.then(
@@ -149,7 +152,7 @@ export class Dispatcher {
     const told = error instanceof RpcError ? error : this.#explain(service, designator, error);
     const body = {
       code: this.#dialect.code(told),
-      message: `${told.name}: ${hideInText(told.message)}`,
+      message: `${told.name}: ${hideInText(told.message.slice(0, longestMessage))}`,
     };
     const status = told instanceof Denied ? 401 : 200;
     this.#settle(client, ticket, true, client.codec.encode(body), status);

@@ -101,7 +101,7 @@ export class Gateway {
     if (objection !== undefined) {
       throw new HttpError(
         403,
-        this.#access.demandsTokens ? `${objection}, and show a valid token` : objection,
+        this.#access.demandsTokens ? `${objection}, or show a valid token` : objection,
       );
     }
   }

@@ -14,6 +14,7 @@ const options = {
 const packr = new Packr(options);
 
 export const msgpack: Codec = {
+  name: 'msgpack',
   decode: (encoded) => packr.unpack(encoded as Uint8Array),
   encode: (value) => packr.pack(value),
 };

@@ -14,7 +14,8 @@ import type { Subscriptions } from './subscriptions.ts';
 /** Where a designator leads for one client. It holds while `active` is the service's. */
 export interface Route {
   readonly service: Service;
-  readonly active: Active | undefined;
+  /** Undefined while the call waits for an activation. */
+  active: Active | undefined;
   readonly invoke: Endpoint;
   readonly call: Call;
 }
@@ -72,7 +73,7 @@ export class Router {
     if (service === undefined) {
       throw new UnknownCallsign(callsign);
     }
-    const call = { index, peer: client.peer };
+    const call = { index, peer: client.peer, encoding: client.codec.name };
     const { active, activation } = service;
     if (active) {
       return {
@@ -90,10 +91,12 @@ export class Router {
     const invoke: Endpoint = (params, _call, source) =>
       activation.then(() => {
         const route = this.route(client, { ...designator, callsign }, alias);
+        waiting.active = route.active;
         watchdog.suspect = service;
         return route.invoke(params, call, source);
       });
-    return { service, active, invoke, call };
+    const waiting: Route = { service, active, invoke, call };
+    return waiting;
   }
 
   #authorise(client: Client, callsign: string, names: readonly string[]): void {

@@ -5,7 +5,7 @@ import type { Framework } from './framework.ts';
 import type { Description, Instance, Launch, Owner } from './instance.ts';
 import { loadClass } from './load-class.ts';
 import { PluginContext } from './plugin-context.ts';
-import { watchdog } from './watchdog.ts';
+import { noteScript, watchdog } from './watchdog.ts';
 
 /** A plugin that runs in this process. */
 export class LocalInstance implements Instance {
@@ -28,6 +28,9 @@ export class LocalInstance implements Instance {
     const PluginClass = await loadClass(this.#launch);
     if (this.#closed) {
       throw new Error('it was closed while it loaded');
+    }
+    if (this.#launch.script !== undefined) {
+      this.#context.own(noteScript(this.#launch.script, this.#launch.callsign, this.#owner));
     }
     watchdog.suspect = this.#owner;
     const plugin = new PluginClass(this.#context, this.#readSettings(PluginClass));

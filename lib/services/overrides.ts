@@ -68,7 +68,9 @@ export class Overrides {
   }
 
   /** Stores how these plugins differ from their files. */
-  save(services: readonly Service[]): Promise<void> {
+  save(
+    services: readonly Pick<Service, 'callsign' | 'configuration' | 'startmode' | 'entry'>[],
+  ): Promise<void> {
     const saved = this.#saving.then(async () => {
       if (this.#obstacle !== undefined) {
         throw new Error(this.#obstacle);

@@ -118,7 +118,9 @@ export class Registry {
       const turn = earlier;
       const started = group.map((service) => {
         // A failure is in the log and the plugin's status.
-        const activation = turn.then(() => service.activate('Startup')).catch(() => undefined);
+        const activation = turn
+          .then(() => (service.keptDown ? undefined : service.activate('Startup')))
+          .catch(() => undefined);
         service.expect(activation);
         return activation;
       });

@@ -6,6 +6,7 @@ import type { PluginEntry, StartMode } from '../config/plugin-entry.ts';
 import { within } from '../deadline.ts';
 import { messageOf, RpcError } from '../errors.ts';
 import { createLog, type Log } from '../log.ts';
+import { systemClasses } from './framework.ts';
 import type { Description, FailureReason, Instance, Owner } from './instance.ts';
 import { type Subsystem, type Subsystems, subsystemOf } from './subsystems.ts';
 import { blameIfBreached, type Suspect } from './watchdog.ts';
@@ -36,6 +37,7 @@ export type Reason = (typeof reasons)[number];
 /** A call that its handler has not answered yet. */
 export interface PendingCall {
   readonly designator: string;
+  readonly route: { readonly active: Active | undefined };
   fail(error: unknown): void;
 }
 
@@ -78,6 +80,8 @@ export class Service implements Suspect {
   reason: Reason = 'Startup';
   /** What went wrong, until it is next activated. */
   error: string | undefined;
+  /** Someone has asked for it not to run, which outranks its start mode. */
+  keptDown = false;
   active: Active | undefined;
   /** Set while an activation is due or under way; calls wait for it. It never rejects. */
   activation: Promise<unknown> | undefined;
@@ -118,6 +122,7 @@ export class Service implements Suspect {
   }
 
   deactivate(reason: Reason): Promise<void> {
+    this.keptDown ||= reason === 'Requested';
     return this.#inTurn(async () => {
       const awaitedRestart = this.#cancelRestart();
       if (this.active) {
@@ -133,6 +138,7 @@ export class Service implements Suspect {
   }
 
   makeUnavailable(): Promise<void> {
+    this.keptDown = true;
     return this.#inTurn(async () => {
       if (this.state !== 'Deactivated' && this.state !== 'Unavailable') {
         throw new RpcError('ERROR_ILLEGAL_STATE', `${this.callsign} must be deactivated first`);
@@ -163,7 +169,7 @@ export class Service implements Suspect {
       this.#abandon?.(new Error(cause));
       return;
     }
-    if (this.entry.classname === 'Controller') {
+    if (systemClasses.includes(this.entry.classname)) {
       this.log.error(`a call was stopped: ${cause}`);
       return;
     }
@@ -188,12 +194,16 @@ export class Service implements Suspect {
         ...precondition,
         ...(this.reason === 'Conditions' ? needed : []),
       ]).length === 0;
-    if (!isActive && needed.includes(subsystem) && (this.active || this.state === 'Activation')) {
+    if (
+      !isActive &&
+      needed.includes(subsystem) &&
+      (this.active || this.state === 'Activation' || this.#restart)
+    ) {
       this.deactivate('Conditions');
     }
-    this.#inTurn(async () =>
-      this.state === 'Precondition' && canRun() ? this.#start(this.reason) : undefined,
-    ).catch(() => undefined);
+    const startIfDue = async () =>
+      this.state === 'Precondition' && canRun() ? this.#start(this.reason) : undefined;
+    this.expect(Promise.all([this.activation, this.#inTurn(startIfDue)]));
   }
 
   #inTurn(step: () => Promise<void>): Promise<void> {
@@ -261,7 +271,10 @@ export class Service implements Suspect {
     await this.#release(instance);
     const cause = `${this.callsign} was deactivated${gently ? '' : `: ${this.error}`}`;
     for (const call of this.pending) {
-      call.fail(new RpcError('ERROR_UNAVAILABLE', cause));
+      // The others wait for the next activation.
+      if (call.route.active) {
+        call.fail(new RpcError('ERROR_UNAVAILABLE', cause));
+      }
     }
   }
 
@@ -295,7 +308,7 @@ export class Service implements Suspect {
       emit: (...event) => this.#owner === owner && this.#around.emitted(this, ...event),
       fail: (...failure) => this.#owner === owner && this.fail(...failure),
       setSubsystem: (subsystem, active) => {
-        if (this.#owner === owner) {
+        if (this.#owner === owner && subsystem !== 'Security') {
           this.#provided.add(subsystem);
           this.#around.subsystems.set(subsystem, active);
         }

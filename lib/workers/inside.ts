@@ -3,7 +3,6 @@
 import { jobs } from 'thunderlet:build';
 import { streamToParent } from '../../bindings/child.ts';
 import { host } from '../../bindings/host.ts';
-import { currentProcess } from '../../bindings/process.ts';
 import type { Job, JobWorker } from './job.ts';
 import { Link } from './link.ts';
 import type { Owner, PluginWorker } from './plugin-protocol.ts';
@@ -11,8 +10,6 @@ import { linkDescriptor } from './worker.ts';
 
 export function serveAsWorker(): void {
   let plugin: PluginWorker;
-  // A stuck worker would never see the link end.
-  currentProcess.dieWithParent();
   const link: Link<Owner, PluginWorker & JobWorker> = new Link<Owner, PluginWorker & JobWorker>(
     (received) => streamToParent(linkDescriptor, received),
     {

@@ -6,7 +6,7 @@ import type { Description, Launch, Owner } from '../services/instance.ts';
 /** What a plugin's worker offers the server. The server offers it an Owner. */
 export interface PluginWorker {
   start(launch: Launch, process: ProcessSettings, limits: Limits): Promise<Description>;
-  /** Parameters that came as JSON travel as their `source` alone. */
+  /** What is JSON for the client travels as that text, and so do events: MessagePack alters some. */
   call(name: string, params: unknown, call: Call, source: string | undefined): unknown;
   current(event: string, topic: string | undefined): unknown[];
   stop(): Promise<void>;

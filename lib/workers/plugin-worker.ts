@@ -1,17 +1,27 @@
 // The inside of a worker that runs one plugin.
 
+import { host } from '../../bindings/host.ts';
+import { after, onSignal } from '../../bindings/loop.ts';
 import { currentProcess } from '../../bindings/process.ts';
 import { applyProcessSettings } from '../config/process.ts';
+import { RpcError } from '../errors.ts';
 import { loadClass } from '../services/load-class.ts';
 import { LocalInstance } from '../services/local-instance.ts';
 import { startWatchdog, watchdog } from '../services/watchdog.ts';
 import type { Link } from './link.ts';
 import type { Owner, PluginWorker } from './plugin-protocol.ts';
 
+const graceMs = 1000;
+
 export function createPluginWorker(link: Pick<Link<Owner, object>, 'tell'>): PluginWorker {
   let instance: LocalInstance;
+  let stopped: Promise<void> | undefined;
+  const stop = () => {
+    stopped ??= instance.stop().then(() => instance.close());
+    return stopped;
+  };
   const owner: Owner = {
-    emit: (...event) => link.tell('emit', ...event),
+    emit: (event, payload, topics) => link.tell('emit', event, JSON.stringify(payload), topics),
     setSubsystem: (...change) => link.tell('setSubsystem', ...change),
     fail: (...failure) => link.tell('fail', ...failure),
   };
@@ -24,14 +34,22 @@ export function createPluginWorker(link: Pick<Link<Owner, object>, 'tell'>): Plu
       startWatchdog(limits);
       watchdog.suspect = owner;
       instance = new LocalInstance(launch, owner);
+      // An init system may signal us with the server, whose own request to stop then gets its answer.
+      onSignal('SIGTERM', () => stop().finally(() => after(graceMs, () => host.exit(0))));
       return instance.start();
     },
-    call: (name, params, call, source) =>
-      instance.endpoint(name)(source === undefined ? params : JSON.parse(source), call, source),
-    current: (event, topic) => instance.current(event, topic),
-    async stop() {
-      await instance.stop();
-      await instance.close();
+    call(name, params, call, source) {
+      if (stopped) {
+        throw new RpcError('ERROR_UNAVAILABLE', 'the worker is stopping');
+      }
+      const result = instance.endpoint(name)(
+        source === undefined ? params : JSON.parse(source),
+        call,
+        source,
+      );
+      return call.encoding === 'json' ? Promise.resolve(result).then(JSON.stringify) : result;
     },
+    current: (event, topic) => instance.current(event, topic),
+    stop,
   };
 }

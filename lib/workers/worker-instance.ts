@@ -5,6 +5,10 @@ import type { Description, Instance, Launch, Owner } from '../services/instance.
 import type { PluginWorker } from './plugin-protocol.ts';
 import { Worker } from './worker.ts';
 
+function parse(json: unknown): unknown {
+  return typeof json === 'string' ? JSON.parse(json) : undefined;
+}
+
 /** A plugin that runs in a worker. */
 export class WorkerInstance implements Instance {
   readonly #worker: Worker<PluginWorker, Owner>;
@@ -12,7 +16,10 @@ export class WorkerInstance implements Instance {
 
   constructor(launch: Launch, owner: Owner, process: ProcessSettings, limits: Limits) {
     this.#start = [launch, process, limits];
-    this.#worker = new Worker(launch.callsign, owner);
+    this.#worker = new Worker(launch.callsign, {
+      ...owner,
+      emit: (event, payload, topics) => owner.emit(event, parse(payload), topics),
+    });
     this.#worker.ended.then((cause) => owner.fail('Failure', cause));
   }
 
@@ -27,8 +34,16 @@ export class WorkerInstance implements Instance {
   endpoint(name: string): Endpoint {
     const { link } = this.#worker;
     return (params, call, source) =>
-      typeof source === 'string'
-        ? link.ask('call', name, undefined, call, source)
+      call.encoding === 'json'
+        ? link
+            .ask(
+              'call',
+              name,
+              source === undefined ? params : undefined,
+              call,
+              source as string | undefined,
+            )
+            .then(parse)
         : link.ask('call', name, params, call, undefined);
   }
 

@@ -51,18 +51,17 @@ void Engine::beginTurn() {
 void Engine::endTurn() {
   if (turnDepth_ == 1) {
     runJobs();
-    if (const char* const breach = guard.takeBreach()) {
-      reportBreach(breach);
+    if (guard.breached()) {
+      reportBreach();
       runJobs();
     }
   }
   --turnDepth_;
 }
 
-void Engine::reportBreach(const char* breach) {
+void Engine::reportBreach() {
   const Guard::Mode mode(guard, false);
-  Owned name(context, JS_NewString(context, breach));
-  if (Owned(context, JS_Call(context, breachHandler_, JS_UNDEFINED, 1, name.address())).failed()) {
+  if (Owned(context, JS_Call(context, breachHandler_, JS_UNDEFINED, 0, nullptr)).failed()) {
     reportUncaught(JS_GetException(context));
   }
 }

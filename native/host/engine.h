@@ -63,7 +63,8 @@ class Engine {
   void reportUncaught(JSValue error);
   void setUncaughtHandler(JSValueConst handler);
 
-  // It gets a breach of the guard's limits that no script has taken by the end of the turn.
+  // It is called for a breach of the guard's limits that no script has taken by the end of the
+  // turn.
   void setBreachHandler(JSValueConst handler);
 
   // The exception that Node-API holds for native code.
@@ -87,7 +88,7 @@ class Engine {
 
   void trackRejection(JSValueConst promise, JSValueConst reason, bool handled);
   void runJobs();
-  void reportBreach(const char* breach);
+  void reportBreach();
   void runDeferred();
 
   JSValue pending_ = JS_UNINITIALIZED;

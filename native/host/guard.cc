@@ -37,7 +37,8 @@ JSRuntime* Guard::createRuntime() {
   return runtime_;
 }
 
-void Guard::setLimits(size_t heapBytes, uint32_t runMs) {
+void Guard::setLimits(JSContext* context, size_t heapBytes, uint32_t runMs) {
+  context_ = context;
   cap_ = heapBytes == 0 ? SIZE_MAX - kReserveBytes : heapBytes;
   collectAt_ = cap_ - cap_ / 8;
   runMs_ = runMs;
@@ -79,8 +80,38 @@ bool Guard::grants(size_t growth) {
     return true;
   }
   exhausted_ = true;
-  breach_ = "heap";
+  noteBreach("heap");
   return false;
+}
+
+// This may run inside the allocator, so it asks QuickJS for nothing that allocates.
+void Guard::noteBreach(const char* limit) {
+  constexpr int kLevels = 16;
+  if (std::exchange(breach_, limit) == nullptr) {
+    for (int level = 0; level < kLevels; ++level) {
+      files_.push_back(JS_GetScriptOrModuleName(context_, level));
+    }
+  }
+}
+
+JSValue Guard::takeBreach() {
+  if (breach_ == nullptr) {
+    return JS_UNDEFINED;
+  }
+  const Mode mode(*this, false);
+  const JSValue breach = JS_NewObject(context_);
+  JS_SetPropertyStr(context_, breach, "limit",
+                    JS_NewString(context_, std::exchange(breach_, nullptr)));
+  for (; !files_.empty(); files_.pop_back()) {
+    if (files_.back() != JS_ATOM_NULL) {
+      Owned name(context_, JS_AtomToString(context_, files_.back()));
+      if (Utf8(context_, name).view().substr(0, 1) == "/") {
+        JS_SetPropertyStr(context_, breach, "script", name.release());
+      }
+      JS_FreeAtom(context_, files_.back());
+    }
+  }
+  return breach;
 }
 
 // QuickJS asks every ten thousand steps, so a short run never reads the clock.
@@ -96,7 +127,7 @@ bool Guard::interrupts() {
     return false;
   }
   runBegan_.reset();
-  breach_ = "time";
+  noteBreach("time");
   return true;
 }
 

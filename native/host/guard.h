@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <vector>
 
 #include "native/host/values.h"
 
@@ -16,10 +17,12 @@ class Guard {
   JSRuntime* createRuntime();
 
   // 0 lifts a limit.
-  void setLimits(size_t heapBytes, uint32_t runMs);
+  void setLimits(JSContext* context, size_t heapBytes, uint32_t runMs);
 
-  // The limit that a script has run into since this was last asked, "heap" or "time"; or null.
-  const char* takeBreach() { return std::exchange(breach_, nullptr); }
+  // Whether a script has run into a limit, and takeBreach() has not yet said so.
+  bool breached() const { return breach_ != nullptr; }
+  // What bindings/host.ts calls a Breach, or undefined.
+  JSValue takeBreach();
 
   void beginTurn() {
     if (used_ < collectAt_) {
@@ -52,6 +55,7 @@ class Guard {
   static void release(JSMallocState* state, void* block);
   bool grants(size_t growth);
   bool interrupts();
+  void noteBreach(const char* limit);
 
   JSRuntime* runtime_ = nullptr;
   size_t used_ = 0;
@@ -60,6 +64,9 @@ class Guard {
   uint32_t runMs_ = 0;
   std::optional<uint64_t> runBegan_;
   const char* breach_ = nullptr;
+  JSContext* context_ = nullptr;
+  // The files on the stack at the breach, innermost first.
+  std::vector<JSAtom> files_;
   int depth_ = 0;
   bool inScript_ = false;
   bool exhausted_ = false;

@@ -74,14 +74,13 @@ JSValue setLimits(JSContext* context, JSValueConst, int, JSValueConst* arguments
       JS_ToUint32(context, &runMs, arguments[1]) < 0) {
     return JS_EXCEPTION;
   }
-  engineOf(context).guard.setLimits(heapBytes, runMs);
+  engineOf(context).guard.setLimits(context, heapBytes, runMs);
   engineOf(context).setBreachHandler(arguments[2]);
   return JS_UNDEFINED;
 }
 
 JSValue takeBreach(JSContext* context, JSValueConst, int, JSValueConst*) {
-  const char* const breach = engineOf(context).guard.takeBreach();
-  return breach == nullptr ? JS_UNDEFINED : JS_NewString(context, breach);
+  return engineOf(context).guard.takeBreach();
 }
 
 JSValue releaseMemory(JSContext* context, JSValueConst, int, JSValueConst*) {

@@ -115,7 +115,7 @@ Descriptor Listener::bindTcp(const std::string& host, uint16_t port) {
   return listening;
 }
 
-Descriptor Listener::bindUnix(const std::string& path) {
+Descriptor Listener::bindUnix(const std::string& path, std::optional<uint32_t> group) {
   Address address{};
   address.local = {AF_UNIX, {}};
   if (path.size() >= sizeof address.local.sun_path) {
@@ -128,6 +128,9 @@ Descriptor Listener::bindUnix(const std::string& path) {
   check(bind(listening.get(), &address.any, sizeof address.local), "listen on", path);
   // No one can connect before listen(), so the mode is right for the first client.
   check(chmod(path.c_str(), kSocketMode), "set the mode of", path);
+  if (group) {
+    check(lchown(path.c_str(), -1, *group), "set the group of", path);
+  }
   check(listen(listening.get(), SOMAXCONN), "listen on", path);
   return listening;
 }

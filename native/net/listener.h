@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
 
 #include "native/base/descriptor.h"
@@ -28,7 +29,7 @@ class Listener {
 
   // Both throw std::system_error.
   static Descriptor bindTcp(const std::string& address, uint16_t port);
-  static Descriptor bindUnix(const std::string& path);
+  static Descriptor bindUnix(const std::string& path, std::optional<uint32_t> group);
 
   // `exhausted` is called for each client turned away because the process has no descriptor left.
   Listener(uv_loop_t* loop, Descriptor socket, std::string path, Accepted accepted,

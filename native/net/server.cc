@@ -23,8 +23,8 @@ uint16_t Server::listenTcp(const std::string& address, uint16_t port) {
   return addListener(Listener::bindTcp(address, port), {}).port();
 }
 
-void Server::listenUnix(const std::string& path) {
-  addListener(Listener::bindUnix(path), path);
+void Server::listenUnix(const std::string& path, std::optional<uint32_t> group) {
+  addListener(Listener::bindUnix(path, group), path);
 }
 
 Listener& Server::addListener(Descriptor socket, std::string path) {

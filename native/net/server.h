@@ -46,7 +46,7 @@ class Server {
 
   // Both throw if they cannot listen. Port 0 picks a free port, which is returned.
   uint16_t listenTcp(const std::string& address, uint16_t port);
-  void listenUnix(const std::string& path);
+  void listenUnix(const std::string& path, std::optional<uint32_t> group);
 
   // Stops listening, says goodbye to every client and lets the loop end.
   void close();

@@ -1,6 +1,8 @@
 #include "native/system/child.h"
 
 #include <fcntl.h>
+#include <pthread.h>
+#include <sys/prctl.h>
 #include <sys/socket.h>
 
 #include <csignal>
@@ -34,11 +36,22 @@ std::vector<char*> environmentWith(const std::vector<std::string>& variables) {
   return environment;
 }
 
+// libuv has no hook between its fork and its exec, but the C library has.
+void tetherNextChild(bool tethered) {
+  static thread_local bool wanted = false;
+  [[maybe_unused]] static const int kRegistered = pthread_atfork(nullptr, nullptr, [] {
+    if (wanted) {
+      prctl(PR_SET_PDEATHSIG, SIGKILL);
+    }
+  });
+  wanted = tethered;
+}
+
 }  // namespace
 
 Child::Child(uv_loop_t* loop, const std::vector<std::string>& command,
              const std::vector<std::string>& variables, const std::vector<Wiring>& wiring,
-             const std::string& file, Exited exited)
+             const std::string& file, bool tethered, Exited exited)
     : exited_(std::move(exited)), ends_(wiring.size()) {
   const std::string& program = command.at(0);
   std::vector<Descriptor> childEnds(wiring.size());
@@ -76,7 +89,10 @@ Child::Child(uv_loop_t* loop, const std::vector<std::string>& command,
     const Exited report = static_cast<Child*>(process->data)->exited_;
     report(static_cast<int>(status), signal);
   };
-  if (const int error = uv_spawn(loop, handle_.get(), &options)) {
+  tetherNextChild(tethered);
+  const int error = uv_spawn(loop, handle_.get(), &options);
+  tetherNextChild(false);
+  if (error != 0) {
     failWith(-error, "run", program);
   }
 }

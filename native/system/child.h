@@ -19,10 +19,11 @@ class Child {
   using Exited = std::function<void(int status, int signal)>;
 
   // `command` is looked up in PATH, and never goes through a shell. `variables` ("NAME=value")
-  // are added to our environment. `file` is what kFile appends to. Throws std::system_error.
+  // are added to our environment. `file` is what kFile appends to. The kernel kills a `tethered`
+  // child when we die. Throws std::system_error.
   Child(uv_loop_t* loop, const std::vector<std::string>& command,
         const std::vector<std::string>& variables, const std::vector<Wiring>& wiring,
-        const std::string& file, Exited exited);
+        const std::string& file, bool tethered, Exited exited);
 
   int id() const { return handle_.get()->pid; }
 

@@ -78,12 +78,18 @@ export class Plugins {
   async persist(callsign: string | undefined, asInFiles = false): Promise<void> {
     const { registry, overrides, config } = this.#framework;
     const chosen = callsign === undefined ? registry.all() : [this.find(callsign || 'Controller')];
-    for (const service of asInFiles ? chosen : []) {
-      service.configuration = service.entry.configuration;
-      service.startmode = service.entry.startmode;
-    }
+    const reset = ({ entry }: Service) => ({
+      configuration: entry.configuration,
+      startmode: entry.startmode,
+    });
     try {
-      await overrides.save(chosen.filter(({ entry }) => config.plugins.includes(entry)));
+      const listed = chosen.filter(({ entry }) => config.plugins.includes(entry));
+      await overrides.save(
+        listed.map((service) => (asInFiles ? { ...service, ...reset(service) } : service)),
+      );
+      for (const service of asInFiles ? chosen : []) {
+        Object.assign(service, reset(service));
+      }
     } catch (error) {
       throw new RpcError('ERROR_GENERAL', messageOf(error));
     }

@@ -48,12 +48,11 @@ export class CommandInstaller implements Installer {
     const command = this.#command.map((word) =>
       word.replace(/\{file\}|\{type\}/g, (mark) => (mark === '{file}' ? staged : type)),
     );
-    const child = spawn(
-      command,
-      ['nothing', 'file', 'file'],
-      { FIRMWARE_NAME: name, FIRMWARE_TYPE: type },
-      log,
-    );
+    const child = spawn(command, ['nothing', 'file', 'file'], {
+      variables: { FIRMWARE_NAME: name, FIRMWARE_TYPE: type },
+      file: log,
+      mayOutliveUs: true,
+    });
     let late = false;
     const giveUp = () => {
       late = true;

@@ -5,6 +5,7 @@ import { namePattern, originOf, originPattern } from '../../lib/access/patterns.
 import { array, type Log, object, oneOf, optional, type Schema, string } from '../../lib/api.ts';
 import type { JsonFile } from '../../lib/files/json-file.ts';
 import { isObject, Refusal, readAt, readField, unknownNames } from '../../lib/plugin/schema.ts';
+import { parseDesignator } from '../../lib/rpc/designator.ts';
 
 const mode = optional(oneOf(['allowed', 'blocked']), 'blocked');
 const ruleShape = { default: mode, methods: optional(array(string()), []) };
@@ -28,10 +29,13 @@ const ruleSchema: Schema<Rule> = {
     if (stranger !== undefined && rule.default === 'allowed' && rule.methods.length === 0) {
       throw new Refusal('is neither "default" nor "methods"', [stranger]);
     }
-    const patterns = rule.methods.map(namePattern);
+    const allows = rule.default === 'blocked';
+    // What is listed to be blocked is blocked however it is spelt: "Set", " set", "Dictionary.1.set".
+    const spelling = (name: string) =>
+      allows ? name : parseDesignator(name.trim().toLowerCase()).method;
+    const patterns = rule.methods.map(spelling).map(namePattern);
     return (names) =>
-      names.some((name) => patterns.some((pattern) => pattern.test(name))) ===
-      (rule.default === 'blocked');
+      names.some((name) => patterns.some((pattern) => pattern.test(spelling(name)))) === allows;
   },
 };
 

@@ -53,9 +53,19 @@ test('a name that was pointed at the box does not make a page its own', async (t
 
 test('listed origins get CORS', async (t, box) => {
   const server = await box.start({
-    origins: ['https://App.example:443/', 'http://localhost:*', 'https://*.tv.example'],
+    origins: [
+      'https://App.example:443/',
+      'http://localhost:*',
+      'https://*.tv.example',
+      'http://192.0.2.*:81',
+    ],
   });
-  for (const origin of ['https://app.example', 'http://localhost:8080', 'https://a.tv.example']) {
+  for (const origin of [
+    'https://app.example',
+    'http://localhost:8080',
+    'https://a.tv.example',
+    'http://192.0.2.7:81',
+  ]) {
     const allowed = `Access-Control-Allow-Origin: ${origin}\r\n`;
     t.match(await curl('-i', server.url(), ...call, ...from(origin)), {
       status: 200,

@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { chmodSync } from 'node:fs';
+import { chmodSync, statSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { curl, request } from '../support/clients.js';
 import { dictionary, sample, test, withoutRoot } from '../support/server.js';
@@ -23,7 +23,7 @@ const acl = {
     },
     careful: {
       default: 'allowed',
-      Controller: { default: 'allowed', methods: ['deactivate', 'reboot'] },
+      Controller: { default: 'allowed', methods: ['Controller.1.deactivate', ' Harakiri'] },
     },
   },
 };
@@ -229,6 +229,10 @@ test('whatever goes wrong with the agent, the box stays closed', async (t, box) 
     /tokens are needed and there is no SecurityAgent/,
   );
   await isClosed(
+    [{ callsign: 'SecurityAgent', classname: 'securityagent' }],
+    /classname must be SecurityAgent/,
+  );
+  await isClosed(
     [{ callsign: 'Controller', configuration: { subsystems: ['Security'] } }],
     /tokens are needed/,
   );
@@ -243,7 +247,10 @@ test('whatever goes wrong with the agent, the box stays closed', async (t, box) 
 test(
   'tokens go to permitted users alone',
   async (t, box) => {
-    const { server } = await start(box, agent({ tokenusers: [4001], tokengroups: ['4500'] }));
+    const { server } = await start(box, agent({ tokenusers: [4001], tokengroups: ['4500'] }), {
+      socketgroup: 4500,
+    });
+    t.equal(statSync(server.socket).gid, 4500);
     chmodSync(box.folder, 0o755);
     chmodSync(server.socket, 0o666);
     const as = async (uid, gid, method) => {
@@ -270,6 +277,8 @@ test('no secret is shown or logged, and writing a configuration back keeps them'
       { key: 'shown', value: 'shown' },
     ],
     hmackeyfile: 'shown',
+    more: { wifiPass: 'precious', key_hex: 'precious', url: 'https://u:precious/x@host/' },
+    headers: ['Authorization: Basic precious', 'X-Api-Key: precious', 'fetch --password=precious'],
   };
   box.write('plugins/Vendor.json', { classname: 'Vendor', configuration });
   const { server, owner, tokenFor } = await start(box, agent({ testtoken: 'precious' }));
@@ -289,6 +298,12 @@ test('no secret is shown or logged, and writing a configuration back keeps them'
   t.notMatch(everything, token.split('.')[2]);
   t.equal(JSON.stringify(shown).match(/shown/g).length, 5);
 
+  const changed = { ...shown, source: shown.source.replace('path', 'other') };
+  t.match(await owner.refusal('configuration@Vendor', changed), {
+    message: 'write the secret itself',
+  });
+  shown.command.shift();
+  configuration.command.shift();
   await owner.call('configuration@Vendor', { ...shown, added: 1 });
   await owner.call('persist');
   t.strictSame(

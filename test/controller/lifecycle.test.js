@@ -195,3 +195,27 @@ test('1,000 rounds of activation leave memory and descriptors flat', async (t, b
     skip: process.env.THUNDERLET_BUILD && 'a sanitizer holds freed memory back',
   });
 });
+
+test('a call that waits for the next activation is not failed by the deactivation before it', async (t, box) => {
+  const server = await box.start({
+    plugins: [sample({ deactivation: 'hangs' })],
+    limits: { deactivatems: 500 },
+  });
+  const client = await server.connect();
+  const changes = ['deactivate', 'activate'].map((method) =>
+    client.call(method, { callsign: 'Sample' }),
+  );
+  await client.drain();
+  t.equal(await client.call('Sample.1.level', 7), null);
+  await Promise.all(changes);
+});
+
+test('a plugin that is deactivated before its turn to start stays down', async (t, box) => {
+  const plugins = [sample({ activation: 'hangs' }, { startuporder: 1 }), dictionary()];
+  const server = box.launch(['-c', box.configure({ plugins, limits: { activatems: 1500 } })]);
+  await server.logged(/listening on \//);
+  const client = await server.connect();
+  await client.call('deactivate', { callsign: 'Dictionary' });
+  await server.logged(/info: ready/);
+  t.match(await status(client, 'Dictionary'), { state: 'Deactivated' });
+});

@@ -179,3 +179,15 @@ test('the 4.4 dialect, beyond the recording', async (t, box) => {
   t.match(await client.refusal('Dictionary.1.get', {}), { code: -32603, message: 'params.path' });
   t.equal(await client.call('Dictionary.1.exists', 'get'), 0);
 });
+
+test('long and repetitive text does not hold the server up', async (t, box) => {
+  const client = await (
+    await box.start({ plugins: [dictionary({}, { autostart: false })] })
+  ).connect();
+  for (const text of ['://', 'eyJ-', 'a', 'a=']) {
+    const long = text.repeat(200_000);
+    t.match(await client.refusal('activate', { callsign: long }), { code: -31022 });
+    await client.call('configuration@Dictionary', { long });
+    t.ok(await client.call('status'));
+  }
+});

@@ -1,3 +1,4 @@
+import { request } from '../support/clients.js';
 import { dictionary, quickJs, sample, test, until } from '../support/server.js';
 
 const limits = { handlerms: 300, heapbytes: 8 * 2 ** 20 };
@@ -66,6 +67,23 @@ test(
     });
     t.ok(await until(() => client.call('Dictionary.1.versions')));
     t.match(await client.call('status@Dictionary'), { state: 'Activated', reason: 'Startup' });
+  },
+  { only },
+);
+
+test(
+  'the plugin that loops is blamed, not the one that was called after it',
+  async (t, box) => {
+    const client = await (await box.start({ plugins: [sample(), dictionary()], limits })).connect();
+    client.send([
+      request(1, 'Sample.1.fail', { how: 'loopsUnseen' }),
+      request(2, 'Dictionary.1.get', { path: '/', key: 'k' }),
+    ]);
+    await client.next();
+    t.match(await client.call('status'), {
+      1: { reason: 'WatchdogExpired' },
+      2: { state: 'Activated' },
+    });
   },
   { only },
 );

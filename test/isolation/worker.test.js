@@ -113,3 +113,30 @@ test('workers that come and go leave no descriptor behind', async (t, box) => {
   t.equal(server.descriptors(), before);
   t.equal(server.children().length, 1);
 });
+
+test("a worker's programs end with it", async (t, box) => {
+  const server = await box.start({ plugins: [sample(local)] });
+  const client = await server.connect();
+  await client.call('Sample.1.open');
+  const worker = await pidOf(client);
+  const programs = server.children(worker);
+  process.kill(worker, 'SIGKILL');
+  t.equal(programs.length, 1);
+  t.ok(await until(() => !programs.some(isRunning)));
+});
+
+test('a worker that is signalled with the server still stops cleanly', async (t, box) => {
+  const server = await box.start({ plugins: [dictionary(local)] });
+  const client = await server.connect();
+  await client.call('Dictionary.1.set', { path: '/', key: 'k', value: 'v', type: 'PersistentKey' });
+  process.kill(await pidOf(client, 'Dictionary'), 'SIGTERM');
+  await server.stop();
+  t.notMatch(server.log, 'error');
+  t.strictSame(box.list('persistent/Dictionary'), ['DataModel.json']);
+});
+
+test('odd JSON comes back from a worker as it went in', async (t, box) => {
+  const client = await (await box.start({ plugins: [sample(local)] })).connect();
+  const odd = '{"__proto__":1,"lone":"\\ud800"}';
+  t.equal(JSON.stringify(await client.call('Sample.1.echo', JSON.parse(odd))), odd);
+});

@@ -197,7 +197,7 @@ class Server {
   }
 
   /** The ids of the processes that it has started. */
-  children() {
+  children(parent = this.pid) {
     const parentOf = (id) => {
       try {
         return Number(readFileSync(`/proc/${id}/stat`, 'utf8').split(') ').at(-1).split(' ')[1]);
@@ -207,7 +207,7 @@ class Server {
     };
     return readdirSync('/proc')
       .map(Number)
-      .filter((id) => id && parentOf(id) === this.pid);
+      .filter((id) => id && parentOf(id) === parent);
   }
 
   descriptors() {
