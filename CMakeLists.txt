@@ -5,7 +5,7 @@ set(THUNDERLET_WITHOUT "" CACHE STRING "Plugin classes to leave out of the build
 option(THUNDERLET_WERROR "Treat warnings in our own code as errors" ON)
 option(THUNDERLET_TOOLS "Build the benchmark's programs and the tests' addon" ON)
 
-set(PLUGINS Dictionary FirmwareControl SecurityAgent)
+set(PLUGINS Dictionary FirmwareControl PackageManager SecurityAgent)
 list(REMOVE_ITEM PLUGINS "" ${THUNDERLET_WITHOUT})
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -45,10 +45,10 @@ target_link_options(addon PRIVATE -Wl,--exclude-libs,ALL)
 set_target_properties(addon PROPERTIES OUTPUT_NAME thunderlet PREFIX "" SUFFIX .node
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/Release)
 
-# The addons that only workers load, for both hosts. Each has a list of sources beside its binding.
+# The further addons, for both hosts. Each has a list of sources beside its binding.
 add_library(addon-support STATIC bindings/bind.cc native/system/files.cc)
 target_link_libraries(addon-support PUBLIC options)
-function(add_worker_addon name)
+function(add_own_addon name)
   file(STRINGS bindings/${name}.txt sources)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS bindings/${name}.txt)
   add_library(${name} MODULE ${sources})
@@ -61,7 +61,14 @@ endfunction()
 if(PLUGINS MATCHES "FirmwareControl|PackageManager|Provisioning")
   find_package(CURL REQUIRED)
   find_package(OpenSSL REQUIRED)
-  add_worker_addon(transfer CURL::libcurl OpenSSL::Crypto)
+  add_own_addon(transfer CURL::libcurl OpenSSL::Crypto)
+endif()
+
+if(PackageManager IN_LIST PLUGINS)
+  find_package(LibArchive REQUIRED)
+  find_package(SQLite3 REQUIRED)
+  add_own_addon(unpack LibArchive::LibArchive)
+  add_own_addon(sqlite SQLite::SQLite3)
 endif()
 
 # TypeScript to JavaScript, and that to bytecode.

@@ -57,6 +57,7 @@ void bindFiles(Napi::Object exports) {
   bindAsync<OnPath<files::identity>::call>(exports, "identity");
   bindAsync<OnPath<files::realPath>::call>(exports, "realPath");
   bindAsync<OnPath<files::freeBytes>::call>(exports, "freeBytes");
+  bindAsync<OnPath<files::totalBytes>::call>(exports, "totalBytes");
   bindAsync<renameFile>(exports, "rename");
 }
 

@@ -19,6 +19,8 @@ export interface Files {
   /** "device N" for a block device, "file N INODE" for anything on device N, else `undefined`. */
   identity(path: string): Promise<string | undefined>;
   realPath(path: string): Promise<string>;
+  /** The lengths of the files in and below it; 0 if there is none. No link is followed. */
+  totalBytes(path: string): Promise<number>;
   /** For a user without privilege. */
   freeBytes(path: string): Promise<number>;
   /** After a power cut the file has its old content or the new one. */
@@ -32,7 +34,7 @@ export interface Files {
   remove(path: string): Promise<void>;
   /**
    * Removes a file or a whole folder, and says whether there was one. No link below `base` is
-   * followed and no mount is entered.
+   * followed and no mount is entered. With a final slash, the folder itself stays.
    */
   removeBelow(base: string, relative: string): Promise<boolean>;
 }

@@ -15,7 +15,8 @@ namespace thunderlet {
 namespace {
 
 struct ScriptTarget final : Resource {
-  ScriptTarget(const std::string& path, bool keepsCache) : target(path, keepsCache) {}
+  ScriptTarget(const std::string& path, bool keepsCache, bool hashes)
+      : target(path, keepsCache, hashes) {}
   Target target;
 };
 
@@ -44,8 +45,8 @@ auto withHttpCodes(Napi::Env env, Step step) {
   }
 }
 
-std::unique_ptr<ScriptTarget> openTarget(CString path, bool keepsCache) {
-  return std::make_unique<ScriptTarget>(path, keepsCache);
+std::unique_ptr<ScriptTarget> openTarget(CString path, bool keepsCache, bool hashes) {
+  return std::make_unique<ScriptTarget>(path, keepsCache, hashes);
 }
 
 Napi::Object measure(Napi::Env env, ScriptTarget* self) {

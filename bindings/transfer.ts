@@ -28,7 +28,7 @@ export const transfer = host.loadOwnAddon('transfer') as {
   close(resource: Resource): void;
 
   /** Changes nothing yet. Fails with EBUSY if it is mounted. */
-  openTarget(path: string, keepsCache: boolean): Target;
+  openTarget(path: string, keepsCache: boolean, hashes: boolean): Target;
   /** `capacity` is how long the stream may be. */
   measure(target: Target): { isDevice: boolean; length: number; capacity: number };
   /** The stream's first `kept` bytes are there already; they are read and hashed. */

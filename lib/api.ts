@@ -8,6 +8,7 @@ export type { Context } from './plugin/context.ts';
 export { type Call, type Event, event, method, property } from './plugin/members.ts';
 export { Plugin } from './plugin/plugin.ts';
 export {
+  alsoNamed,
   anything,
   array,
   boolean,
@@ -17,6 +18,7 @@ export {
   object,
   oneOf,
   optional,
+  Refusal,
   type Schema,
   type Shape,
   string,

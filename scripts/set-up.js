@@ -16,6 +16,8 @@ export const debianPackages = {
     'libmd-dev',
     'libcurl4-openssl-dev',
     'libssl-dev',
+    'libarchive-dev',
+    'libsqlite3-dev',
   ],
   test: [
     'curl',
@@ -28,6 +30,9 @@ export const debianPackages = {
     'swupdate',
     'cpio',
     'e2fsprogs',
+    'zip',
+    'zstd',
+    'sqlite3',
   ],
   check: ['clang-format'],
   fuzz: ['clang', 'libclang-rt-dev'],

@@ -1,6 +1,7 @@
 import type { Files } from '../../bindings/files.ts';
 import type { Log } from '../log.ts';
 import { isObject, type Schema } from '../plugin/schema.ts';
+import { Turns } from '../turns.ts';
 import { ContentError, readJsonFile } from './json-file.ts';
 import { setAside } from './set-aside.ts';
 
@@ -10,7 +11,7 @@ export class VersionedFile<Content extends object> {
   readonly #version: number;
   readonly #schema: Schema<Content>;
   readonly #context: { readonly files: Files; readonly log: Log };
-  #writing: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
 
   constructor(
     context: { files: Files; log: Log },
@@ -46,8 +47,6 @@ export class VersionedFile<Content extends object> {
   /** Writes take turns, so the last one asked for is the one that stays. */
   write(content: Content): Promise<void> {
     const json = JSON.stringify({ ...content, version: this.#version });
-    const written = this.#writing.then(() => this.#context.files.replace(this.path, json));
-    this.#writing = written.catch(() => undefined);
-    return written;
+    return this.#turns.take(() => this.#context.files.replace(this.path, json));
   }
 }

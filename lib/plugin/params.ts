@@ -30,14 +30,16 @@ function asText(value: unknown, name: string, source: unknown): unknown {
 function readSlowly(
   name: string,
   field: Schema<unknown>,
-  value: unknown,
+  given: Record<string, unknown>,
   source: unknown,
 ): unknown {
+  const used = field.alias !== undefined && given[name] === undefined ? field.alias : name;
+  const value = given[used];
   try {
     return readField(
       name,
       field,
-      field.json.type === 'string' ? asText(value, name, source) : value,
+      field.json.type === 'string' ? asText(value, used, source) : value,
     );
   } catch (error) {
     throw asRpcError(error);
@@ -64,7 +66,7 @@ export function namedParams(shape: Shape): ParamsReader {
     for (let index = 0; index < count; index++) {
       const name = names[index] as string;
       if (typeof given[name] !== plain[index]) {
-        given[name] = readSlowly(name, fields[index] as Schema<unknown>, given[name], source);
+        given[name] = readSlowly(name, fields[index] as Schema<unknown>, given, source);
       }
     }
     return given;

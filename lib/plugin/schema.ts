@@ -9,6 +9,8 @@ export interface Schema<Value> {
   readonly shape?: Shape;
   readonly optional?: boolean;
   readonly fallback?: Value;
+  /** Another name by which a parameter may be given. */
+  readonly alias?: string;
   /** Throws a Refusal. An object or array is changed in place. */
   read(value: unknown): Value;
 }
@@ -220,6 +222,13 @@ export function optional<Value>(schema: Schema<Value>): Schema<Value> & { readon
 export function optional<Value>(schema: Schema<Value>, fallback: NoInfer<Value>): Schema<Value>;
 export function optional<Value>(schema: Schema<Value>, fallback?: Value): Schema<Value> {
   return { ...schema, json: { ...schema.json, default: fallback }, optional: true, fallback };
+}
+
+export function alsoNamed<Declared extends Schema<unknown>>(
+  schema: Declared,
+  alias: string,
+): Declared {
+  return { ...schema, alias };
 }
 
 /** The dotted names in `value` that its shape does not declare. */

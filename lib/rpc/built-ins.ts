@@ -70,9 +70,15 @@ function register(scope: Scope): Endpoint {
     if (client.link === 'http') {
       throw new RpcError('ERROR_NOT_SUPPORTED', 'events need a WebSocket or the Unix socket');
     }
-    const form = active.description.events.find(([name]) => name === interest.event)?.[1];
-    const topic = topicOf(interest, form);
-    const subscription = subscriptions.add(client, service, interest, topic);
+    const declared = active.description.events.find(({ names }) => names.includes(interest.event));
+    const topic = topicOf(interest, declared?.topic);
+    const subscription = subscriptions.add(
+      client,
+      service,
+      interest,
+      declared?.names[0] ?? interest.event,
+      topic,
+    );
     if (!scope.dialect.sendsCurrentStates) {
       return undefined;
     }

@@ -47,8 +47,15 @@ export class Subscriptions {
     this.#limit = limitPerClient;
   }
 
-  add(client: Client, service: Service, interest: Interest, topic?: string): Subscription {
-    const { event, id, index } = interest;
+  /** `event` is the name that it is sent under. */
+  add(
+    client: Client,
+    service: Service,
+    interest: Interest,
+    event: string,
+    topic?: string,
+  ): Subscription {
+    const { id, index } = interest;
     const key = keyOf(service, interest);
     if (client.subscriptions.has(key)) {
       throw new RpcError('ERROR_FAILED_REGISTERED', `${id} is already registered for ${event}`);
@@ -57,7 +64,9 @@ export class Subscriptions {
       const cause = `this connection has ${this.#limit} subscriptions (limits.subscriptions)`;
       throw new RpcError('ERROR_FAILED_REGISTERED', cause);
     }
-    const method = client.codec.encode(`${id}.${event}${index === undefined ? '' : `@${index}`}`);
+    const method = client.codec.encode(
+      `${id}.${interest.event}${index === undefined ? '' : `@${index}`}`,
+    );
     const subscription = { key, client, service, event, topic, method: method.slice() };
     // A call that waited for its plugin may have outlived its connection.
     if (!client.closed) {

@@ -29,7 +29,11 @@ export interface Description {
   readonly interfaces: readonly string[];
   /** The methods and properties, each with all its names. */
   readonly endpoints: readonly (readonly string[])[];
-  readonly events: readonly (readonly [name: string, topic: EventOptions<unknown>['topic']])[];
+  /** An event is sent under the first of its names, and delivered under the one subscribed to. */
+  readonly events: readonly {
+    readonly names: readonly string[];
+    readonly topic: EventOptions<unknown>['topic'];
+  }[];
 }
 
 /** One activation of a plugin. */

@@ -7,6 +7,13 @@ import { loadClass } from './load-class.ts';
 import { PluginContext } from './plugin-context.ts';
 import { noteScript, watchdog } from './watchdog.ts';
 
+function namesByValue<Value>(named: ReadonlyMap<string, Value>): [Value, string[]][] {
+  return [...new Set(named.values())].map((value) => [
+    value,
+    [...named.keys()].filter((name) => named.get(name) === value),
+  ]);
+}
+
 /** A plugin that runs in this process. */
 export class LocalInstance implements Instance {
   readonly #launch: Launch;
@@ -37,7 +44,7 @@ export class LocalInstance implements Instance {
     this.#plugin = plugin;
     for (const [name, member] of membersOf(plugin)) {
       if (member.kind === 'event') {
-        member.sink = (payload, topics) => this.#owner.emit(name, payload, topics);
+        member.sink ??= (payload, topics) => this.#owner.emit(name, payload, topics);
         this.#events.set(name, member);
       } else {
         this.#endpoints.set(name, member.invoke);
@@ -47,10 +54,11 @@ export class LocalInstance implements Instance {
     return {
       version: PluginClass.version,
       interfaces: PluginClass.interfaces ?? [`J${this.#launch.classname}`],
-      endpoints: [...new Set(this.#endpoints.values())].map((endpoint) =>
-        [...this.#endpoints.keys()].filter((name) => this.#endpoints.get(name) === endpoint),
-      ),
-      events: [...this.#events].map(([name, event]) => [name, event.options.topic]),
+      endpoints: namesByValue(this.#endpoints).map(([, names]) => names),
+      events: namesByValue(this.#events).map(([event, names]) => ({
+        names,
+        topic: event.options.topic,
+      })),
     };
   }
 

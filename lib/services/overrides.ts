@@ -15,6 +15,7 @@ import {
   Refusal,
   readAt,
 } from '../plugin/schema.ts';
+import { Turns } from '../turns.ts';
 import type { Service } from './service.ts';
 
 const version = 1;
@@ -43,7 +44,7 @@ export class Overrides {
   #stored = new Map<string, Override>();
   /** Why the file must not be replaced. */
   #obstacle: string | undefined;
-  #saving: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
 
   constructor(persistentpath: string) {
     this.#folder = persistentpath;
@@ -71,7 +72,7 @@ export class Overrides {
   save(
     services: readonly Pick<Service, 'callsign' | 'configuration' | 'startmode' | 'entry'>[],
   ): Promise<void> {
-    const saved = this.#saving.then(async () => {
+    return this.#turns.take(async () => {
       if (this.#obstacle !== undefined) {
         throw new Error(this.#obstacle);
       }
@@ -94,8 +95,6 @@ export class Overrides {
       await files.replace(this.#path, content);
       this.#stored = stored;
     });
-    this.#saving = saved.catch(() => undefined);
-    return saved;
   }
 
   #readOurs(file: JsonFile): Promise<[string, Override][]> {

@@ -48,7 +48,9 @@ export class PluginContext implements Context {
       return this.own(await this.#perform(() => lock(path)));
     } catch (error) {
       throw codeOf(error) === 'EAGAIN'
-        ? new Error(`${path} is in use by another server or plugin`)
+        ? Object.assign(new Error(`${path} is in use by another server or plugin`), {
+            code: 'EAGAIN',
+          })
         : error;
     }
   }

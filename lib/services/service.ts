@@ -6,6 +6,7 @@ import type { PluginEntry, StartMode } from '../config/plugin-entry.ts';
 import { within } from '../deadline.ts';
 import { messageOf, RpcError } from '../errors.ts';
 import { createLog, type Log } from '../log.ts';
+import { Turns } from '../turns.ts';
 import { systemClasses } from './framework.ts';
 import type { Description, FailureReason, Instance, Owner } from './instance.ts';
 import { type Subsystem, type Subsystems, subsystemOf } from './subsystems.ts';
@@ -88,7 +89,7 @@ export class Service implements Suspect {
 
   readonly #around: Surroundings;
   readonly #provided = new Set<Subsystem>();
-  #turn: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
   /** Stands for the current instance, so that an earlier one is not heard. */
   #owner: Owner | undefined;
   #abandon: ((error: Error) => void) | undefined;
@@ -116,14 +117,14 @@ export class Service implements Suspect {
   }
 
   activate(reason: Reason): Promise<void> {
-    const activation = this.#inTurn(() => this.#start(reason));
+    const activation = this.#turns.take(() => this.#start(reason));
     this.expect(activation);
     return activation;
   }
 
   deactivate(reason: Reason): Promise<void> {
     this.keptDown ||= reason === 'Requested';
-    return this.#inTurn(async () => {
+    return this.#turns.take(async () => {
       const awaitedRestart = this.#cancelRestart();
       if (this.active) {
         await this.#stop(this.active.instance, true);
@@ -139,7 +140,7 @@ export class Service implements Suspect {
 
   makeUnavailable(): Promise<void> {
     this.keptDown = true;
-    return this.#inTurn(async () => {
+    return this.#turns.take(async () => {
       if (this.state !== 'Deactivated' && this.state !== 'Unavailable') {
         throw new RpcError('ERROR_ILLEGAL_STATE', `${this.callsign} must be deactivated first`);
       }
@@ -156,7 +157,7 @@ export class Service implements Suspect {
     if (this.state === 'Activation') {
       this.#abandon?.(new Error('it was stopped first'));
     }
-    await this.#turn;
+    await this.#turns.idle;
     if (this.active || this.#restart) {
       await this.deactivate(reason);
     }
@@ -176,7 +177,7 @@ export class Service implements Suspect {
     this.log.error(`deactivated: ${cause}`);
     this.active = undefined;
     this.error = cause;
-    this.#inTurn(async () => {
+    this.#turns.take(async () => {
       await this.#stop(active.instance, false);
       this.#rest('Deactivated', reason);
       if (reason === 'Failure') {
@@ -203,13 +204,7 @@ export class Service implements Suspect {
     }
     const startIfDue = async () =>
       this.state === 'Precondition' && canRun() ? this.#start(this.reason) : undefined;
-    this.expect(Promise.all([this.activation, this.#inTurn(startIfDue)]));
-  }
-
-  #inTurn(step: () => Promise<void>): Promise<void> {
-    const result = this.#turn.then(step);
-    this.#turn = result.catch(() => undefined);
-    return result;
+    this.expect(Promise.all([this.activation, this.#turns.take(startIfDue)]));
   }
 
   #rest(state: State, reason: Reason): void {

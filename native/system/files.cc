@@ -198,6 +198,9 @@ void writeAt(const std::string& path, int64_t offset, const std::string& content
 void rename(const std::string& from, const std::string& to) {
   check(std::rename(from.c_str(), to.c_str()), "rename", from);
   syncParent(to);
+  if (parentOf(from) != parentOf(to)) {
+    syncParent(from);
+  }
 }
 
 void remove(const std::string& path) {

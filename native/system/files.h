@@ -26,6 +26,8 @@ void makePrivateFolder(const std::string& path);
 // "device N" for a block device, and "file N INODE" for anything on the device N.
 std::optional<std::string> identity(const std::string& path);
 std::string realPath(const std::string& path);
+// The lengths of the files in and below it; 0 if there is none. No link is followed.
+uint64_t totalBytes(const std::string& path);
 // For a user without privilege.
 uint64_t freeBytes(const std::string& path);
 
@@ -47,7 +49,8 @@ void rename(const std::string& from, const std::string& to);
 void remove(const std::string& path);
 
 // Removes a file or a whole folder, and returns false if there is none. No link below `base` is
-// followed and no mount is entered, so nothing outside `base` is touched.
+// followed and no mount is entered, so nothing outside `base` is touched. With a final slash, the
+// folder itself stays.
 bool removeBelow(const std::string& base, const std::string& relative);
 
 // Held until the descriptor closes or the process ends. Throws EWOULDBLOCK if another holds it.

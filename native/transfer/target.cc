@@ -32,7 +32,8 @@ bool backsLoopDevice(const struct stat& file) {
 
 }  // namespace
 
-Target::Target(const std::string& path, bool keepsCache) : path_(path), keepsCache_(keepsCache) {
+Target::Target(const std::string& path, bool keepsCache, bool hashes)
+    : path_(path), keepsCache_(keepsCache), hashes_(hashes) {
   struct stat status;
   const bool exists = stat(path.c_str(), &status) == 0;
   isDevice_ = exists && S_ISBLK(status.st_mode);
@@ -65,8 +66,10 @@ uint64_t Target::capacity() const {
 }
 
 void Target::begin(uint64_t kept, const std::optional<std::string>& hmacKey) {
-  digest_.emplace(hmacKey);
-  BlockReader reader(file_.get(), kept, path_);
+  if (hashes_) {
+    digest_.emplace(hmacKey);
+  }
+  BlockReader reader(file_.get(), hashes_ ? kept : 0, path_);
   for (std::string_view block; !(block = reader.next()).empty();) {
     digest_->add(block);
   }
@@ -80,7 +83,10 @@ void Target::write(std::string_view bytes) {
   while (!bytes.empty()) {
     const ssize_t count = pwrite(file_.get(), bytes.data(), bytes.size(), size_);
     if (count >= 0 || errno != EINTR) {
-      digest().add(bytes.substr(0, check(count, "write to", path_)));
+      check(count, "write to", path_);
+      if (hashes_) {
+        digest().add(bytes.substr(0, count));
+      }
       bytes.remove_prefix(count);
       size_ += count;
     }

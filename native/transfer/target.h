@@ -17,7 +17,7 @@ class Target {
   // Claims it, and changes nothing yet. Throws EBUSY if it is mounted or otherwise in use.
   // With `keepsCache` the data is left to the page cache, for a file that is read at once and
   // then deleted.
-  Target(const std::string& path, bool keepsCache);
+  Target(const std::string& path, bool keepsCache, bool hashes);
 
   bool isDevice() const { return isDevice_; }
   // Of the file, or the device.
@@ -39,6 +39,7 @@ class Target {
 
   const std::string path_;
   const bool keepsCache_;
+  const bool hashes_;
   Descriptor file_;
   bool isDevice_ = false;
   std::optional<StreamDigest> digest_;

@@ -5,6 +5,7 @@ import { text } from '../../bindings/text.ts';
 import type { Files } from '../../lib/api.ts';
 import type { Breathe } from '../../lib/deadline.ts';
 import { isObject } from '../../lib/plugin/schema.ts';
+import { Turns } from '../../lib/turns.ts';
 
 const version = 1;
 const largestBytes = 2 ** 31 - 1;
@@ -38,7 +39,7 @@ export class Journal {
   /** What must come before the next change: the version line, or the end of a torn line. */
   #preamble = '';
   #waiting: Waiting[] = [];
-  #work: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
 
   constructor(files: Files, path: string) {
     this.#files = files;
@@ -77,7 +78,7 @@ export class Journal {
   append(change: Change): Promise<void> {
     return new Promise((resolve, reject) => {
       if (this.#waiting.push({ line: lineOf(change), resolve, reject }) === 1) {
-        this.#inTurn(() => this.#write());
+        this.#turns.take(() => this.#write());
       }
     });
   }
@@ -85,11 +86,13 @@ export class Journal {
   /** Moves the file to `path`. Later changes start a new one. */
   moveTo(path: string): Promise<void> {
     // The rename may have happened although its sync failed.
-    return this.#inTurn(() => this.#files.rename(this.path, path).finally(() => this.#notice()));
+    return this.#turns.take(() =>
+      this.#files.rename(this.path, path).finally(() => this.#notice()),
+    );
   }
 
   restartIfGone(): Promise<void> {
-    return this.#inTurn(() => this.#notice());
+    return this.#turns.take(() => this.#notice());
   }
 
   async #notice(): Promise<void> {
@@ -101,12 +104,6 @@ export class Journal {
   #restart(): void {
     this.bytes = 0;
     this.#preamble = lineOf({ format: 'thunderlet-dictionary-journal', version });
-  }
-
-  #inTurn(step: () => Promise<void>): Promise<void> {
-    const result = this.#work.then(step);
-    this.#work = result.catch(() => undefined);
-    return result;
   }
 
   async #write(): Promise<void> {

@@ -79,9 +79,9 @@ function readBack(slot: Target, size: number, sha256: string): void {
 /** Returns the image's SHA-256. */
 const upgrade: Job<Input, string, Server> = async (input, server) => {
   // Claimed first: a slot that is mounted shows before the download, and cannot be mounted during it.
-  const slot = input.slot === undefined ? undefined : transfer.openTarget(input.slot, false);
+  const slot = input.slot === undefined ? undefined : transfer.openTarget(input.slot, false, true);
   const target =
-    input.staged === undefined ? (slot as Target) : transfer.openTarget(input.staged, false);
+    input.staged === undefined ? (slot as Target) : transfer.openTarget(input.staged, false, true);
   const sha256 = await fetchImage(input, target, server);
   const size = transfer.written(target);
   await server.ask('verified');

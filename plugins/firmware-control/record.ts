@@ -8,6 +8,7 @@ import {
   string,
 } from '../../lib/api.ts';
 import { VersionedFile } from '../../lib/files/versioned.ts';
+import { Turns } from '../../lib/turns.ts';
 import { slotNames } from './boot-state.ts';
 import { errorSchema, statusSchema } from './progress.ts';
 
@@ -49,7 +50,7 @@ export type Result = Fields<typeof resultShape>;
 export class UpgradeRecord {
   content: Fields<typeof shape> = {};
   readonly #file: VersionedFile<Fields<typeof shape>>;
-  #turn: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
 
   constructor(context: Context) {
     this.#file = new VersionedFile(
@@ -66,11 +67,9 @@ export class UpgradeRecord {
 
   /** `content` changes only once the change is on disk. */
   update(changes: Fields<typeof shape>): Promise<void> {
-    const updated = this.#turn.then(async () => {
+    return this.#turns.take(async () => {
       await this.#file.write({ ...this.content, ...changes });
       Object.assign(this.content, changes);
     });
-    this.#turn = updated.catch(() => undefined);
-    return updated;
   }
 }

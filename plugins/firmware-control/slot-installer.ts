@@ -1,6 +1,7 @@
 import { type Context, RpcError } from '../../lib/api.ts';
 import { messageOf } from '../../lib/errors.ts';
 import { bootId, readSystemFile } from '../../lib/system.ts';
+import { Turns } from '../../lib/turns.ts';
 import {
   type BootState,
   otherSlot,
@@ -21,7 +22,7 @@ export class SlotInstaller implements Installer {
   readonly #record: UpgradeRecord;
   readonly #bootloader: Bootloader;
   readonly #paths: Record<SlotName, string>;
-  #turn: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
 
   constructor(context: Context, settings: Settings, record: UpgradeRecord) {
     const [a = '', b = ''] =
@@ -106,7 +107,7 @@ export class SlotInstaller implements Installer {
   }
 
   #inTurn<Result>(step: (running: SlotName, state: BootState) => Promise<Result>): Promise<Result> {
-    const result = this.#turn.then(async () => {
+    return this.#turns.take(async () => {
       const stored = await readBootState(this.#bootloader);
       const running = await this.#findRunning(stored?.selected ?? 'a');
       const fromFactory = {
@@ -118,8 +119,6 @@ export class SlotInstaller implements Installer {
       } as const;
       return step(running, stored ?? fromFactory);
     });
-    this.#turn = result.catch(() => undefined);
-    return result;
   }
 
   /**

@@ -1,0 +1,153 @@
+import type { Database, Statement } from '../../bindings/sqlite.ts';
+import { array, type Fields, object, string } from '../../lib/api.ts';
+import type { Place } from './layout.ts';
+import type { Release } from './names.ts';
+
+export const schemaVersion = 1;
+
+export const pairShape = { key: string(), value: string() };
+export const entryShape = {
+  type: string(),
+  id: string(),
+  version: string(),
+  appName: string(),
+  category: string(),
+  url: string(),
+  auxMetadata: array(object(pairShape)),
+};
+
+export type Entry = Fields<typeof entryShape>;
+export type Filter = Pick<Entry, 'type' | 'id' | 'version' | 'appName' | 'category'>;
+
+export const schema: readonly Statement[] = [
+  ['CREATE TABLE apps (id TEXT PRIMARY KEY, type TEXT NOT NULL) WITHOUT ROWID'],
+  [
+    `CREATE TABLE versions (id TEXT REFERENCES apps ON DELETE CASCADE, version TEXT, name TEXT,
+      category TEXT, url TEXT, PRIMARY KEY (id, version)) WITHOUT ROWID`,
+  ],
+  [
+    `CREATE TABLE metadata (id TEXT, version TEXT, key TEXT, value TEXT, PRIMARY KEY (id, version, key),
+      FOREIGN KEY (id, version) REFERENCES versions ON DELETE CASCADE) WITHOUT ROWID`,
+  ],
+  // What is on disk and must not stay there: the only things that a start removes.
+  ['CREATE TABLE garbage (base TEXT, path TEXT, PRIMARY KEY (base, path))'],
+  [`PRAGMA user_version = ${schemaVersion}`],
+];
+
+/** The changes that a transaction is made of. */
+export const changes = {
+  /** An empty type is one that is not known. */
+  addApp: (id: string, type: string): Statement => [
+    "INSERT INTO apps VALUES (?1, ?2) ON CONFLICT (id) DO UPDATE SET type = ?2 WHERE type = ''",
+    id,
+    type,
+  ],
+  removeApp: (id: string): Statement => ['DELETE FROM apps WHERE id = ?', id],
+  add: (entry: Entry): Statement[] => [
+    changes.addApp(entry.id, entry.type),
+    [
+      'INSERT INTO versions VALUES (?, ?, ?, ?, ?)',
+      entry.id,
+      entry.version,
+      entry.appName,
+      entry.category,
+      entry.url,
+    ],
+    ...entry.auxMetadata.map(({ key, value }) => changes.setMetadata(entry, key, value)),
+  ],
+  remove: ({ id, version }: Release): Statement => [
+    'DELETE FROM versions WHERE id = ? AND version = ?',
+    id,
+    version,
+  ],
+  setMetadata: ({ id, version }: Release, key: string, value: string): Statement => [
+    'INSERT OR REPLACE INTO metadata VALUES (?, ?, ?, ?)',
+    id,
+    version,
+    key,
+    value,
+  ],
+  /** An empty key clears all. */
+  clearMetadata: ({ id, version }: Release, key: string): Statement => [
+    "DELETE FROM metadata WHERE id = ?1 AND version = ?2 AND ?3 IN ('', key)",
+    id,
+    version,
+    key,
+  ],
+  condemn: ({ base, path }: Place): Statement => [
+    'INSERT OR IGNORE INTO garbage VALUES (?, ?)',
+    base,
+    path,
+  ],
+  reprieve: ({ base, path }: Place): Statement => [
+    'DELETE FROM garbage WHERE base = ? AND path = ?',
+    base,
+    path,
+  ],
+};
+
+export interface App {
+  readonly type: string;
+  readonly versions: readonly string[];
+}
+
+/** The SQLite catalogue, with the names in it kept in memory so that checks need not wait. */
+export class Catalogue {
+  readonly apps = new Map<string, App>();
+  readonly #database: Database;
+
+  constructor(database: Database) {
+    this.#database = database;
+  }
+
+  has({ id, version }: Release): boolean {
+    return this.apps.get(id)?.versions.includes(version) === true;
+  }
+
+  /** One transaction. `id` is the app whose versions it may change; without one, any. */
+  async commit(statements: readonly Statement[], id?: string): Promise<void> {
+    const names =
+      "SELECT id, type, group_concat(version, '/') FROM apps LEFT JOIN versions USING (id)";
+    const rows = await this.#database.run([
+      ...statements,
+      id === undefined ? [`${names} GROUP BY id`] : [`${names} WHERE id = ? GROUP BY id`, id],
+    ]);
+    if (id === undefined) {
+      this.apps.clear();
+    } else {
+      this.apps.delete(id);
+    }
+    for (const [name = '', type = '', versions] of rows) {
+      this.apps.set(name, { type, versions: versions ? versions.split('/') : [] });
+    }
+  }
+
+  async list({ type, id, version, appName, category }: Filter): Promise<Release[]> {
+    const rows = await this.#database.run([
+      [
+        `SELECT id, version FROM versions JOIN apps USING (id) WHERE ?1 IN ('', type) AND ?2 IN ('', id)
+          AND ?3 IN ('', version) AND ?4 IN ('', name) AND ?5 IN ('', category) ORDER BY type, id, version`,
+        ...[type, id, version, appName, category],
+      ],
+    ]);
+    return rows.map(([id = '', version = '']) => ({ id, version }));
+  }
+
+  async find({ id, version }: Release): Promise<Entry | undefined> {
+    const rows = await this.#database.run([
+      [
+        `SELECT type, name, category, url, key, value FROM versions JOIN apps USING (id)
+          LEFT JOIN metadata USING (id, version) WHERE id = ? AND version = ? ORDER BY key`,
+        ...[id, version],
+      ],
+    ]);
+    const [type = '', appName = '', category = '', url = ''] = rows[0] ?? [];
+    const auxMetadata = rows.flatMap(([, , , , key, value = '']) => (key ? [{ key, value }] : []));
+    return rows[0] && { type, id, version, appName, category, url, auxMetadata };
+  }
+
+  async garbage(): Promise<Place[]> {
+    const rows = await this.#database.run([['SELECT base, path FROM garbage ORDER BY rowid']]);
+    return rows.map(([base, path = '']) => ({ base: base === 'data' ? 'data' : 'apps', path }));
+  }
+}

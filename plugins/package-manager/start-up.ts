@@ -1,0 +1,143 @@
+// Opens the catalogue, and brings it into line with what is on disk.
+
+import { type Database, openDatabase, type Statement } from '../../bindings/sqlite.ts';
+import type { Context } from '../../lib/api.ts';
+import { codeOf, messageOf } from '../../lib/errors.ts';
+import { setAside } from '../../lib/files/set-aside.ts';
+import { Catalogue, changes, type Entry, schema, schemaVersion } from './catalogue.ts';
+import type { Layout } from './layout.ts';
+import { type Imported, readLisa } from './lisa.ts';
+import { isSafeName, keyOf, type Release } from './names.ts';
+import { Shelf } from './shelf.ts';
+
+/** `isNew` if it has no tables yet. */
+async function openChecked(
+  context: Context,
+  path: string,
+): Promise<{ database: Database; isNew: boolean }> {
+  const database = await openDatabase(path);
+  const owned = context.own(database);
+  try {
+    const version = Number((await database.run([['PRAGMA user_version']]))[0]?.[0]);
+    if (version > schemaVersion) {
+      throw new Error(`${path} has format ${version}; this release reads ${schemaVersion}`);
+    }
+    const verdict = String((await database.run([['PRAGMA quick_check(1)']]))[0]);
+    const tables = Number(
+      (await database.run([["SELECT count(*) FROM sqlite_master WHERE type = 'table'"]]))[0],
+    );
+    if (verdict !== 'ok' || tables !== (version === 0 ? 0 : 4)) {
+      throw Object.assign(new Error(verdict === 'ok' ? 'it has the wrong tables' : verdict), {
+        code: 'EILSEQ',
+      });
+    }
+    return { database, isNew: version === 0 };
+  } catch (error) {
+    owned.close();
+    throw error;
+  }
+}
+
+async function openOrSetAside(context: Context, path: string): ReturnType<typeof openChecked> {
+  try {
+    return await openChecked(context, path);
+  } catch (error) {
+    if (codeOf(error) !== 'EILSEQ') {
+      throw error;
+    }
+    const copy = await setAside(path);
+    context.log.error(
+      `${path} is damaged (${messageOf(error)}); it is kept as ${copy}, and rebuilt`,
+    );
+    await context.files.remove(`${path}-journal`);
+    await context.files.remove(path);
+    return openChecked(context, path);
+  }
+}
+
+async function foldersIn({ files }: Context, path: string): Promise<string[]> {
+  return (
+    (await files
+      .list(path)
+      .catch((error) => (codeOf(error) === 'ENOTDIR' ? [] : Promise.reject(error)))) ?? []
+  ).filter(isSafeName);
+}
+
+async function releasesOnDisk(context: Context, layout: Layout): Promise<Release[]> {
+  const releases: Release[] = [];
+  for (const id of await foldersIn(context, `${layout.apps}/0`)) {
+    releases.push(
+      ...(await foldersIn(context, `${layout.apps}/0/${id}`)).map((version) => ({ id, version })),
+    );
+  }
+  return releases;
+}
+
+/** A new catalogue takes in all that is installed: from our manifests, from LISA, or by its names. */
+async function rebuild(context: Context, layout: Layout, shelf: Shelf): Promise<Statement[]> {
+  const lisa: Imported | undefined = await readLisa(context, layout).catch((error) => {
+    context.log.error(
+      `LISA's apps.db cannot be read (${messageOf(error)}); its apps are known by their folders`,
+    );
+    return undefined;
+  });
+  const statements = [...schema];
+  for (const release of await releasesOnDisk(context, layout)) {
+    let entry: Entry | undefined = await shelf.readManifest(release);
+    if (entry === undefined) {
+      // LISA unpacks in place, so a folder that its catalogue lacks is half an app.
+      const nameless = {
+        ...release,
+        type: '',
+        appName: '',
+        category: '',
+        url: '',
+        auxMetadata: [],
+      };
+      entry = lisa ? lisa.entries.get(keyOf(release)) : nameless;
+      await (entry && shelf.writeManifest(entry));
+    }
+    statements.push(...(entry ? changes.add(entry) : []));
+  }
+  for (const id of await foldersIn(context, `${layout.data}/0`)) {
+    statements.push(changes.addApp(id, lisa?.types.get(id) ?? ''));
+  }
+  return statements;
+}
+
+/** For a partition that was wiped, or was not mounted at the last start. Nothing is deleted. */
+async function reconcile(context: Context, layout: Layout, shelf: Shelf): Promise<Statement[]> {
+  const { catalogue } = shelf;
+  const found = await releasesOnDisk(context, layout);
+  const keys = new Set(found.map(keyOf));
+  const statements: Statement[] = [];
+  for (const release of found.filter((release) => !catalogue.has(release))) {
+    const entry = await shelf.readManifest(release);
+    statements.push(...(entry ? changes.add(entry) : []));
+  }
+  const withData = new Set(await foldersIn(context, `${layout.data}/0`));
+  for (const [id, { versions }] of catalogue.apps) {
+    await (withData.has(id) || context.files.makeFolders(layout.pathOf(layout.storage(id))));
+    for (const version of versions.filter((version) => !keys.has(keyOf({ id, version })))) {
+      context.log.warning(`${id} ${version} is no longer on disk`);
+      statements.push(changes.remove({ id, version }));
+    }
+  }
+  return statements;
+}
+
+export async function openShelf(context: Context, layout: Layout): Promise<Shelf> {
+  for (const folder of [layout.database, layout.apps, layout.data]) {
+    await context.files.makeFolders(folder);
+  }
+  await context.lock(layout.database);
+  const { database, isNew } = await openOrSetAside(context, `${layout.database}/catalogue.db`);
+  const shelf = new Shelf(context, layout, new Catalogue(database));
+  await shelf.remove(layout.scratch);
+  await shelf.catalogue.commit(isNew ? await rebuild(context, layout, shelf) : []);
+  await shelf.sweep();
+  const repairs = await reconcile(context, layout, shelf);
+  await (repairs.length > 0 && shelf.catalogue.commit(repairs));
+  await shelf.remove(layout.scratch);
+  return shelf;
+}
