@@ -5,7 +5,7 @@ set(THUNDERLET_WITHOUT "" CACHE STRING "Plugin classes to leave out of the build
 option(THUNDERLET_WERROR "Treat warnings in our own code as errors" ON)
 option(THUNDERLET_TOOLS "Build the benchmark's programs and the tests' addon" ON)
 
-set(PLUGINS Dictionary FirmwareControl PackageManager SecurityAgent)
+set(PLUGINS Containers Dictionary FirmwareControl PackageManager SecurityAgent)
 list(REMOVE_ITEM PLUGINS "" ${THUNDERLET_WITHOUT})
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -69,6 +69,16 @@ if(PackageManager IN_LIST PLUGINS)
   find_package(SQLite3 REQUIRED)
   add_own_addon(unpack LibArchive::LibArchive)
   add_own_addon(sqlite SQLite::SQLite3)
+endif()
+
+if(Containers IN_LIST PLUGINS)
+  add_own_addon(containers Threads::Threads ${CMAKE_DL_LIBS})
+  add_executable(thunderlet-shim
+    native/containers/cgroup-files.cc native/containers/sampler.cc native/containers/shim.cc)
+  target_link_libraries(thunderlet-shim PRIVATE addon-support)
+  target_link_options(thunderlet-shim PRIVATE -static-libstdc++ -static-libgcc)
+  set_target_properties(thunderlet-shim PROPERTIES
+    RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/Release)
 endif()
 
 # TypeScript to JavaScript, and that to bytecode.

@@ -63,6 +63,10 @@ std::unique_ptr<ScriptStream> streamToParent(int descriptor, Napi::Function rece
   return std::make_unique<ScriptStream>(Descriptor(descriptor), received);
 }
 
+std::unique_ptr<ScriptStream> streamToSocket(CString path, Napi::Function received) {
+  return std::make_unique<ScriptStream>(connectUnix(path), received);
+}
+
 size_t writeTo(ScriptStream* self, std::string bytes) {
   self->stream.write(bytes);
   return self->stream.unsentBytes();
@@ -80,6 +84,7 @@ void bindChild(Napi::Object exports) {
   bind<sendSignal>(exports, "signal");
   bind<streamTo>(exports, "streamTo");
   bind<streamToParent>(exports, "streamToParent");
+  bind<streamToSocket>(exports, "connectUnix");
   bind<writeTo>(exports, "write");
   bind<endStream>(exports, "end");
 }

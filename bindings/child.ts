@@ -17,6 +17,7 @@ const native = part<{
   signal(child: Resource, signal: number): void;
   streamTo(child: Resource, descriptor: number, received: Received): Resource;
   streamToParent(descriptor: number, received: Received): Resource;
+  connectUnix(path: string, received: Received): Resource;
   write(stream: Resource, bytes: string | Uint8Array): number;
   end(stream: Resource): void;
 }>('child');
@@ -37,6 +38,11 @@ function asStream(resource: Resource): Stream {
 
 export function streamToParent(descriptor: number, received: Received): Stream {
   return asStream(native.streamToParent(descriptor, received));
+}
+
+/** Throws if no one listens there. */
+export function connectUnix(path: string, received: Received): Stream {
+  return asStream(native.connectUnix(path, received));
 }
 
 const wirings = ['nothing', 'inherited', 'pipe', 'socket', 'file'] as const;

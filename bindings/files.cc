@@ -1,9 +1,34 @@
 #include "native/system/files.h"
 
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+
 #include "bindings/bind.h"
 
 namespace thunderlet {
+
+template <>
+struct Convert<struct stat> {
+  static Napi::Value to(Napi::Env env, const struct stat& status) {
+    const auto object = Napi::Object::New(env);
+    object.Set("uid", status.st_uid);
+    if (S_ISCHR(status.st_mode) || S_ISBLK(status.st_mode)) {
+      const auto device = Napi::Object::New(env);
+      device.Set("type", S_ISCHR(status.st_mode) ? "c" : "b");
+      device.Set("major", major(status.st_rdev));
+      device.Set("minor", minor(status.st_rdev));
+      object.Set("device", device);
+    }
+    return object;
+  }
+};
+
 namespace {
+
+std::optional<struct stat> statusOf(CString path) {
+  struct stat status;
+  return lstat(path.c_str(), &status) == 0 ? std::optional(status) : std::nullopt;
+}
 
 struct Lock final : Resource {
   explicit Lock(Descriptor locked) : file(std::move(locked)) {}
@@ -58,6 +83,9 @@ void bindFiles(Napi::Object exports) {
   bindAsync<OnPath<files::realPath>::call>(exports, "realPath");
   bindAsync<OnPath<files::freeBytes>::call>(exports, "freeBytes");
   bindAsync<OnPath<files::totalBytes>::call>(exports, "totalBytes");
+  bindAsync<OnPath<files::writeTransient>::call>(exports, "writeTransient");
+  bindAsync<OnPath<files::giveTo>::call>(exports, "giveTo");
+  bindAsync<statusOf>(exports, "status");
   bindAsync<renameFile>(exports, "rename");
 }
 

@@ -18,6 +18,16 @@ export interface Files {
   makePrivateFolder(path: string): Promise<void>;
   /** "device N" for a block device, "file N INODE" for anything on device N, else `undefined`. */
   identity(path: string): Promise<string | undefined>;
+  /** Of a link itself, not of what it leads to. */
+  status(
+    path: string,
+  ): Promise<
+    { uid: number; device?: { type: 'b' | 'c'; major: number; minor: number } } | undefined
+  >;
+  /** Makes a folder that user's alone. */
+  giveTo(path: string, uid: number, gid: number): Promise<void>;
+  /** For what need not survive a power cut: nothing is synced. Its folder is made, privately. */
+  writeTransient(path: string, content: Content): Promise<void>;
   realPath(path: string): Promise<string>;
   /** The lengths of the files in and below it; 0 if there is none. No link is followed. */
   totalBytes(path: string): Promise<number>;

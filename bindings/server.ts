@@ -4,6 +4,7 @@ import { part, type Resource } from './core.ts';
 export type Encoded = string | Uint8Array;
 
 export type Peer =
+  | { readonly transport: 'plugin'; readonly callsign: string }
   | {
       readonly transport: 'tcp';
       readonly address: string;

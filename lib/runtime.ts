@@ -15,6 +15,7 @@ import { Client } from './rpc/client.ts';
 import { dialects } from './rpc/dialect.ts';
 import { Dispatcher } from './rpc/dispatcher.ts';
 import { Gateway } from './rpc/gateway.ts';
+import { callLocally } from './rpc/local-calls.ts';
 import { Router } from './rpc/router.ts';
 import { Subscriptions } from './rpc/subscriptions.ts';
 import type { Framework, LinkRecord, Watcher } from './services/framework.ts';
@@ -32,6 +33,7 @@ export class Runtime implements Framework {
   readonly #access = new Access();
   readonly #subscriptions: Subscriptions;
   readonly #broadcaster: Broadcaster;
+  readonly #router: Router;
   readonly #server: Resource;
   #watcher: Watcher | undefined;
 
@@ -50,6 +52,7 @@ export class Runtime implements Framework {
     this.#broadcaster = new Broadcaster(subscriptions, access, dialect);
 
     const router = new Router({ registry: this.registry, subscriptions, access, dialect, limits });
+    this.#router = router;
     const dispatcher = new Dispatcher(router, dialect, limits, {
       defer: ({ id }) => server.defer(this.#server, id),
       settle: ({ id }, ...reply) => server.settle(this.#server, id, ...reply),
@@ -168,6 +171,8 @@ export class Runtime implements Framework {
         this.#broadcaster.send(service, event, payload, topics);
         this.#watcher?.emitted(service, event, payload);
       },
+      invoke: ({ callsign }, designator, params) =>
+        callLocally(this.#router, callsign, designator, params),
       stateChanged: (service) => {
         if (service.state !== 'Activated') {
           this.#subscriptions.removeService(service);

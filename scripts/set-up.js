@@ -33,6 +33,8 @@ export const debianPackages = {
     'zip',
     'zstd',
     'sqlite3',
+    'runc',
+    'busybox-static',
   ],
   check: ['clang-format'],
   fuzz: ['clang', 'libclang-rt-dev'],

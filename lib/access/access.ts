@@ -43,6 +43,7 @@ export class Access {
   isExempt({ peer, token }: Caller): boolean {
     return (
       !this.#demandsTokens ||
+      peer.transport === 'plugin' ||
       (token === undefined && (this.#officer?.trusts(peer) ?? isOwnUser(peer)))
     );
   }

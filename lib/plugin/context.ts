@@ -14,6 +14,8 @@ export interface Context {
   readonly persistentPath: string;
   readonly volatilePath: string;
   readonly dataPath: string;
+  /** The folders that those lie in. */
+  readonly serverPaths: Readonly<Record<'persistent' | 'volatile' | 'data', string>>;
   readonly files: Files;
 
   /** Takes a file or folder for this plugin alone. Fails if another process or plugin has it. */
@@ -30,6 +32,8 @@ export interface Context {
     input: Input,
     offer: Server,
   ): Promise<RunningJob<Result>>;
+  /** Calls another plugin as a client would, with JSON values. It fails with an RpcError. */
+  call(designator: string, params?: unknown): Promise<unknown>;
   /** Meets or ends other plugins' preconditions. Deactivation makes the subsystem inactive. */
   setSubsystem(subsystem: Subsystem, active: boolean): void;
   /** The exports of a Node-API addon. It stays loaded until the process ends. */

@@ -29,6 +29,9 @@ export class Client {
 
   toString(): string {
     const { peer } = this;
+    if (peer.transport === 'plugin') {
+      return peer.callsign;
+    }
     return peer.transport === 'tcp' ? `${peer.address}@${peer.port}` : `process ${peer.pid}`;
   }
 }

@@ -137,7 +137,8 @@ export class Router {
         dialect,
         longestName: limits.namelength,
       }) ?? active.instance.endpoint(method);
-    const reshape = dialect.result(callsign, method);
+    const reshape =
+      client.peer.transport === 'plugin' ? undefined : dialect.result(callsign, method);
     if (reshape === undefined) {
       return endpoint;
     }

@@ -1,3 +1,4 @@
+import type { Context } from '../plugin/context.ts';
 import type { Endpoint, EventOptions } from '../plugin/members.ts';
 import type { Subsystem } from './subsystems.ts';
 
@@ -13,6 +14,7 @@ export interface Launch {
   readonly persistentPath: string;
   readonly volatilePath: string;
   readonly dataPath: string;
+  readonly serverPaths: Context['serverPaths'];
 }
 
 export type FailureReason = 'Failure' | 'MemoryExceeded' | 'WatchdogExpired';
@@ -20,6 +22,7 @@ export type FailureReason = 'Failure' | 'MemoryExceeded' | 'WatchdogExpired';
 /** Whom an instance tells what happens. */
 export interface Owner {
   emit(event: string, payload: unknown, topics: readonly string[] | undefined): void;
+  invoke(designator: string, params: unknown): Promise<unknown>;
   setSubsystem(subsystem: Subsystem, active: boolean): void;
   fail(reason: FailureReason, cause: string): void;
 }

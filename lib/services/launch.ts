@@ -23,6 +23,11 @@ export function launchOf({ entry, configuration }: Service, config: Config): Lau
       configuration === entry.configuration ? entry.origin : 'as it was set through the Controller',
     persistentPath: below(config.persistentpath, persistentpathpostfix || callsign),
     volatilePath: below(config.volatilepath, volatilepathpostfix || callsign),
+    serverPaths: {
+      persistent: config.persistentpath,
+      volatile: config.volatilepath,
+      data: config.datapath,
+    },
     dataPath: below(config.datapath, classname),
   };
 }

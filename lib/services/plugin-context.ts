@@ -19,6 +19,7 @@ export class PluginContext implements Context {
   readonly persistentPath: string;
   readonly volatilePath: string;
   readonly dataPath: string;
+  readonly serverPaths: Context['serverPaths'];
   readonly files: Files;
   readonly framework: Framework | undefined;
   readonly loadAddon = loadAddon;
@@ -41,6 +42,7 @@ export class PluginContext implements Context {
     this.persistentPath = launch.persistentPath;
     this.volatilePath = launch.volatilePath;
     this.dataPath = launch.dataPath;
+    this.serverPaths = launch.serverPaths;
   }
 
   async lock(path: string): Promise<Closable> {
@@ -91,6 +93,10 @@ export class PluginContext implements Context {
     const job = startJob<Input, Result, Server>(this.#classname, input, offer);
     const { close } = this.own(job);
     return { close, result: this.#perform(() => job.result).finally(close) };
+  }
+
+  call(designator: string, params?: unknown): Promise<unknown> {
+    return this.#perform(() => this.#owner.invoke(designator, params));
   }
 
   setSubsystem(subsystem: Subsystem, active: boolean): void {

@@ -13,6 +13,7 @@ const patienceMs = 1000;
 
 export interface Listener extends Omit<Watcher, 'emitted'> {
   emitted(service: Service, event: string, payload: unknown, topics?: readonly string[]): void;
+  invoke: Surroundings['invoke'];
 }
 
 /** The Controller's `subsystems` are those that start inactive. */
@@ -63,6 +64,7 @@ export class Registry {
       absence: (service) => absenceOf(service, config),
       instantiate: (service, owner) => instantiate(service, owner, framework()),
       emitted: listener.emitted,
+      invoke: listener.invoke,
       changed: listener.stateChanged,
     };
     const started = new Promise<void>((resolve) => {

@@ -56,6 +56,7 @@ export interface Surroundings {
   absence(service: Service): string | undefined;
   instantiate(service: Service, owner: Owner): Promise<Instance>;
   emitted(service: Service, event: string, payload: unknown, topics?: readonly string[]): void;
+  invoke(service: Service, designator: string, params: unknown): Promise<unknown>;
   /** It has come to rest in a new state. */
   changed(service: Service): void;
 }
@@ -301,6 +302,7 @@ export class Service implements Suspect {
   #newOwner(): Owner {
     const owner: Owner = {
       emit: (...event) => this.#owner === owner && this.#around.emitted(this, ...event),
+      invoke: (...call) => this.#around.invoke(this, ...call),
       fail: (...failure) => this.#owner === owner && this.fail(...failure),
       setSubsystem: (subsystem, active) => {
         if (this.#owner === owner && subsystem !== 'Security') {

@@ -13,7 +13,7 @@ import type { Owner, PluginWorker } from './plugin-protocol.ts';
 
 const graceMs = 1000;
 
-export function createPluginWorker(link: Pick<Link<Owner, object>, 'tell'>): PluginWorker {
+export function createPluginWorker(link: Pick<Link<Owner, object>, 'ask' | 'tell'>): PluginWorker {
   let instance: LocalInstance;
   let stopped: Promise<void> | undefined;
   const stop = () => {
@@ -22,6 +22,7 @@ export function createPluginWorker(link: Pick<Link<Owner, object>, 'tell'>): Plu
   };
   const owner: Owner = {
     emit: (event, payload, topics) => link.tell('emit', event, JSON.stringify(payload), topics),
+    invoke: (...call) => link.ask('invoke', ...call),
     setSubsystem: (...change) => link.tell('setSubsystem', ...change),
     fail: (...failure) => link.tell('fail', ...failure),
   };

@@ -173,6 +173,18 @@ void replaceWith(const std::string& path, const std::string& draft) {
   rename(draft, path);
 }
 
+void writeTransient(const std::string& path, const std::string& content) {
+  mkdir(parentOf(path).c_str(), S_IRWXU);
+  writeAll(openFile(path, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW, "write").get(), 0, content,
+           path);
+}
+
+void giveTo(const std::string& path, uint32_t uid, uint32_t gid) {
+  const Descriptor folder = openFile(path, O_RDONLY | O_DIRECTORY, "open");
+  check(fchown(folder.get(), uid, gid), "change the owner of", path);
+  check(fchmod(folder.get(), S_IRWXU), "change the mode of", path);
+}
+
 void writeAt(const std::string& path, int64_t offset, const std::string& content) {
   const Descriptor file = openFile(path, O_WRONLY | (offset == 0 ? O_CREAT : 0), "write");
   struct stat status;

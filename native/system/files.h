@@ -40,6 +40,12 @@ void replace(const std::string& path, const std::string& content);
 // Likewise, with a file that is on disk already. Both keep the old file's mode and owner.
 void replaceWith(const std::string& path, const std::string& draft);
 
+// For what need not survive a power cut: nothing is synced. Its folder is made, privately.
+void writeTransient(const std::string& path, const std::string& content);
+
+// Makes a folder that user's alone.
+void giveTo(const std::string& path, uint32_t uid, uint32_t gid);
+
 // Makes `content` the end of the file, from `offset` on. On failure the file ends at `offset`.
 void writeAt(const std::string& path, int64_t offset, const std::string& content);
 

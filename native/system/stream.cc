@@ -1,10 +1,25 @@
 #include "native/system/stream.h"
 
+#include <fcntl.h>
 #include <sys/socket.h>
+#include <sys/un.h>
 
-#include <cerrno>
+#include <cstdio>
+
+#include "native/base/failure.h"
 
 namespace thunderlet {
+
+Descriptor connectUnix(const std::string& path) {
+  const Descriptor place(check(open(path.c_str(), O_PATH | O_CLOEXEC), "connect to", path));
+  sockaddr_un address{AF_UNIX, {}};
+  std::snprintf(address.sun_path, sizeof address.sun_path, "/proc/self/fd/%d", place.get());
+  Descriptor line(
+      check(socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0), "connect to", path));
+  check(connect(line.get(), reinterpret_cast<sockaddr*>(&address), sizeof address), "connect to",
+        path);
+  return line;
+}
 
 Stream::Stream(uv_loop_t* loop, Descriptor descriptor, Received received)
     : descriptor_(std::move(descriptor)),

@@ -9,6 +9,9 @@
 
 namespace thunderlet {
 
+// The path may be longer than a socket address. Throws std::system_error.
+Descriptor connectUnix(const std::string& path);
+
 // A socket, or the reading end of a pipe, on the loop.
 class Stream {
  public:

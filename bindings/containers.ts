@@ -1,0 +1,15 @@
+import type { Resource } from './core.ts';
+import { host } from './host.ts';
+
+export const containers = host.loadOwnAddon('containers') as {
+  /** `process` is a folder such as /proc/42. Only a group with `id` in its name is read. */
+  openSampler(process: string, mountinfo: string, id: string): Promise<Resource>;
+  close(sampler: Resource): void;
+  /** In bytes. What the machine does not count is left out. */
+  memory(sampler: Resource): { allocated?: number; resident?: number; shared?: number };
+  /** In nanoseconds. */
+  cpu(sampler: Resource): { total?: number; cores: number[] };
+  /** For each interface but loopback, its name and then its addresses. */
+  networks(process: number): Promise<[string, ...string[]][]>;
+  shimPath(): string;
+};

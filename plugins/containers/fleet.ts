@@ -1,0 +1,264 @@
+import { connectUnix, spawn } from '../../bindings/child.ts';
+import { containers } from '../../bindings/containers.ts';
+import { text } from '../../bindings/text.ts';
+import {
+  type Context,
+  type Fields,
+  integer,
+  object,
+  oneOf,
+  optional,
+  RpcError,
+  string,
+} from '../../lib/api.ts';
+import { concatenate } from '../../lib/bytes.ts';
+import { within } from '../../lib/deadline.ts';
+import { messageOf } from '../../lib/errors.ts';
+import { VersionedFile } from '../../lib/files/versioned.ts';
+import { findBundle } from './bundles.ts';
+import { Container, type Exit, recordShape } from './container.ts';
+import { chooseRuntime } from './runtime.ts';
+import type { Settings } from './settings.ts';
+import { prepareSpec, type Wishes } from './spec.ts';
+
+export const changeShape = {
+  name: string(),
+  state: oneOf(['started', 'exited', 'oomkilled']),
+  exitcode: optional(
+    integer({ description: 'For a signal, 128 and its number. Unknown if the shim was killed.' }),
+  ),
+  signal: optional(integer()),
+};
+
+const prefix = 'thunderlet-';
+const rememberedLogs = 8;
+
+/** The containers that run. */
+export class Fleet {
+  /** By name. `removed` settles when nothing is left of it. */
+  readonly running = new Map<
+    string,
+    { readonly container: Container; readonly removed: Promise<void> }
+  >();
+  readonly #starting = new Map<string, Promise<void>>();
+  readonly #bundlesInUse = new Set<string>();
+  readonly #lastLogs = new Map<string, string>();
+  readonly #context: Context;
+  readonly #settings: Settings;
+  readonly #changed: (change: Fields<typeof changeShape>) => void;
+
+  constructor(
+    context: Context,
+    settings: Settings,
+    changed: (change: Fields<typeof changeShape>) => void,
+  ) {
+    this.#context = context;
+    this.#settings = settings;
+    this.#changed = changed;
+  }
+
+  /** Takes up those that an earlier server left running, and clears up after those that have ended. */
+  async recover(): Promise<void> {
+    const context = this.#context;
+    const ids = ((await context.files.list(context.volatilePath)) ?? []).filter((name) =>
+      name.startsWith(prefix),
+    );
+    const recover = async (id: string) => {
+      const record = await this.#recordOf(id).read();
+      try {
+        if (record === undefined) {
+          throw new Error('it never started');
+        }
+        const container = new Container(context, id, record, (received) =>
+          connectUnix(`${context.volatilePath}/${id}/control`, received),
+        );
+        await container.started;
+        this.#watch(container);
+      } catch {
+        await this.#remove(id, record?.runtime);
+      }
+    };
+    await Promise.all(
+      ids.map((id) =>
+        recover(id).catch((error) => context.log.error(`${id}: ${messageOf(error)}`)),
+      ),
+    );
+  }
+
+  start(name: string, wishes: Wishes): Promise<void> {
+    if (this.running.has(name) || this.#starting.has(name)) {
+      throw new RpcError('ERROR_GENERAL', `${name} is running already`);
+    }
+    if (this.running.size + this.#starting.size >= this.#settings.maxcontainers) {
+      throw new RpcError(
+        'ERROR_GENERAL',
+        `${this.#settings.maxcontainers} containers are running (maxcontainers)`,
+      );
+    }
+    const started = this.#launch(name, wishes)
+      .catch((error) => {
+        const isUnknown = error instanceof RpcError && error.name === 'ERROR_UNAVAILABLE';
+        throw isUnknown
+          ? error
+          : new RpcError('ERROR_GENERAL', `${name} did not start: ${messageOf(error)}`);
+      })
+      .finally(() => this.#starting.delete(name));
+    this.#starting.set(name, started);
+    return started;
+  }
+
+  /** As in Thunder, stopping a bundle that does not run is no error. */
+  async stop(name: string): Promise<void> {
+    await this.#starting.get(name)?.catch(() => undefined);
+    const entry = this.running.get(name);
+    if (entry === undefined) {
+      await findBundle(this.#context, this.#settings, name);
+      return;
+    }
+    const { container, removed } = entry;
+    const { gracetime, waittime } = this.#settings;
+    container.stopping = true;
+    container.signal('SIGTERM');
+    const grace = this.#context.after(gracetime * 1000, () => container.signal('SIGKILL'));
+    try {
+      await within(
+        (gracetime + waittime) * 1000,
+        removed,
+        `it is still there ${waittime} s after SIGKILL`,
+      );
+    } catch (error) {
+      throw new RpcError('ERROR_GENERAL', `${name} did not stop: ${messageOf(error)}`);
+    } finally {
+      grace.close();
+    }
+  }
+
+  /** Also of one that has just ended, which is when it is wanted most. */
+  async log(name: string): Promise<string | undefined> {
+    const container = this.running.get(name)?.container;
+    return container ? this.#readLog(container) : this.#lastLogs.get(name);
+  }
+
+  async #launch(name: string, wishes: Wishes): Promise<void> {
+    const context = this.#context;
+    const { logkb, scratchkb, waittime } = this.#settings;
+    const bundle = await findBundle(context, this.#settings, name);
+    if (this.#bundlesInUse.has(bundle.folder)) {
+      throw new Error('its bundle is running under another name');
+    }
+    this.#bundlesInUse.add(bundle.folder);
+    const id = prefix + Math.random().toString(36).slice(2, 12);
+    const folder = `${context.volatilePath}/${id}`;
+    let runtime: string | undefined;
+    try {
+      const { json, rootfs } = await prepareSpec(context, this.#settings, bundle, wishes);
+      const record = {
+        name,
+        bundle: bundle.folder,
+        runtime: await chooseRuntime(context.files, this.#settings.runtime),
+      };
+      await context.files.writeTransient(`${folder}/config.json`, json);
+      await context.files.writeTransient(
+        `${folder}/container.json`,
+        JSON.stringify({ ...record, version: 1 }),
+      );
+      const command = [
+        containers.shimPath(),
+        folder,
+        id,
+        bundle.folder,
+        rootfs,
+        `${logkb * 1024}`,
+        `${scratchkb * 1024}`,
+        record.runtime,
+      ];
+      // The runtime would take the first two for its own.
+      const options = { mayOutliveUs: true, variables: { NOTIFY_SOCKET: '', LISTEN_FDS: '' } };
+      const shim = spawn(command, ['nothing', 'nothing', 'nothing', 'socket'], options);
+      const container = new Container(context, id, record, (received) => shim.stream(3, received));
+      await within(
+        waittime * 1000,
+        container.started,
+        `${record.runtime} took more than ${waittime} s (waittime)`,
+      ).catch(async (error) => {
+        // The shim removes the container unless it hangs or has died.
+        runtime =
+          error instanceof RpcError || /shim has died/.test(messageOf(error))
+            ? record.runtime
+            : undefined;
+        shim.signal('SIGKILL');
+        await shim.exited;
+        throw error;
+      });
+      this.#changed({ name, state: 'started' });
+      this.#watch(container);
+    } catch (error) {
+      this.#bundlesInUse.delete(bundle.folder);
+      await this.#remove(id, runtime).catch((failure) => context.log.error(messageOf(failure)));
+      throw error;
+    }
+  }
+
+  #watch(container: Container): void {
+    const { name, bundle, runtime } = container.record;
+    const removed = container.gone.then(async (exit) => {
+      this.#lastLogs.delete(name);
+      this.#lastLogs.set(name, await this.#readLog(container));
+      if (this.#lastLogs.size > rememberedLogs) {
+        this.#lastLogs.delete(this.#lastLogs.keys().next().value as string);
+      }
+      try {
+        await this.#remove(container.id, exit ? undefined : runtime);
+      } finally {
+        this.running.delete(name);
+        this.#bundlesInUse.delete(bundle);
+        this.#changed({ name, ...this.#describe(exit, container.stopping) });
+      }
+    });
+    removed.catch((error) => this.#context.log.error(`${name}: ${messageOf(error)}`));
+    this.#bundlesInUse.add(bundle);
+    this.running.set(name, { container, removed });
+  }
+
+  #describe(exit: Exit | undefined, wasStopped: boolean): Omit<Fields<typeof changeShape>, 'name'> {
+    const starved =
+      exit !== undefined && exit.memoryKills > 0 && exit.exitcode !== 0 && !wasStopped;
+    return {
+      state: starved ? 'oomkilled' : 'exited',
+      exitcode: exit?.exitcode,
+      signal: exit?.signal || undefined,
+    };
+  }
+
+  async #readLog({ folder }: Container): Promise<string> {
+    const read = (name: string) =>
+      this.#context.files.read(`${folder}/${name}`, 2 ** 21).catch(() => undefined);
+    const pieces = await Promise.all([read('log.old'), read('log')]);
+    return text.decode(
+      concatenate(pieces.filter((piece) => piece !== undefined)).subarray(
+        -this.#settings.logkb * 1024,
+      ),
+    );
+  }
+
+  /** With a runtime, the container may still be there, and is removed by force. */
+  async #remove(id: string, runtime: string | undefined): Promise<void> {
+    const { files, volatilePath } = this.#context;
+    const state = `${volatilePath}/${id}/state`;
+    if (runtime !== undefined && (await files.exists(`${state}/${id}`))) {
+      await this.#context.run([runtime, '--root', state, 'delete', '--force', id], {
+        timeoutMs: this.#settings.waittime * 1000,
+      });
+    }
+    await files.removeBelow(volatilePath, id);
+  }
+
+  #recordOf(id: string) {
+    return new VersionedFile(
+      this.#context,
+      `${this.#context.volatilePath}/${id}/container.json`,
+      1,
+      object(recordShape),
+    );
+  }
+}

@@ -1,0 +1,22 @@
+import { currentProcess } from '../../bindings/process.ts';
+import type { Files } from '../../lib/api.ts';
+
+/** The configured runtime, or else one that is installed and works here. */
+export async function chooseRuntime(files: Files, configured: string | undefined): Promise<string> {
+  if (configured) {
+    return configured;
+  }
+  // crun is the lighter, but refuses a machine that has both versions of cgroups.
+  const names = (await files.exists('/sys/fs/cgroup/unified'))
+    ? ['runc', 'crun']
+    : ['crun', 'runc'];
+  const folders = `${currentProcess.variable('PATH') ?? ''}:/usr/sbin:/usr/bin`
+    .split(':')
+    .filter((folder) => folder.startsWith('/'));
+  for (const path of names.flatMap((name) => folders.map((folder) => `${folder}/${name}`))) {
+    if (await files.exists(path)) {
+      return path;
+    }
+  }
+  throw new Error('neither runc nor crun is installed');
+}

@@ -1,0 +1,102 @@
+// Makes the config.json that is run. The bundle's own is only read.
+
+import { currentProcess } from '../../bindings/process.ts';
+import { type Context, object } from '../../lib/api.ts';
+import { readJsonFile } from '../../lib/files/json-file.ts';
+import { resolveBelow, resolvePath } from '../../lib/files/paths.ts';
+import type { Bundle } from './bundles.ts';
+import { confine } from './confine.ts';
+import { isBind, type Spec, specShape } from './oci.ts';
+import type { Settings } from './settings.ts';
+
+export interface Wishes {
+  readonly command?: string;
+  readonly parameters?: readonly string[];
+  readonly memory?: number;
+  readonly cpu?: number;
+  readonly processes?: number;
+}
+
+const cpuPeriod = 100_000;
+
+async function inside(
+  { files }: Context,
+  { folder, isTrusted }: Bundle,
+  path: string,
+): Promise<string> {
+  const real = await files.realPath(resolvePath(folder, path));
+  if (!isTrusted && real !== folder && resolveBelow(folder, real) === undefined) {
+    throw new Error(`the bundle's ${path} lies outside it`);
+  }
+  return real;
+}
+
+/** As in Thunder, the value $NAME is the host's. */
+function withHostValue(variable: string): string {
+  return variable.replace(
+    /^([^=]*=)\$(\w+)$/,
+    (_, start, name) => start + (currentProcess.variable(name) ?? ''),
+  );
+}
+
+function asTrusted(spec: Spec, folder: string): Spec {
+  return {
+    ...spec,
+    process: { ...spec.process, terminal: false, env: spec.process.env.map(withHostValue) },
+    mounts: spec.mounts.map((mount) =>
+      isBind(mount) ? { ...mount, source: resolvePath(folder, mount.source) } : mount,
+    ),
+  };
+}
+
+function applyWishes(
+  { process, linux }: Spec,
+  { command, parameters, memory, cpu, processes }: Wishes,
+): void {
+  if (command || parameters?.length) {
+    process.args = [command || (process.args[0] ?? ''), ...(parameters ?? [])];
+  }
+  const resources = linux.resources ?? { devices: [] };
+  linux.resources = {
+    ...resources,
+    ...(memory && { memory: { limit: memory } }),
+    ...(cpu && {
+      cpu: { ...resources.cpu, quota: Math.round(cpu * cpuPeriod), period: cpuPeriod },
+    }),
+    ...(processes && { pids: { limit: processes } }),
+  };
+}
+
+export async function prepareSpec(
+  context: Context,
+  settings: Settings,
+  bundle: Bundle,
+  wishes: Wishes,
+): Promise<{ json: string; rootfs: string }> {
+  const file = await readJsonFile(await inside(context, bundle, 'config.json'));
+  const own = (await file?.check(object(specShape).read)) as Spec;
+  const rootfs = await inside(context, bundle, own.root.path);
+  const spec = bundle.isTrusted
+    ? asTrusted(own, bundle.folder)
+    : await confine(own, bundle.folder, settings.allow, context.files);
+  applyWishes(spec, wishes);
+  if (bundle.dataPath && settings.datamount) {
+    await context.files.giveTo(
+      bundle.dataPath,
+      spec.process.user?.uid ?? 0,
+      spec.process.user?.gid ?? 0,
+    );
+    spec.mounts.push({
+      destination: settings.datamount,
+      type: 'bind',
+      source: bundle.dataPath,
+      options: ['bind', 'nosuid', 'nodev'],
+    });
+  }
+  // The group is named after the container, which is how its figures are known to be its own.
+  const linux = { ...spec.linux, cgroupsPath: undefined };
+  return {
+    json: JSON.stringify({ ...spec, root: { ...spec.root, path: 'rootfs' }, linux }),
+    rootfs,
+  };
+}

@@ -1,0 +1,17 @@
+import { needsRunc } from './support/containers.js';
+import { runExample } from './support/examples.js';
+import { quickJs, test } from './support/server.js';
+
+const pages = [
+  ['firmware-control.md', /upgradecompleted/],
+  ['package-manager.md', /"id":"hello".*hello\n$/s],
+  ['containers.md', /"allocated":\d+.*"result":"hello\\n".*"id":4,"result":null/s, needsRunc],
+];
+
+for (const [page, printed, options] of pages) {
+  test(
+    `the example of ${page}`,
+    async (t, box) => t.match(await runExample(page, box.folder), printed),
+    { only: [quickJs], ...options },
+  );
+}

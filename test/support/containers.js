@@ -1,0 +1,79 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+/** A bundle straight from `runc spec`, with BusyBox and no mount points. `change` may edit it. */
+export function makeBundle(folder, change) {
+  mkdirSync(join(folder, 'rootfs/bin'), { recursive: true });
+  copyFileSync('/bin/busybox', join(folder, 'rootfs/bin/busybox'));
+  for (const name of ['sh', 'sleep', 'true', 'cat', 'dd', 'echo']) {
+    symlinkSync('/bin/busybox', join(folder, 'rootfs/bin', name));
+  }
+  execFileSync('runc', ['spec'], { cwd: folder });
+  if (change) {
+    const spec = JSON.parse(readFileSync(join(folder, 'config.json')));
+    change(spec);
+    writeFileSync(join(folder, 'config.json'), JSON.stringify(spec));
+  }
+  return folder;
+}
+
+function whyNot() {
+  const folder = mkdtempSync(join(tmpdir(), 'thunderlet-'));
+  try {
+    makeBundle(folder, (spec) => Object.assign(spec.process, { terminal: false, args: ['true'] }));
+    const { status, stderr } = spawnSync(
+      'runc',
+      ['--root', join(folder, 'state'), 'run', `probe-${process.pid}`],
+      { cwd: folder },
+    );
+    return status !== 0 && `runc does not work here: ${String(stderr).trim()}`;
+  } catch (error) {
+    return `runc or busybox-static is missing: ${error.message}`;
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+export const needsRunc = { skip: whyNot() };
+
+/** Containers outlive their server, so a test's own are removed by hand, before its folder is. */
+export function removeContainersAfter(t, box) {
+  t.teardown(() => {
+    const folder = box.path('volatile/Containers');
+    for (const id of existsSync(folder) ? readdirSync(folder) : []) {
+      spawnSync('runc', ['--root', join(folder, id, 'state'), 'delete', '--force', id]);
+    }
+  });
+}
+
+export async function connect(server) {
+  const client = await server.connect({ path: '/jsonrpc/Containers' });
+  await client.call('register', { event: 'statechange', id: 'me' });
+  client.shell = (name, script, more) =>
+    client.call('start', { name, command: 'sh', parameters: ['-c', script], ...more });
+  client.ending = async () => {
+    const { params } = await client.next();
+    return params.state === 'started' ? client.ending() : params;
+  };
+  /** Runs to its end, and gives what it wrote. */
+  client.output = async (name, more) => {
+    await client.call('start', { name, ...more });
+    await client.ending();
+    return client.call(`logs@${name}`);
+  };
+  return client;
+}
+
+export const polite = 'trap "exit 0" TERM; echo ready; sleep 600 & wait';

@@ -1,0 +1,41 @@
+// Runs the example of a page of the manual as it is written, but for its port and folder.
+
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { join } from 'node:path';
+import { root } from './server.js';
+
+export async function freePort() {
+  const probe = createServer().listen(0, '127.0.0.1');
+  await once(probe, 'listening');
+  const { port } = probe.address();
+  await new Promise((resolve) => probe.close(resolve));
+  return port;
+}
+
+/** Gives what the first shell block printed. It fails at the first command that does. */
+export async function runExample(page, folder) {
+  let [, script] = /```sh\n(.*?)```/s.exec(readFileSync(join(root, 'docs', page), 'utf8'));
+  for (const port of new Set(script.match(/\b(9998|8443|10700)\b/g))) {
+    script = script.replaceAll(port, await freePort());
+  }
+  const stopJobs = "trap 'kill $(jobs -p) 2>/dev/null || true; wait' EXIT";
+  const shell = spawn('bash', ['-ec', `${stopJobs}\n${script.replaceAll('/tmp/box', folder)}`], {
+    cwd: root,
+    env: { ...process.env, PATH: `${join(root, 'build')}:${process.env.PATH}`, no_proxy: '*' },
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
+  const output = { stdout: '', stderr: '' };
+  for (const name of Object.keys(output)) {
+    shell[name].on('data', (bytes) => {
+      output[name] += bytes;
+    });
+  }
+  const [code] = await once(shell, 'close');
+  if (code !== 0) {
+    throw new Error(`the example of ${page} ended with ${code}:\n${output.stdout}${output.stderr}`);
+  }
+  return output.stdout;
+}
