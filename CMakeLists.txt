@@ -5,7 +5,7 @@ set(THUNDERLET_WITHOUT "" CACHE STRING "Plugin classes to leave out of the build
 option(THUNDERLET_WERROR "Treat warnings in our own code as errors" ON)
 option(THUNDERLET_TOOLS "Build the benchmark's programs and the tests' addon" ON)
 
-set(PLUGINS Containers Dictionary FirmwareControl PackageManager SecurityAgent)
+set(PLUGINS Containers Dictionary FirmwareControl PackageManager Provisioning SecurityAgent)
 list(REMOVE_ITEM PLUGINS "" ${THUNDERLET_WITHOUT})
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -62,6 +62,10 @@ if(PLUGINS MATCHES "FirmwareControl|PackageManager|Provisioning")
   find_package(CURL REQUIRED)
   find_package(OpenSSL REQUIRED)
   add_own_addon(transfer CURL::libcurl OpenSSL::Crypto)
+endif()
+
+if(Provisioning IN_LIST PLUGINS)
+  add_own_addon(vault OpenSSL::Crypto)
 endif()
 
 if(PackageManager IN_LIST PLUGINS)

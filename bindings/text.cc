@@ -70,6 +70,11 @@ std::string base64(std::string bytes) {
   return toBase64(bytes);
 }
 
+std::optional<Bytes> decodeBase64(std::string text) {
+  auto bytes = fromBase64(text);
+  return bytes ? std::optional(Bytes{std::move(*bytes)}) : std::nullopt;
+}
+
 std::string checksum(std::string bytes) {
   return shortChecksum(bytes);
 }
@@ -85,6 +90,7 @@ void bindText(Napi::Object exports) {
   bind<findInvalid>(exports, "findInvalid");
   bind<memberSource>(exports, "memberSource");
   bind<base64>(exports, "base64");
+  bind<decodeBase64>(exports, "fromBase64");
   bind<checksum>(exports, "checksum");
 }
 

@@ -18,6 +18,8 @@ export const text = part<{
   /** A member of a JSON object exactly as it was written, or '' if there is none. */
   memberSource(object: string, name: string): string;
   base64(bytes: string | Uint8Array): string;
+  /** Undefined if it is not base64. */
+  fromBase64(text: string): Uint8Array | undefined;
   /** The first eight hexadecimal digits of the SHA-256. */
   checksum(bytes: string | Uint8Array): string;
 }>('text');

@@ -127,6 +127,7 @@ std::unique_ptr<ScriptRequest> request(Napi::Env env, Napi::Object given) {
                                text("certfile"),
                                text("keyfile"),
                                text("proxy"),
+                               field<std::optional<bool>>(given, "isDirect").value_or(false),
                                field<uint32_t>(given, "stallMs"),
                                field<uint32_t>(given, "timeoutMs")};
   return withHttpCodes(env, [&] { return std::make_unique<ScriptRequest>(options); });

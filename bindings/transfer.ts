@@ -15,6 +15,8 @@ export interface RequestOptions {
   readonly certfile?: string;
   readonly keyfile?: string;
   readonly proxy?: string;
+  /** No proxy, not even the environment's. */
+  readonly isDirect?: boolean;
   readonly stallMs: number;
   /** For the whole request; 0 for no limit. */
   readonly timeoutMs: number;

@@ -23,6 +23,10 @@ export function argumentList(): Schema<string[]> {
 export interface RunOptions extends Omit<SpawnOptions, 'file'> {
   /** It is killed after this long. Without one, it may run for ever. */
   readonly timeoutMs?: number;
+  /** It is killed if its output is longer, with the `code` EFBIG. Without one, the last MB is kept. */
+  readonly largestBytes?: number;
+  /** No error quotes what it wrote. */
+  readonly isSecret?: boolean;
 }
 
 export interface Running extends Closable {
@@ -62,10 +66,18 @@ class Tail {
 
 /** Runs a program, never through a shell. Closing it kills it. Throws if it cannot be started. */
 export function runCommand(command: readonly string[], options: RunOptions = {}): Running {
-  const { timeoutMs } = options;
+  const { timeoutMs, largestBytes = Infinity, isSecret } = options;
   const child = spawn(command, ['nothing', 'pipe', 'pipe'], options);
   const [output, errors] = [new Tail(), new Tail()];
-  const streams = [child.stream(1, output.receive), child.stream(2, errors.receive)];
+  let size = 0;
+  const receive = (bytes: Uint8Array) => {
+    output.receive(bytes);
+    size += bytes.length;
+    if (size > largestBytes) {
+      child.signal('SIGKILL');
+    }
+  };
+  const streams = [child.stream(1, receive), child.stream(2, errors.receive)];
   let late = false;
   const timer =
     timeoutMs === undefined
@@ -84,11 +96,18 @@ export function runCommand(command: readonly string[], options: RunOptions = {})
     for (const stream of streams) {
       stream.close();
     }
+    if (size > largestBytes) {
+      throw Object.assign(new Error(`${command[0]} wrote more than ${largestBytes} bytes`), {
+        code: 'EFBIG',
+      });
+    }
     if (late) {
       throw new RpcError('ERROR_TIMEDOUT', `${command[0]} took more than ${timeoutMs} ms`);
     }
     if (exit.status !== 0 || exit.signal !== 0) {
-      const said = (String(errors).trim() || String(output).trim()).slice(-quotedLength);
+      const said = isSecret
+        ? ''
+        : (String(errors).trim() || String(output).trim()).slice(-quotedLength);
       throw new RpcError(
         'ERROR_GENERAL',
         `${command[0]} ${describeExit(exit)}${said && `: ${said}`}`,

@@ -5,6 +5,7 @@ import { quickJs, test } from './support/server.js';
 const pages = [
   ['firmware-control.md', /upgradecompleted/],
   ['package-manager.md', /"id":"hello".*hello\n$/s],
+  ['provisioning.md', /"status":200,"tokens":\["playready"\].*"value":"aGVsbG8K"/s],
   ['containers.md', /"allocated":\d+.*"result":"hello\\n".*"id":4,"result":null/s, needsRunc],
 ];
 

@@ -130,7 +130,8 @@ export function readPluginEntry(value: unknown, origin: string, fileName?: strin
     startuporder: entry.startuporder,
     precondition: entry.precondition,
     termination: entry.termination,
-    control: entry.control,
+    control:
+      entry.classname === 'Provisioning' ? ['Provisioning', ...entry.control] : entry.control,
     root: entry.root,
     outofprocess: entry.outofprocess,
     configuration: entry.configuration,

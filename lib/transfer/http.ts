@@ -15,11 +15,12 @@ export interface Ask {
   readonly headers?: readonly string[];
   readonly body?: string;
   readonly timeoutMs?: number;
+  readonly isDirect?: boolean;
 }
 
 /** Makes one request, and hands the response to `use` before its body is read. */
 export async function withResponse<Result>(
-  { url, headers = [], body, timeoutMs = 0 }: Ask,
+  { url, headers = [], body, timeoutMs = 0, isDirect }: Ask,
   { cafile, certfile, keyfile, proxy, stalltime }: ConnectionSettings,
   use: (response: Response) => Result | Promise<Result>,
 ): Promise<Result> {
@@ -32,6 +33,7 @@ export async function withResponse<Result>(
     certfile,
     keyfile,
     proxy,
+    isDirect,
     stallMs,
     timeoutMs,
   });

@@ -69,6 +69,11 @@ export function isLocal(location: Location): boolean {
   return location.startsWith('/');
 }
 
+/** `host` is as in a URL. */
+export function isLoopback(host: string): boolean {
+  return /^(localhost|127(\.\d{1,3}){3}|\[::1\])$/i.test(host);
+}
+
 /** Throws, with the cause, for what may not be downloaded from. `name` is added to its path. */
 export function parseLocation(given: string, folders: readonly string[], name?: string): Location {
   const text = given.trim();

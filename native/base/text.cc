@@ -77,6 +77,32 @@ std::string toBase64(std::string_view bytes) {
   return text;
 }
 
+std::optional<std::string> fromBase64(std::string_view text) {
+  text = text.substr(0, text.find_last_not_of("=\r\n") + 1);
+  std::string bytes;
+  uint32_t bits = 0;
+  int count = 0;
+  for (const char digit : text) {
+    if (digit == '\r' || digit == '\n') {
+      continue;
+    }
+    const int value = digit >= 'A' && digit <= 'Z'   ? digit - 'A'
+                      : digit >= 'a' && digit <= 'z' ? digit - 'a' + 26
+                      : digit >= '0' && digit <= '9' ? digit - '0' + 52
+                      : digit == '+' || digit == '-' ? 62
+                      : digit == '/' || digit == '_' ? 63
+                                                     : -1;
+    if (value < 0) {
+      return std::nullopt;
+    }
+    bits = bits << 6 | value;
+    if ((count += 6) >= 8) {
+      bytes.push_back(static_cast<char>(bits >> (count -= 8)));
+    }
+  }
+  return count < 6 ? std::optional(std::move(bytes)) : std::nullopt;
+}
+
 std::string toLowerCase(std::string_view text) {
   std::string lower(text);
   std::transform(lower.begin(), lower.end(), lower.begin(), [](char letter) {

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -21,6 +22,8 @@ inline bool isUtf8(std::string_view text) {
 void appendUtf8(std::string& text, uint32_t codePoint);
 
 std::string toBase64(std::string_view bytes);
+// Either alphabet, with or without padding and line ends.
+std::optional<std::string> fromBase64(std::string_view text);
 std::string toLowerCase(std::string_view text);
 
 inline uint8_t byteAt(std::string_view bytes, size_t offset) {

@@ -84,6 +84,7 @@ void HttpClient::configure(const HttpOptions& options) {
   setIfGiven(CURLOPT_SSLCERT, options.certificateFile);
   setIfGiven(CURLOPT_SSLKEY, options.keyFile);
   setIfGiven(CURLOPT_PROXY, options.proxy);
+  setIfGiven(CURLOPT_NOPROXY, options.isDirect ? "*" : "");
   for (const std::string& header : options.headers) {
     headers_.reset(curl_slist_append(headers_.release(), header.c_str()));
   }

@@ -24,6 +24,8 @@ struct HttpOptions {
   std::string certificateFile;
   std::string keyFile;
   std::string proxy;
+  // No proxy at all.
+  bool isDirect;
   // It fails when nothing arrives for this long, and when all of it takes `timeoutMs` (unless 0).
   uint32_t stallMs;
   uint32_t timeoutMs;

@@ -1,6 +1,6 @@
-import { currentProcess } from '../../bindings/process.ts';
 import type { Peer } from '../../bindings/server.ts';
-import { isOwnUser, type Permit } from '../../lib/access/access.ts';
+import type { Permit } from '../../lib/access/access.ts';
+import { localUsers } from '../../lib/access/users.ts';
 import {
   anything,
   array,
@@ -35,8 +35,7 @@ export default class SecurityAgent extends Plugin<typeof settings> {
 
   #tokens!: Tokens;
   #acl: Acl = () => nothing;
-  #users: number[] = [];
-  #groups: number[] = [];
+  #trusts = (_peer: Peer) => false;
 
   readonly createtoken = method(
     'Issues a token for the page at a URL. Only for permitted users, over the Unix socket.',
@@ -63,13 +62,12 @@ export default class SecurityAgent extends Plugin<typeof settings> {
     const framework = frameworkOf(this.context);
     // From here on clients are checked, even if what follows fails.
     framework.appoint(undefined);
-    this.#users = this.settings.tokenusers.map((name) => currentProcess.findUser(name));
-    this.#groups = this.settings.tokengroups.map((name) => currentProcess.findGroup(name));
+    this.#trusts = localUsers(this.settings.tokenusers, this.settings.tokengroups);
     this.#tokens = await Tokens.create();
     await this.#loadAcl();
     framework.appoint({
       permit: (token) => this.#permit(token),
-      trusts: (peer) => this.#trusts(peer),
+      trusts: this.#trusts,
     });
     this.context.own({ close: () => framework.appoint(undefined) });
   }
@@ -92,13 +90,5 @@ export default class SecurityAgent extends Plugin<typeof settings> {
   #permit(token: string): Permit | undefined {
     const payload = this.#tokens.open(token);
     return payload === undefined ? undefined : this.#acl(JSON.parse(payload).url);
-  }
-
-  #trusts(peer: Peer): boolean {
-    return (
-      isOwnUser(peer) ||
-      (peer.transport === 'unix' &&
-        (this.#users.includes(peer.uid) || this.#groups.includes(peer.gid)))
-    );
   }
 }

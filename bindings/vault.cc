@@ -1,0 +1,45 @@
+// The vault addon. It brings libcrypto, so only workers load it.
+
+#include "bindings/bind.h"
+#include "native/transfer/openssl.h"
+#include "native/vault/device-key.h"
+#include "native/vault/seal.h"
+
+namespace thunderlet {
+namespace {
+
+Bytes sealText(std::string key, std::string plain) {
+  return {seal(key, plain)};
+}
+
+std::optional<std::string> unsealText(std::string key, std::string sealed) {
+  return unseal(key, sealed);
+}
+
+std::optional<Bytes> publicKey(std::string pem) {
+  const auto der = publicKeyOf(pem);
+  return der ? std::optional(Bytes{*der}) : std::nullopt;
+}
+
+Bytes sha256(std::string bytes) {
+  Bytes digest{std::string(32, '\0')};
+  insist(
+      EVP_Digest(bytes.data(), bytes.size(), roomIn(digest.data), nullptr, EVP_sha256(), nullptr),
+      "hash");
+  return digest;
+}
+
+Napi::Object initialise(Napi::Env, Napi::Object exports) {
+  bind<sealText>(exports, "seal");
+  bind<unsealText>(exports, "unseal");
+  bind<makeDeviceKey>(exports, "makeDeviceKey");
+  bind<publicKey>(exports, "publicKey");
+  bind<sha256>(exports, "sha256");
+  return exports;
+}
+
+}  // namespace
+}  // namespace thunderlet
+
+using thunderlet::initialise;
+NODE_API_MODULE(vault, initialise)

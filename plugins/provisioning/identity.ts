@@ -1,0 +1,62 @@
+import { files } from '../../bindings/files.ts';
+import { text } from '../../bindings/text.ts';
+import { vault } from '../../bindings/vault.ts';
+import { decodeFile } from '../../lib/files/decode.ts';
+import { plainName } from './credentials.ts';
+import type { Setup } from './settings.ts';
+
+export interface Identity {
+  readonly id: string;
+  /** In PEM. */
+  readonly publicKey: string;
+}
+
+export function deviceKeyPath({ settings, folder }: Setup): string {
+  return settings.devicekeyfile || `${folder}/device.pem`;
+}
+
+async function readPublicKey(path: string): Promise<Uint8Array> {
+  let pem: string | Uint8Array | undefined = await files.read(path, 64 * 1024);
+  if (pem === undefined) {
+    pem = vault.makeDeviceKey();
+    await files.replace(path, pem);
+  }
+  const publicKey = vault.publicKey(pem);
+  // A new key would be a new device, which is not ours to decide.
+  if (publicKey === undefined) {
+    throw new Error(
+      `${path} is not a private key with its certificate: restore it, or move it away and enrol the box again`,
+    );
+  }
+  return publicKey;
+}
+
+async function readSerial(path: string): Promise<string> {
+  const bytes = await files.read(path, 4096);
+  if (bytes === undefined) {
+    throw new Error(`the "idfile" ${path} does not exist`);
+  }
+  // The device tree ends its strings with a NUL.
+  const serial = decodeFile(bytes)
+    .text.replace(/[\s\0]+$/, '')
+    .trim();
+  if (!plainName.test(serial)) {
+    throw new Error(
+      `the "idfile" ${path} must hold one line of up to 128 letters, digits and . _ : -`,
+    );
+  }
+  return serial;
+}
+
+export async function readIdentity(setup: Setup): Promise<Identity> {
+  const { idfile } = setup.settings;
+  const der = await readPublicKey(deviceKeyPath(setup));
+  const digits = [...vault.sha256(der).subarray(0, 16)].map((byte) =>
+    byte.toString(16).padStart(2, '0'),
+  );
+  const lines = text.base64(der).replace(/.{1,64}/g, '$&\n');
+  return {
+    id: idfile ? await readSerial(idfile) : digits.join(''),
+    publicKey: `-----BEGIN PUBLIC KEY-----\n${lines}-----END PUBLIC KEY-----\n`,
+  };
+}

@@ -1,0 +1,234 @@
+import type { Peer } from '../../bindings/server.ts';
+import { localUsers } from '../../lib/access/users.ts';
+import {
+  array,
+  type Closable,
+  event,
+  type Fields,
+  integer,
+  method,
+  object,
+  optional,
+  Plugin,
+  property,
+  RpcError,
+  string,
+} from '../../lib/api.ts';
+import { messageOf } from '../../lib/errors.ts';
+import { VersionedFile } from '../../lib/files/versioned.ts';
+import { Turns } from '../../lib/turns.ts';
+import type { Tasks } from './job.ts';
+import { type Outcome, statuses } from './outcome.ts';
+import { backOfficeUrl, settings } from './settings.ts';
+
+const status = integer({
+  description: 'An HTTP status; 0 never tried, 1 unreachable, 2 an unusable answer, 3 not stored.',
+});
+const label = optional(string(), 'playready');
+const recordShape = {
+  status,
+  chosen: array(object({ label: string(), index: integer({ min: 0 }) })),
+};
+type Kept = Fields<typeof recordShape>;
+const longestRetryAfter = 86_400;
+
+export default class Provisioning extends Plugin<typeof settings> {
+  static override readonly settings = settings;
+
+  readonly #file = new VersionedFile(
+    this.context,
+    `${this.context.persistentPath}/state.json`,
+    1,
+    object(recordShape),
+  );
+  readonly #changes = new Turns();
+  #kept: Kept = { status: statuses.neverTried, chosen: [] };
+  #identity = { id: '', publicKey: '' };
+  #credentials = new Map<string, string[]>();
+  #last: { status: number; cause?: string } = { status: statuses.neverTried };
+  #mayRead = (_peer: Peer) => false;
+  #running = false;
+  #stopped = false;
+  #retry: Closable | undefined;
+  #retries = 0;
+
+  readonly provisioningchange = event('Sent when an attempt has ended.', { status });
+
+  readonly provision = method('Starts to fetch the credentials.', {}, () => {
+    this.#needBackend();
+    if (this.#running) {
+      throw new RpcError('ERROR_INPROGRESS', 'provisioning is in progress');
+    }
+    this.#attempt();
+  });
+
+  readonly index = method(
+    "Picks which of a label's keys is in use.",
+    { label, index: optional(integer({ min: 0 }), 0) },
+    ({ label, index }) => {
+      this.#needBackend();
+      const { length } = this.#keysOf(label);
+      if (index >= length) {
+        throw new RpcError('ERROR_INVALID_RANGE', `the keys of ${label} are 0 to ${length - 1}`);
+      }
+      return this.#keep(({ status, chosen }) => ({
+        status,
+        chosen: [...chosen.filter((choice) => choice.label !== label), { label, index }],
+      }));
+    },
+  );
+
+  readonly id = property('The identity of the device.', string(), () => this.#identity.id);
+
+  readonly publickey = property(
+    'The public half of the device key in PEM, to enrol it by.',
+    string(),
+    () => this.#identity.publicKey,
+  );
+
+  readonly state = property(
+    'Whether the device is provisioned, and with which labels.',
+    { id: string(), status, tokens: array(string()) },
+    () => {
+      this.#needBackend();
+      const tokens = [...this.#credentials.keys()];
+      return {
+        id: this.#identity.id,
+        status: tokens.length > 0 ? statuses.provisioned : this.#last.status,
+        tokens,
+      };
+    },
+  );
+
+  readonly lastresult = property(
+    'How the last attempt ended.',
+    { status, cause: optional(string()) },
+    () => this.#last,
+  );
+
+  readonly credential = method(
+    "Gives a label's key in use. Only to plugins, and to permitted users on the Unix socket.",
+    { label },
+    { index: integer(), count: integer(), value: string({ description: 'In base64.' }) },
+    ({ label }, { peer }) => {
+      if (peer.transport !== 'plugin' && !this.#mayRead(peer)) {
+        const cause =
+          'credentials are given only over the Unix socket, to "readusers" and "readgroups"';
+        throw new RpcError('ERROR_PRIVILIGED_REQUEST', cause);
+      }
+      const keys = this.#keysOf(label);
+      const choice = this.#kept.chosen.find(
+        (each) => each.label === label && each.index < keys.length,
+      );
+      const index = choice?.index ?? 0;
+      return { index, count: keys.length, value: keys[index] as string };
+    },
+  );
+
+  override async onActivate(): Promise<void> {
+    const { context, settings } = this;
+    if (settings.server && settings.command) {
+      throw new Error('give "server" or "command", not both');
+    }
+    if (settings.server) {
+      backOfficeUrl(settings);
+    }
+    this.#mayRead = localUsers(settings.readusers, settings.readgroups);
+    await context.files.makeFolders(context.persistentPath);
+    await context.lock(context.persistentPath);
+    const { credentials, ...identity } = await this.#run('open');
+    this.#identity = identity;
+    this.#kept = (await this.#file.read()) ?? this.#kept;
+    this.#hold(credentials);
+    // The store is the truth: it may have been set aside since.
+    const isStale = this.#kept.status === statuses.provisioned && credentials.length === 0;
+    this.#last = { status: isStale ? statuses.neverTried : this.#kept.status };
+    this.#retryIfDue();
+  }
+
+  override onDeactivate(): void {
+    this.#stopped = true;
+  }
+
+  async #run<Task extends keyof Tasks>(task: Task) {
+    const { callsign, persistentPath: folder } = this.context;
+    const job = await this.context.startJob(
+      [task, { settings: this.settings, callsign, folder }],
+      {},
+    );
+    return (await job.result) as Awaited<ReturnType<Tasks[Task]>>;
+  }
+
+  async #attempt(): Promise<void> {
+    const { log } = this.context;
+    this.#running = true;
+    this.#retry?.close();
+    const { status, cause, credentials, retryAfter } = await this.#run('provision').catch(
+      (error): Outcome => ({ status: statuses.failedHere, cause: messageOf(error) }),
+    );
+    if (this.#stopped) {
+      return;
+    }
+    if (credentials) {
+      this.#hold(credentials);
+      log.info(`provisioned: ${[...this.#credentials.keys()].join(', ')}`);
+    } else {
+      log.warning(`the attempt failed: ${cause}`);
+    }
+    await this.#keep(({ chosen }) => ({ status, chosen })).catch((error) =>
+      log.error(messageOf(error)),
+    );
+    this.#last = { status, cause };
+    this.#running = false;
+    this.#retryIfDue(retryAfter);
+    this.provisioningchange.emit({ status });
+  }
+
+  /** The first try waits too: after an outage a whole fleet starts in the same second. */
+  #retryIfDue(retryAfter = 0): void {
+    const { autoprovision, retrydelay, maxretrydelay, server, command } = this.settings;
+    if (!autoprovision || !(server || command) || this.#credentials.size > 0) {
+      return;
+    }
+    const longest = Math.min(maxretrydelay, retrydelay * 2 ** this.#retries);
+    const least = this.#retries++ === 0 ? 0 : longest / 2;
+    const seconds =
+      Math.min(retryAfter, longestRetryAfter) + least + Math.random() * (longest - least);
+    this.context.log.info(`the next attempt is in ${seconds.toFixed(2)} s`);
+    this.#retry = this.context.after(seconds * 1000, () => this.#attempt());
+  }
+
+  #hold(credentials: Iterable<[string, string[]]>): void {
+    this.#credentials = new Map(credentials);
+    this.context.setSubsystem('Provisioning', this.#credentials.size > 0);
+  }
+
+  /** Flash wears, so the same failure is not written again at each retry. */
+  #keep(change: (kept: Kept) => Kept): Promise<void> {
+    return this.#changes.take(async () => {
+      const { status, chosen } = this.#kept;
+      const next = change(this.#kept);
+      if (JSON.stringify(next) !== JSON.stringify({ status, chosen })) {
+        await this.#file.write(next);
+        this.#kept = next;
+      }
+    });
+  }
+
+  #keysOf(label: string): string[] {
+    const keys = this.#credentials.get(label);
+    if (keys === undefined) {
+      throw new RpcError(
+        'ERROR_UNKNOWN_KEY',
+        `there is no credential labelled "${label.slice(0, 128)}"`,
+      );
+    }
+    return keys;
+  }
+
+  #needBackend(): void {
+    if (!this.settings.server && !this.settings.command) {
+      throw new RpcError('ERROR_UNAVAILABLE', 'neither "server" nor "command" is configured');
+    }
+  }
+}

@@ -1,0 +1,26 @@
+// All that needs libcrypto or libcurl, which the server would never get rid of again.
+
+import { fetchCredentials } from './backends.ts';
+import type { Credentials } from './credentials.ts';
+import { type Identity, readIdentity } from './identity.ts';
+import type { Outcome } from './outcome.ts';
+import type { Setup } from './settings.ts';
+import { Store } from './store.ts';
+
+const tasks = {
+  async open(setup: Setup): Promise<Identity & { credentials: Credentials }> {
+    return { ...(await readIdentity(setup)), credentials: await new Store(setup).read() };
+  },
+
+  async provision(setup: Setup): Promise<Outcome> {
+    const outcome = await fetchCredentials(setup, (await readIdentity(setup)).id);
+    if (outcome.credentials) {
+      await new Store(setup).write(outcome.credentials);
+    }
+    return outcome;
+  },
+};
+
+export type Tasks = typeof tasks;
+
+export default ([task, setup]: [keyof Tasks, Setup]) => tasks[task](setup);

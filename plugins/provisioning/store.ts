@@ -1,0 +1,84 @@
+import { files } from '../../bindings/files.ts';
+import { secrets } from '../../bindings/secrets.ts';
+import { text } from '../../bindings/text.ts';
+import { vault } from '../../bindings/vault.ts';
+import { type Log, object, string } from '../../lib/api.ts';
+import { setAside } from '../../lib/files/set-aside.ts';
+import { VersionedFile } from '../../lib/files/versioned.ts';
+import { createLog } from '../../lib/log.ts';
+import { type Credentials, formatCredentials, parseCredentials } from './credentials.ts';
+import type { Setup } from './settings.ts';
+
+const keyBytes = 32;
+
+/** HKDF's extract step, so that a key file may have any length. The salt binds the format. */
+function keyFrom(material: Uint8Array): Uint8Array {
+  return secrets.hmacSha256('thunderlet credentials 1', material);
+}
+
+/** The sealed credentials. */
+export class Store {
+  readonly #log: Log;
+  readonly #keyPath: string;
+  readonly #file: VersionedFile<{ sealed: string }>;
+
+  constructor({ settings, folder, callsign }: Setup) {
+    this.#log = createLog(callsign);
+    this.#keyPath = settings.sealkeyfile || `${folder}/seal.key`;
+    const shape = object({ sealed: string() });
+    this.#file = new VersionedFile(
+      { files, log: this.#log },
+      `${folder}/credentials.json`,
+      1,
+      shape,
+    );
+  }
+
+  async read(): Promise<Credentials> {
+    const [key, stored] = [await this.#readKey(), await this.#file.read()];
+    if (stored === undefined) {
+      return [];
+    }
+    // The key's partition may only be late, so the store stays where it is.
+    if (key === undefined) {
+      this.#log.error(`${this.#file.path} cannot be opened: ${this.#keyPath} is missing`);
+      return [];
+    }
+    const plain = vault.unseal(key, text.fromBase64(stored.sealed) ?? new Uint8Array());
+    if (plain === undefined) {
+      await this.#setAside(`was changed, or sealed under another key than ${this.#keyPath}`);
+      return [];
+    }
+    return parseCredentials(plain);
+  }
+
+  async write(credentials: Credentials): Promise<void> {
+    const key = (await this.#readKey()) ?? (await this.#makeKey());
+    await this.#file.write({
+      sealed: text.base64(vault.seal(key, formatCredentials(credentials))),
+    });
+  }
+
+  async #readKey(): Promise<Uint8Array | undefined> {
+    const material = await files.read(this.#keyPath, 4096);
+    if (material !== undefined && material.length < keyBytes) {
+      throw new Error(`${this.#keyPath} has ${material.length} bytes, and a key needs ${keyBytes}`);
+    }
+    return material && keyFrom(material);
+  }
+
+  async #makeKey(): Promise<Uint8Array> {
+    const material = await secrets.random(keyBytes);
+    await files.replace(this.#keyPath, material);
+    if (await files.exists(this.#file.path)) {
+      await this.#setAside('was sealed under a key that is missing');
+    }
+    return keyFrom(material);
+  }
+
+  async #setAside(cause: string): Promise<void> {
+    const { path } = this.#file;
+    this.#log.error(`${path} ${cause}; it is kept as ${await setAside(path)}`);
+    await files.remove(path);
+  }
+}
