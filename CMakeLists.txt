@@ -1,11 +1,12 @@
 cmake_minimum_required(VERSION 3.18)
 project(thunderlet C CXX)
 
-set(THUNDERLET_WITHOUT "" CACHE STRING "Plugin classes to leave out of the build")
+set(THUNDERLET_WITHOUT "" CACHE STRING "Plugin classes to leave out of the build, or AVS's features PortAudio and Keyword")
 option(THUNDERLET_WERROR "Treat warnings in our own code as errors" ON)
 option(THUNDERLET_TOOLS "Build the benchmark's programs and the tests' addon" ON)
 
-set(PLUGINS Containers Dictionary FirmwareControl PackageManager Provisioning SecurityAgent)
+set(PLUGINS
+  AudioInput AVS Containers Dictionary FirmwareControl PackageManager Provisioning SecurityAgent)
 list(REMOVE_ITEM PLUGINS "" ${THUNDERLET_WITHOUT})
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -58,7 +59,7 @@ function(add_own_addon name)
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/Release)
 endfunction()
 
-if(PLUGINS MATCHES "FirmwareControl|PackageManager|Provisioning")
+if(PLUGINS MATCHES "AVS|FirmwareControl|PackageManager|Provisioning")
   find_package(CURL REQUIRED)
   find_package(OpenSSL REQUIRED)
   add_own_addon(transfer CURL::libcurl OpenSSL::Crypto)
@@ -70,9 +71,27 @@ endif()
 
 if(PackageManager IN_LIST PLUGINS)
   find_package(LibArchive REQUIRED)
-  find_package(SQLite3 REQUIRED)
   add_own_addon(unpack LibArchive::LibArchive)
+endif()
+
+if(PLUGINS MATCHES "AVS|PackageManager")
+  find_package(SQLite3 REQUIRED)
   add_own_addon(sqlite SQLite::SQLite3)
+endif()
+
+if(AVS IN_LIST PLUGINS)
+  find_package(PkgConfig REQUIRED)
+  pkg_check_modules(VOICE REQUIRED IMPORTED_TARGET libmpg123 libnghttp2 speexdsp)
+  add_own_addon(voice PkgConfig::VOICE OpenSSL::SSL Threads::Threads ${CMAKE_DL_LIBS})
+  # These two are loaded when they are first used, so only their headers are needed.
+  if(NOT PortAudio IN_LIST THUNDERLET_WITHOUT)
+    target_compile_definitions(voice PRIVATE THUNDERLET_WITH_PORTAUDIO)
+  endif()
+  if(NOT Keyword IN_LIST THUNDERLET_WITHOUT)
+    pkg_check_modules(SPHINX REQUIRED pocketsphinx)
+    target_include_directories(voice SYSTEM PRIVATE ${SPHINX_INCLUDE_DIRS})
+    target_compile_definitions(voice PRIVATE THUNDERLET_WITH_KEYWORD)
+  endif()
 endif()
 
 if(Containers IN_LIST PLUGINS)

@@ -12,6 +12,7 @@ export {
   anything,
   array,
   boolean,
+  bytes,
   type Fields,
   integer,
   number,

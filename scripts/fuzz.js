@@ -16,7 +16,11 @@ const all = readdirSync(join(root, 'test/fuzz')).flatMap(
 const parsers = readFileSync(join(root, 'bindings/sources.txt'), 'utf8')
   .split('\n')
   .filter((path) => /^native\/(base|rpc|net\/(http|stream|websocket))/.test(path))
-  .concat('native/containers/cgroup-files.cc');
+  .concat(
+    'native/containers/cgroup-files.cc',
+    'native/voice/multipart.cc',
+    'native/voice/wyoming.cc',
+  );
 const folder = join(root, 'build/fuzz');
 const flags = ['-std=c++17', '-g', '-O1', `-I${root}`, '-fsanitize=fuzzer,address,undefined'];
 flags.push('-fno-sanitize-recover=all');

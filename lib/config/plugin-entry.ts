@@ -104,7 +104,10 @@ export function workerSettings(
   const inner = isObject(configuration) ? configuration : {};
   const given = JSON.parse(JSON.stringify(inner.root ?? entry.root ?? {}));
   const { mode, outofprocess, ...settings } = readAt('root', object(rootShape), given);
-  const older = outofprocess ?? entry.outofprocess ?? boolean().read(inner.outofprocess ?? false);
+  // AVS brings large libraries, which only the end of a process gives back.
+  const byDefault = entry.classname === 'AVS';
+  const older =
+    outofprocess ?? entry.outofprocess ?? boolean().read(inner.outofprocess ?? byDefault);
   if (mode === 'Container' || mode === 'Distributed') {
     throw new Refusal(`is ${mode}, and only Off and Local are supported`, ['root', 'mode']);
   }

@@ -34,6 +34,15 @@ export interface Context {
   ): Promise<RunningJob<Result>>;
   /** Calls another plugin as a client would, with JSON values. It fails with an RpcError. */
   call(designator: string, params?: unknown): Promise<unknown>;
+  /**
+   * Hears another plugin's events, internal ones too, through all its activations. `gone` is called
+   * when it stops. A payload must not be changed.
+   */
+  listen(
+    callsign: string,
+    heard: (event: string, payload: unknown) => unknown,
+    gone?: () => unknown,
+  ): Closable;
   /** Meets or ends other plugins' preconditions. Deactivation makes the subsystem inactive. */
   setSubsystem(subsystem: Subsystem, active: boolean): void;
   /** The exports of a Node-API addon. It stays loaded until the process ends. */

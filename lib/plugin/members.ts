@@ -109,6 +109,8 @@ export interface EventOptions<Payload> {
    * the part of its id before the first dot.
    */
   readonly topic?: 'index' | 'index-or-id';
+  /** Only plugins hear it, through `context.listen`. Its payload may hold a Uint8Array. */
+  readonly isInternal?: boolean;
   /** What a new subscriber is sent at once. */
   readonly current?: (topic: string | undefined) => Payload[];
 }

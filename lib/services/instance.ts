@@ -22,7 +22,11 @@ export type FailureReason = 'Failure' | 'MemoryExceeded' | 'WatchdogExpired';
 /** Whom an instance tells what happens. */
 export interface Owner {
   emit(event: string, payload: unknown, topics: readonly string[] | undefined): void;
+  /** An event for plugins alone. */
+  share(event: string, payload: unknown): void;
   invoke(designator: string, params: unknown): Promise<unknown>;
+  /** Asks for `hear` to be called. */
+  listen(callsign: string): void;
   setSubsystem(subsystem: Subsystem, active: boolean): void;
   fail(reason: FailureReason, cause: string): void;
 }
@@ -48,6 +52,8 @@ export interface Instance {
   endpoint(name: string): Endpoint;
   /** What a new subscriber is sent at once. */
   current(event: string, topic: string | undefined): unknown[] | Promise<unknown[]>;
+  /** Another plugin's event; without one, that plugin has stopped. */
+  hear(callsign: string, event?: string, payload?: unknown): void;
   /** Lets the plugin finish its work. */
   stop(): Promise<void>;
   /** Releases all that it opened, at any point of its life. */

@@ -44,21 +44,27 @@ export class LocalInstance implements Instance {
     this.#plugin = plugin;
     for (const [name, member] of membersOf(plugin)) {
       if (member.kind === 'event') {
-        member.sink ??= (payload, topics) => this.#owner.emit(name, payload, topics);
+        member.sink ??= (payload, topics) =>
+          member.options.isInternal
+            ? this.#owner.share(name, payload)
+            : this.#owner.emit(name, payload, topics);
         this.#events.set(name, member);
       } else {
         this.#endpoints.set(name, member.invoke);
       }
     }
     await plugin.onActivate();
+    const events = namesByValue(this.#events);
     return {
       version: PluginClass.version,
       interfaces: PluginClass.interfaces ?? [`J${this.#launch.classname}`],
       endpoints: namesByValue(this.#endpoints).map(([, names]) => names),
-      events: namesByValue(this.#events).map(([event, names]) => ({
-        names,
-        topic: event.options.topic,
-      })),
+      events: events
+        .filter(([{ options }]) => !options.isInternal)
+        .map(([event, names]) => ({
+          names,
+          topic: event.options.topic,
+        })),
     };
   }
 
@@ -68,6 +74,10 @@ export class LocalInstance implements Instance {
 
   current(event: string, topic: string | undefined): unknown[] {
     return this.#events.get(event)?.options.current?.(topic) ?? [];
+  }
+
+  hear(callsign: string, event?: string, payload?: unknown): void {
+    this.#context.hear(callsign, event, payload);
   }
 
   async stop(): Promise<void> {

@@ -26,6 +26,7 @@ export class PluginContext implements Context {
   readonly #owner: Owner;
   readonly #classname: string;
   readonly #open = new Set<Closable>();
+  readonly #listeners = new Set<Parameters<Context['listen']>>();
   #closed = false;
 
   constructor(launch: Launch, owner: Owner, framework: Framework | undefined) {
@@ -97,6 +98,22 @@ export class PluginContext implements Context {
 
   call(designator: string, params?: unknown): Promise<unknown> {
     return this.#perform(() => this.#owner.invoke(designator, params));
+  }
+
+  listen(...listener: Parameters<Context['listen']>): Closable {
+    this.#listeners.add(listener);
+    this.#owner.listen(listener[0]);
+    return this.own({ close: () => this.#listeners.delete(listener) });
+  }
+
+  hear(source: string, event?: string, payload?: unknown): void {
+    const { suspect } = watchdog;
+    for (const [callsign, heard, gone] of [...this.#listeners]) {
+      if (callsign === source) {
+        this.#run(() => (event === undefined ? gone?.() : heard(event, payload)));
+      }
+    }
+    watchdog.suspect = suspect;
   }
 
   setSubsystem(subsystem: Subsystem, active: boolean): void {

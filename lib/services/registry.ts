@@ -63,9 +63,18 @@ export class Registry {
       subsystems: this.subsystems,
       absence: (service) => absenceOf(service, config),
       instantiate: (service, owner) => instantiate(service, owner, framework()),
-      emitted: listener.emitted,
+      emitted: (service, event, payload, topics) => {
+        listener.emitted(service, event, payload, topics);
+        this.#share(service, event, payload);
+      },
+      shared: (...event) => this.#share(...event),
       invoke: listener.invoke,
-      changed: listener.stateChanged,
+      changed: (service) => {
+        listener.stateChanged(service);
+        if (service.active === undefined) {
+          this.#share(service);
+        }
+      },
     };
     const started = new Promise<void>((resolve) => {
       this.#started = resolve;
@@ -143,5 +152,11 @@ export class Registry {
       await within(patienceMs, stopped.at(-1) as Promise<unknown>, '').catch(() => undefined);
     }
     await Promise.all(stopped);
+  }
+
+  #share(source: Service, event?: string, payload?: unknown): void {
+    for (const service of this.#services.values()) {
+      service.hear(source, event, payload);
+    }
   }
 }

@@ -56,6 +56,7 @@ export interface Surroundings {
   absence(service: Service): string | undefined;
   instantiate(service: Service, owner: Owner): Promise<Instance>;
   emitted(service: Service, event: string, payload: unknown, topics?: readonly string[]): void;
+  shared(service: Service, event: string, payload: unknown): void;
   invoke(service: Service, designator: string, params: unknown): Promise<unknown>;
   /** It has come to rest in a new state. */
   changed(service: Service): void;
@@ -90,6 +91,7 @@ export class Service implements Suspect {
 
   readonly #around: Surroundings;
   readonly #provided = new Set<Subsystem>();
+  readonly #listensTo = new Set<string>();
   readonly #turns = new Turns();
   /** Stands for the current instance, so that an earlier one is not heard. */
   #owner: Owner | undefined;
@@ -208,6 +210,12 @@ export class Service implements Suspect {
     this.expect(Promise.all([this.activation, this.#turns.take(startIfDue)]));
   }
 
+  hear(source: Service, event?: string, payload?: unknown): void {
+    if (this.#listensTo.has(source.callsign)) {
+      this.active?.instance.hear(source.callsign, event, payload);
+    }
+  }
+
   #rest(state: State, reason: Reason): void {
     this.state = state;
     this.reason = reason;
@@ -282,6 +290,7 @@ export class Service implements Suspect {
       this.#around.subsystems.set(subsystem, false);
     }
     this.#provided.clear();
+    this.#listensTo.clear();
     after(0, () => host.releaseMemory?.());
   }
 
@@ -302,6 +311,8 @@ export class Service implements Suspect {
   #newOwner(): Owner {
     const owner: Owner = {
       emit: (...event) => this.#owner === owner && this.#around.emitted(this, ...event),
+      share: (...event) => this.#owner === owner && this.#around.shared(this, ...event),
+      listen: (callsign) => this.#listensTo.add(callsign),
       invoke: (...call) => this.#around.invoke(this, ...call),
       fail: (...failure) => this.#owner === owner && this.fail(...failure),
       setSubsystem: (subsystem, active) => {

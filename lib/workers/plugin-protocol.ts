@@ -9,6 +9,7 @@ export interface PluginWorker {
   /** What is JSON for the client travels as that text, and so do events: MessagePack alters some. */
   call(name: string, params: unknown, call: Call, source: string | undefined): unknown;
   current(event: string, topic: string | undefined): unknown[];
+  hear(callsign: string, event?: string, payload?: unknown): void;
   stop(): Promise<void>;
 }
 

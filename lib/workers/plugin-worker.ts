@@ -22,6 +22,8 @@ export function createPluginWorker(link: Pick<Link<Owner, object>, 'ask' | 'tell
   };
   const owner: Owner = {
     emit: (event, payload, topics) => link.tell('emit', event, JSON.stringify(payload), topics),
+    share: (...event) => link.tell('share', ...event),
+    listen: (callsign) => link.tell('listen', callsign),
     invoke: (...call) => link.ask('invoke', ...call),
     setSubsystem: (...change) => link.tell('setSubsystem', ...change),
     fail: (...failure) => link.tell('fail', ...failure),
@@ -50,6 +52,7 @@ export function createPluginWorker(link: Pick<Link<Owner, object>, 'ask' | 'tell
       );
       return call.encoding === 'json' ? Promise.resolve(result).then(JSON.stringify) : result;
     },
+    hear: (...event) => instance.hear(...event),
     current: (event, topic) => instance.current(event, topic),
     stop,
   };

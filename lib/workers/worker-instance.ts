@@ -51,6 +51,10 @@ export class WorkerInstance implements Instance {
     return this.#worker.link.ask('current', event, topic);
   }
 
+  hear(callsign: string, event?: string, payload?: unknown): void {
+    this.#worker.link.tell('hear', callsign, event, payload);
+  }
+
   stop(): Promise<void> {
     return this.#worker.link.ask('stop');
   }

@@ -1,0 +1,101 @@
+// AlexaClientSDKConfig.json, of which only these keys are read.
+
+import {
+  anything,
+  number,
+  object,
+  optional,
+  Refusal,
+  type Schema,
+  string,
+} from '../../../lib/api.ts';
+import { readJsonFile } from '../../../lib/files/json-file.ts';
+import type { Room } from '../backend.ts';
+
+export interface Gateway {
+  readonly url: string;
+  readonly authority: string;
+  readonly host: string;
+  readonly port: number;
+}
+
+/** Only https, because the token goes there. */
+export const gatewaySchema: Schema<Gateway> = {
+  json: { type: 'string' },
+  read(value) {
+    const [, authority, host, port = '443'] =
+      /^https:\/\/(([\w.-]+|\[[\da-f:]+\])(?::(\d{1,5}))?)\/?$/i.exec(string().read(value)) ?? [];
+    if (authority === undefined || host === undefined || Number(port) > 65535) {
+      throw new Refusal('must be an https URL without a path');
+    }
+    return {
+      url: `https://${authority}`,
+      authority,
+      host: host.replace(/[[\]]/g, ''),
+      port: Number(port),
+    };
+  },
+};
+
+const httpsUrl: Schema<string> = {
+  json: { type: 'string' },
+  read(value) {
+    if (!/^https:\/\/[!-~]+$/.test(string().read(value))) {
+      throw new Refusal('must be an https URL');
+    }
+    return String(value).replace(/\/*$/, '/');
+  },
+};
+
+const text = string({ min: 1 });
+const login = object({
+  lwaUrl: optional(httpsUrl),
+  requestTimeout: optional(number({ min: 0.05, max: 3600 })),
+  accessTokenRefreshHeadStart: optional(number({ min: 0 })),
+  databaseFilePath: optional(string()),
+});
+const fileSchema = object({
+  deviceInfo: object({
+    clientId: text,
+    productId: text,
+    deviceSerialNumber: text,
+    manufacturerName: text,
+    description: text,
+  }),
+  cblAuthDelegate: optional(login),
+  lwaAuthorization: optional(login),
+  avsGatewayManager: optional(object({ avsGateway: optional(gatewaySchema) })),
+  sampleApp: optional(object({ endpoint: optional(anything()) })),
+  deviceSettings: optional(object({ defaultLocale: optional(anything()) })),
+  libcurlUtils: optional(object({ verifyHostsAndPeers: optional(anything()) })),
+});
+
+export type Config = Awaited<ReturnType<typeof readConfig>>;
+
+export async function readConfig({ settings: { alexaclientconfig }, log }: Room) {
+  const file = alexaclientconfig ? await readJsonFile(alexaclientconfig) : undefined;
+  if (file === undefined) {
+    throw new Error(
+      alexaclientconfig
+        ? `the "alexaclientconfig" ${alexaclientconfig} does not exist`
+        : 'the avs backend needs "alexaclientconfig"',
+    );
+  }
+  const given = await file.check(fileSchema.read);
+  if (given.libcurlUtils?.verifyHostsAndPeers === false) {
+    log.warning('"verifyHostsAndPeers" is false, but servers are always verified: see "cafile"');
+  }
+  const { lwaAuthorization: newer, cblAuthDelegate: older } = given;
+  const locale = String([given.deviceSettings?.defaultLocale].flat()[0]);
+  const fallback = given.sampleApp?.endpoint || 'https://alexa.na.gateway.devices.a2z.com';
+  return {
+    device: given.deviceInfo,
+    loginUrl: newer?.lwaUrl ?? older?.lwaUrl ?? 'https://api.amazon.com/auth/O2/',
+    loginSeconds: newer?.requestTimeout ?? older?.requestTimeout ?? 60,
+    headStart: newer?.accessTokenRefreshHeadStart ?? older?.accessTokenRefreshHeadStart ?? 600,
+    tokenDatabase: older?.databaseFilePath,
+    gateway:
+      given.avsGatewayManager?.avsGateway ?? (await file.check(() => gatewaySchema.read(fallback))),
+    locale: /^[a-z]{2,3}-[A-Z]{2}$/.test(locale) ? locale : 'en-US',
+  };
+}

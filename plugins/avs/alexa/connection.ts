@@ -1,0 +1,234 @@
+import { text } from '../../../bindings/text.ts';
+import { closable, type Session, type SessionEvent, voice } from '../../../bindings/voice.ts';
+import type { Closable } from '../../../lib/api.ts';
+import { messageOf } from '../../../lib/errors.ts';
+import { Countdown } from '../../../lib/plugin/countdown.ts';
+import type { Room } from '../backend.ts';
+import type { Gateway } from './config.ts';
+import { Reply } from './reply.ts';
+
+export interface ConnectionListener {
+  token(): string;
+  directive(source: string, reply: Reply): void;
+  tokenRefused(): void;
+  /** It takes no more requests. Unless `isCut`, those under way may still finish. */
+  ended(connection: Connection, cause: string, isCut: boolean): void;
+}
+
+export interface Exchange {
+  /** Both fail with the cause. The first resolves at a good status, the second at the end. */
+  readonly accepted: Promise<void>;
+  readonly done: Promise<void>;
+  stopAudio(): void;
+  cancel(): void;
+}
+
+interface Stream {
+  status: number;
+  type: string;
+  reply?: Reply;
+  readonly deadline: Countdown;
+  accept(): void;
+  end(cause: string): void;
+}
+
+/** One HTTP/2 connection to a gateway. */
+export class Connection {
+  readonly #room: Room;
+  readonly #gateway: Gateway;
+  readonly #listener: ConnectionListener;
+  readonly #streams = new Map<number, Stream>();
+  readonly #silence: Countdown;
+  #session: Session | undefined;
+  #owned: Closable | undefined;
+  #downchannel = 0;
+  #isRetired = false;
+
+  constructor(room: Room, gateway: Gateway, listener: ConnectionListener) {
+    this.#room = room;
+    this.#gateway = gateway;
+    this.#listener = listener;
+    this.#silence = new Countdown(room.context);
+  }
+
+  /** Resolves when the downchannel is open. */
+  async open(): Promise<void> {
+    const { settings, context } = this.#room;
+    const { host, port } = this.#gateway;
+    const socket = await voice.connectTls(
+      host,
+      port,
+      settings.cafile ?? '',
+      settings.stalltime * 1000,
+    );
+    this.#session = voice.openSession(socket, (events) => this.#handle(events));
+    this.#owned = context.own(closable(this.#session));
+    this.#heard();
+    const { accepted, done, id } = this.#request('GET', 'directives', [], '');
+    this.#downchannel = id;
+    done
+      .then(() => 'it has ended', messageOf)
+      .then((cause) => this.retire(`the downchannel closed: ${cause}`));
+    return accepted;
+  }
+
+  /** With `audioFrom`, the microphone's samples follow the metadata. */
+  post(metadata: object, audioFrom?: number): Exchange {
+    const boundary = `thunderlet-${Math.random().toString(36).slice(2)}${Math.random().toString(36).slice(2)}`;
+    const part = (name: string, type: string) =>
+      `--${boundary}\r\nContent-Disposition: form-data; name="${name}"\r\nContent-Type: ${type}\r\n\r\n`;
+    const head = part('metadata', 'application/json; charset=UTF-8') + JSON.stringify(metadata);
+    const tail = `\r\n--${boundary}--\r\n`;
+    const headers = ['content-type', `multipart/form-data; boundary=${boundary}`];
+    return audioFrom === undefined
+      ? this.#request('POST', 'events', headers, head + tail)
+      : this.#request(
+          'POST',
+          'events',
+          headers,
+          `${head}\r\n${part('audio', 'application/octet-stream')}`,
+          { from: audioFrom, tail },
+        );
+  }
+
+  /** Closes it once the events under way have been answered. */
+  retire(cause: string): void {
+    if (!this.#isRetired) {
+      this.#isRetired = true;
+      this.#listener.ended(this, cause, false);
+    }
+    if ([...this.#streams.keys()].every((id) => id === this.#downchannel)) {
+      this.close(cause);
+    }
+  }
+
+  close(cause: string): void {
+    const wasInUse = !this.#isRetired;
+    this.#isRetired = true;
+    this.#session = undefined;
+    this.#owned?.close();
+    this.#silence.stop();
+    for (const stream of this.#streams.values()) {
+      stream.end(cause);
+    }
+    if (wasInUse) {
+      this.#listener.ended(this, cause, true);
+    }
+  }
+
+  #request(
+    method: string,
+    path: string,
+    headers: string[],
+    body: string,
+    audio?: { from: number; tail: string },
+  ) {
+    const { context, settings, microphone } = this.#room;
+    const session = this.#session;
+    if (session === undefined) {
+      throw new Error('the connection has closed');
+    }
+    const line = [
+      ':method',
+      method,
+      ':scheme',
+      'https',
+      ':authority',
+      this.#gateway.authority,
+      ':path',
+      `/v20160207/${path}`,
+    ];
+    const fields = [...line, 'authorization', `Bearer ${this.#listener.token()}`, ...headers];
+    const id = voice.request(session, fields, body, audio && { microphone, ...audio });
+    const deadline = new Countdown(context);
+    let accept = () => {};
+    const done = new Promise<void>((resolve, reject) => {
+      const end = (cause: string) => {
+        this.#streams.delete(id);
+        deadline.stop();
+        return cause ? reject(new Error(cause)) : resolve();
+      };
+      this.#streams.set(id, { status: 0, type: '', deadline, accept: () => accept(), end });
+    });
+    const accepted = new Promise<void>((resolve, reject) => {
+      accept = resolve;
+      done.then(resolve, reject);
+    });
+    accepted.catch(() => undefined);
+    // The turn has time limits of its own.
+    if (audio === undefined) {
+      deadline.start(settings.stalltime, () =>
+        this.#cancel(id, 'the gateway did not answer (stalltime)'),
+      );
+    }
+    const stopAudio = () => this.#session && voice.stopAudio(session, id);
+    return { id, accepted, done, stopAudio, cancel: () => this.#cancel(id, 'it was cancelled') };
+  }
+
+  #cancel(id: number, cause: string): void {
+    const stream = this.#streams.get(id);
+    if (stream && this.#session) {
+      voice.cancel(this.#session, id);
+      this.#finish(stream, cause);
+    }
+  }
+
+  #finish(stream: Stream, cause: string): void {
+    stream.end(cause);
+    if (this.#isRetired) {
+      this.retire(cause || 'it was retired');
+    }
+  }
+
+  #heard(): void {
+    const { pingtime, stalltime } = this.#room.settings;
+    this.#silence.start(pingtime, () => {
+      this.#silence.start(stalltime, () => this.close('the gateway does not answer a ping'));
+      voice.ping(this.#session as Session);
+    });
+  }
+
+  #handle(events: SessionEvent[]): void {
+    this.#heard();
+    for (const [kind, id, bytes] of events) {
+      const stream = this.#streams.get(id);
+      try {
+        if (kind === 'failed') {
+          this.close(text.decode(bytes));
+        } else if (kind === 'goaway') {
+          this.retire('the gateway asked for a new connection');
+        } else if (stream) {
+          this.#advance(stream, kind, id, bytes);
+        }
+      } catch (error) {
+        this.#cancel(id, messageOf(error));
+      }
+    }
+  }
+
+  #advance(stream: Stream, kind: SessionEvent[0], id: number, bytes: Uint8Array): void {
+    if (kind === 'status') {
+      stream.status = Number(text.decode(bytes));
+      if (stream.status === 403) {
+        this.#listener.tokenRefused();
+      }
+      if (stream.status >= 300) {
+        throw new Error(`the gateway answered ${stream.status}`);
+      }
+      if (id === this.#downchannel) {
+        stream.deadline.stop();
+      }
+      stream.accept();
+    } else if (kind === 'type') {
+      stream.type = text.decode(bytes);
+    } else if (kind === 'data' && stream.status === 200) {
+      stream.reply ??= new Reply(stream.type, this.#listener.directive);
+      stream.reply.feed(bytes);
+    } else if (kind === 'closed') {
+      if (bytes.length === 0) {
+        stream.reply?.end();
+      }
+      this.#finish(stream, text.decode(bytes));
+    }
+  }
+}

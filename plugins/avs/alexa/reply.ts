@@ -1,0 +1,126 @@
+// The body of a response: directives, and the audio that they refer to.
+
+import { text } from '../../../bindings/text.ts';
+import { type Multipart, voice } from '../../../bindings/voice.ts';
+import { concatenate } from '../../../lib/bytes.ts';
+import type { Sound } from '../speaker.ts';
+
+const largestDirective = 256 * 1024;
+const largestUnclaimed = 4 * 1024 * 1024;
+const mostAttachments = 8;
+
+type Sink = Omit<Sound, 'close'>;
+
+/** Audio that may arrive before or after its turn to be played. */
+class Attachment implements Sink {
+  #pieces: Uint8Array[] = [];
+  #sink: Sink | undefined;
+  waitingBytes = 0;
+  isComplete = false;
+
+  feed(bytes: Uint8Array): void {
+    if (this.#sink) {
+      this.#sink.feed(bytes);
+    } else {
+      this.#pieces.push(bytes);
+      this.waitingBytes += bytes.length;
+    }
+  }
+
+  finish(): void {
+    this.isComplete = true;
+    this.#sink?.finish();
+  }
+
+  pipe(sink: Sink): void {
+    this.#sink = sink;
+    this.waitingBytes = 0;
+    for (const piece of this.#pieces.splice(0)) {
+      sink.feed(piece);
+    }
+    if (this.isComplete) {
+      sink.finish();
+    }
+  }
+}
+
+export class Reply {
+  readonly #reader: Multipart;
+  readonly #directive: (source: string, reply: Reply) => void;
+  readonly #attachments = new Map<string, Attachment>();
+  #attachment: Attachment | undefined;
+  #json: Uint8Array | undefined;
+  #hasEnded = false;
+
+  constructor(contentType: string, directive: (source: string, reply: Reply) => void) {
+    const [, quoted, plain] =
+      /;\s*boundary=(?:"([^"]{1,70})"|([^\s;]{1,70}))/i.exec(contentType) ?? [];
+    const boundary = quoted ?? plain;
+    if (boundary === undefined) {
+      throw new Error('the response is not multipart');
+    }
+    this.#reader = voice.openMultipart(boundary);
+    this.#directive = directive;
+  }
+
+  /** Undefined if the response has ended without it. */
+  attachment(id: string): Attachment | undefined {
+    if (!this.#attachments.has(id) && !this.#hasEnded) {
+      this.#attachments.set(id, new Attachment());
+    }
+    // The downchannel never ends, so what no one has played must go.
+    if (this.#attachments.size > mostAttachments) {
+      this.#attachments.delete(this.#attachments.keys().next().value as string);
+    }
+    return this.#attachments.get(id);
+  }
+
+  feed(bytes: Uint8Array): void {
+    for (const [kind, piece] of voice.readParts(this.#reader, bytes)) {
+      if (kind === 'headers') {
+        const headers = text.decode(piece);
+        const id = /^content-id:\s*<?([^>\r]+)/im.exec(headers)?.[1];
+        this.#json = /^content-type:\s*application\/json/im.test(headers)
+          ? new Uint8Array()
+          : undefined;
+        this.#attachment = id === undefined || this.#json ? undefined : this.attachment(id.trim());
+      } else if (this.#json) {
+        this.#readJson(concatenate([this.#json, piece]), kind === 'end');
+      } else if (kind === 'end') {
+        this.#attachment?.finish();
+      } else {
+        this.#readAudio(piece);
+      }
+    }
+  }
+
+  end(): void {
+    this.#hasEnded = true;
+    for (const attachment of this.#attachments.values()) {
+      attachment.finish();
+    }
+  }
+
+  #readAudio(piece: Uint8Array): void {
+    this.#attachment?.feed(piece);
+    const waiting = [...this.#attachments.values()].reduce(
+      (sum, each) => sum + each.waitingBytes,
+      0,
+    );
+    if (waiting > largestUnclaimed) {
+      throw new Error(`more than ${largestUnclaimed} bytes of audio wait for their directive`);
+    }
+  }
+
+  /** The delimiter may come only with the next part, so whole JSON does not wait for it. */
+  #readJson(json: Uint8Array, isAll: boolean): void {
+    if (json.length > largestDirective) {
+      throw new Error(`a directive has more than ${largestDirective} bytes`);
+    }
+    const isWhole = isAll || text.jsonParts(json) !== undefined;
+    this.#json = isWhole ? undefined : json;
+    if (isWhole) {
+      this.#directive(text.decode(json), this);
+    }
+  }
+}

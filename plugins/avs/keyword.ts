@@ -1,0 +1,51 @@
+import { closable, sampleRate, voice } from '../../bindings/voice.ts';
+import { array, object, Refusal, string } from '../../lib/api.ts';
+import { readJsonFile } from '../../lib/files/json-file.ts';
+import { resolvePath } from '../../lib/files/paths.ts';
+import { isObject } from '../../lib/plugin/schema.ts';
+import type { Room } from './backend.ts';
+import type { Dialogue } from './dialogue.ts';
+
+const preRoll = sampleRate / 2;
+
+/** As in Thunder: only en-US is read, and its last name in sorted order wins. */
+function readChoice(value: unknown): { phrase: string; name: string } {
+  const [phrase = 'alexa'] = Object.keys(isObject(value) ? value : {});
+  const models = object({ [phrase]: object({ 'en-US': array(string()) }) }).read(value);
+  const name = models[phrase]?.['en-US'].sort().at(-1);
+  if (!name) {
+    throw new Refusal('names no model', [phrase, 'en-US']);
+  }
+  return { phrase: phrase.toLowerCase(), name };
+}
+
+export async function startKeywordSearch(
+  { context, settings, microphone }: Room,
+  dialogue: Dialogue,
+): Promise<void> {
+  const { files, volatilePath } = context;
+  const { kwdmodelspath, kwdthreshold } = settings;
+  const list = kwdmodelspath
+    ? await readJsonFile(`${kwdmodelspath}/localeToModels.json`)
+    : undefined;
+  if (!kwdmodelspath || !list) {
+    throw new Error('"enablekwd" needs a "kwdmodelspath" with a localeToModels.json');
+  }
+  const { phrase, name } = await list.check(readChoice);
+  const folder = resolvePath(kwdmodelspath, name);
+  if (!(await files.exists(`${folder}/mdef`))) {
+    throw new Error(`${folder} is not a pocketsphinx model (Amazon's .bin models do not run here)`);
+  }
+  let dictionary = `${kwdmodelspath}/keyword.dict`;
+  if (phrase === 'alexa' && !(await files.exists(dictionary))) {
+    dictionary = `${volatilePath}/keyword.dict`;
+    await files.writeTransient(dictionary, 'alexa AH L EH K S AH\n');
+  }
+  const model = { folder, dictionary, phrase, threshold: String(kwdthreshold) };
+  const heard = (start: number, end: number) =>
+    dialogue.begin('keyword', {
+      from: Math.max(0, start - preRoll),
+      keyword: { phrase, start, end },
+    });
+  context.own(closable(voice.spot(microphone, model, heard)));
+}

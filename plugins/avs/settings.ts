@@ -1,0 +1,62 @@
+import { networkSchema } from '../../lib/access/networks.ts';
+import {
+  array,
+  boolean,
+  type Fields,
+  type Log,
+  number,
+  oneOf,
+  optional,
+  string,
+} from '../../lib/api.ts';
+import { absolutePath } from '../../lib/transfer/options.ts';
+
+const levels = [
+  'NONE',
+  'CRITICAL',
+  'ERROR',
+  'WARN',
+  'INFO',
+  ...[...'0123456789'].map((digit) => `DEBUG${digit}`),
+];
+const seconds = number({ min: 0.05, max: 3600 });
+
+export const settings = {
+  backend: optional(oneOf(['avs', 'wyoming']), 'avs'),
+  audiosource: string({ min: 1 }),
+  audiooutput: optional(string({ min: 1 }), 'PORTAUDIO'),
+  loglevel: optional(oneOf(levels), 'INFO'),
+  enablekwd: optional(boolean(), false),
+  kwdmodelspath: optional(absolutePath()),
+  kwdthreshold: optional(number({ min: 1e-60, max: 1e60 }), 1e-20),
+  enablesmartscreen: optional(boolean(), false),
+  smartscreenconfig: optional(absolutePath()),
+  listentime: optional(seconds, 30),
+  thinktime: optional(seconds),
+  stalltime: optional(seconds, 15),
+
+  alexaclientconfig: optional(absolutePath()),
+  cafile: optional(absolutePath()),
+  pingtime: optional(seconds, 300),
+
+  wyoming: optional(string(), '127.0.0.1:10700'),
+  wyomingpeers: optional(array(networkSchema)),
+  wyomingname: optional(string({ min: 1, max: 128 }), 'Thunderlet'),
+};
+
+export type Settings = Fields<typeof settings>;
+
+export interface LevelledLog extends Log {
+  debug(message: string): void;
+}
+
+export function atLevel(log: Log, level: string): LevelledLog {
+  const from = (least: string, write: Log['info']) =>
+    levels.indexOf(level) >= levels.indexOf(least) ? write : () => {};
+  return {
+    error: from('CRITICAL', log.error),
+    warning: from('WARN', log.warning),
+    info: from('INFO', log.info),
+    debug: from('DEBUG0', log.info),
+  };
+}

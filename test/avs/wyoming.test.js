@@ -1,0 +1,146 @@
+import { test, until } from '../support/server.js';
+import {
+  audioOf,
+  connectAssistant,
+  played,
+  raw,
+  say,
+  silence,
+  startSatellite,
+  withKeyword,
+} from '../support/voice.js';
+
+const question = say('Turn on the light.');
+const answer = say('Done.', raw(22050));
+
+test('a whole turn, another one muted, and an announcement', async (t, box) => {
+  const { user, assistant } = await startSatellite(t, box, {
+    wyomingname: 'Den "1"',
+    enablesmartscreen: true,
+  });
+  await user.call('register', { event: 'displaycard', id: 'me' });
+  await user.utter(say('A secret.'));
+  assistant.send('describe');
+  assistant.send('ping', { text: 'é' });
+  t.match(await assistant.upTo('pong'), [
+    { type: 'info', data: { satellite: { name: 'Den "1"', installed: true } } },
+    { data: { text: 'é' } },
+  ]);
+  for (const muted of [false, true]) {
+    await user.call('mute', muted);
+    await user.call('record', true);
+    t.match(await assistant.upTo('audio-start'), [
+      { type: 'run-pipeline', data: { start_stage: 'asr', end_stage: 'tts' } },
+      { data: { rate: 16000 } },
+    ]);
+    assistant.send('transcribe');
+    await user.utter(question);
+    await until(() => audioOf(assistant.events).length >= question.length);
+    assistant.send('transcript', { text: 'Light?' });
+    t.ok(audioOf(await assistant.upTo('audio-stop')).equals(question));
+    assistant.send('synthesize', { text: 'Done.' });
+    assistant.speak(answer, 22050);
+    assistant.send('audio-stop');
+    await assistant.upTo('played');
+    t.equal(await user.states(4), 'Listening Thinking Speaking Idle');
+    t.ok(played(box).equals(muted ? Buffer.alloc(answer.length) : answer));
+    t.match((await user.next()).params, { title: { mainTitle: 'Light?' }, textField: 'Done.' });
+  }
+  assistant.speak(silence(0.1));
+  assistant.send('audio-stop');
+  t.equal(await user.states(2), 'Speaking Idle');
+});
+
+test('an error, a timeout, a pause and a cut in each state lead to Idle', async (t, box) => {
+  let { server, user, assistant } = await startSatellite(t, box, { thinktime: 2 });
+  const cut = () => assistant.socket.destroy();
+  const think = () => assistant.send('voice-stopped');
+  const speak = () => assistant.speak(silence(20));
+  for (const [advance, end, states] of [
+    [() => {}, () => assistant.send('error', { text: 'no speech' }), 'Listening'],
+    [() => {}, () => assistant.send('pause-satellite'), 'Listening'],
+    [think, () => {}, 'Listening Thinking'],
+    [() => {}, cut, 'Listening'],
+    [think, cut, 'Listening Thinking'],
+    [speak, cut, 'Listening Thinking Speaking'],
+  ]) {
+    await user.call('record', true);
+    assistant.send('transcribe');
+    advance();
+    t.equal(await user.states(states.split(' ').length), states);
+    end();
+    t.equal(await user.states(1), 'Idle');
+    assistant = await connectAssistant(t, server);
+    assistant.send('run-satellite');
+    assistant.send('ping');
+    await assistant.upTo('pong');
+  }
+});
+
+test("a question barges in, and is not ended by the last one's answer", async (t, box) => {
+  const { user, assistant } = await startSatellite(t, box);
+  assistant.speak(silence(20));
+  t.equal(await user.states(1), 'Speaking');
+  await user.call('record', true);
+  await assistant.upTo('played');
+  assistant.speak(silence(1));
+  assistant.send('audio-stop');
+  assistant.send('ping');
+  await assistant.upTo('pong');
+  t.equal(await user.call('dialoguestate'), 'Listening');
+});
+
+test('only a listed peer connects, and only one hears', async (t, box) => {
+  const { server, user, assistant } = await startSatellite(t, box, {
+    wyomingpeers: ['127.0.0.1', '127.0.0.2'],
+  });
+  const [second, stranger] = [
+    await connectAssistant(t, server, '127.0.0.2'),
+    await connectAssistant(t, server, '127.0.0.3'),
+  ];
+  stranger.send('describe');
+  await stranger.closed;
+  await server.logged(/127.0.0.3 is refused/);
+  second.send('run-satellite');
+  t.match(await second.upTo('error'), [{ data: { code: 'busy' } }]);
+  await user.call('record', true);
+  await user.utter(question);
+  await user.call('record', false);
+  await assistant.upTo('audio-stop');
+  t.strictSame([second.events, stranger.events], [[], []]);
+});
+
+test('a peer that is broken or silent is dropped, and no other', async (t, box) => {
+  const { server, assistant } = await startSatellite(t, box);
+  for (const bytes of [
+    'GET / HTTP/1.1\r\n',
+    '{"type":"a","payload_length":2000000}\n',
+    '{"type":"a","data_length":-1}\n',
+    '{}\n',
+    'x'.repeat(70_000),
+  ]) {
+    const peer = await connectAssistant(t, server);
+    peer.socket.write(bytes);
+    await peer.closed;
+  }
+  for (const byte of '{"type":"ping","data":{"text":"a"},"data_length":12}\n{"text":"b"}') {
+    await new Promise((resolve) => assistant.socket.setNoDelay().write(byte, resolve));
+  }
+  t.match(await assistant.upTo('pong'), [{ data: { text: 'b' } }]);
+  await server.stop();
+  const quiet = await startSatellite(t, box, { stalltime: 0.5 });
+  await quiet.assistant.closed;
+  t.match(
+    [quiet.assistant.events, await quiet.user.call('connection')],
+    [[{ type: 'ping' }], { cause: /ping/ }],
+  );
+});
+
+test('the keyword starts a turn', async (t, box) => {
+  const { user, assistant } = await startSatellite(t, box, withKeyword(box));
+  await user.utter(Buffer.concat([silence(1), say('Alexa, lights on.')]));
+  t.match(await assistant.upTo('run-pipeline'), [
+    { type: 'detection', data: { name: 'alexa' } },
+    {},
+  ]);
+});
