@@ -132,6 +132,9 @@ if(THUNDERLET_TOOLS)
   add_executable(bench-load bench/load.cc native/base/text.cc native/rpc/json-scanner.cc)
   target_link_libraries(bench-load PRIVATE options)
 
+  add_executable(bench-ring bench/ring.cc)
+  target_link_libraries(bench-ring PRIVATE options)
+
   add_library(probe MODULE test/fixtures/probe.cc)
   target_link_libraries(probe PRIVATE options)
   set_target_properties(probe PROPERTIES PREFIX "" SUFFIX .node

@@ -150,8 +150,8 @@ std::optional<Bytes> parseAddress(CString text) {
                                                           : std::nullopt;
 }
 
-void stop(ScriptServer* self) {
-  self->server.close();
+void stop(ScriptServer* self, Napi::Function closed) {
+  self->server.close([callback = std::make_shared<Callback>(closed)] { (*callback)(); });
 }
 
 template <typename Type>

@@ -67,7 +67,7 @@ export const server = part<{
   /** The 4 or 16 bytes of an IP address. */
   parseAddress(text: string): Uint8Array | undefined;
   /** Closes the listeners and the connections in the loop's next turn. */
-  stop(server: Resource): void;
+  stop(server: Resource, closed: () => void): void;
   acceptStream(server: Resource, id: number): void;
   acceptWebSocket(server: Resource, id: number, subprotocol: string, msgpack: boolean): void;
   /** Runs the request's body as JSON-RPC. */

@@ -6,7 +6,6 @@ import { server } from '../bindings/server.ts';
 import { Access, type Officer } from './access/access.ts';
 import type { Config } from './config/config.ts';
 import { applyProcessSettings } from './config/process.ts';
-import { pause } from './deadline.ts';
 import { folderOf } from './files/paths.ts';
 import { listenOnTcp } from './listen.ts';
 import { log } from './log.ts';
@@ -106,9 +105,7 @@ export class Runtime implements Framework {
   /** Lets the plugins finish their work, and then closes the sockets. */
   async stop(): Promise<void> {
     await this.registry.stop();
-    server.stop(this.#server);
-    // A timer of 0 may run before the sockets get their turn.
-    await pause(1);
+    await new Promise<void>((resolve) => server.stop(this.#server, resolve));
   }
 
   logState(): void {

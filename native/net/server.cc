@@ -12,7 +12,11 @@ Server::Server(uv_loop_t* loop, const Limits& limits, Application& application)
     : loop_(loop), limits_(limits), application_(application) {
   uv_prepare_init(loop, beforePoll_.get());
   uv_prepare_start(beforePoll_.get(), [](uv_prepare_t* handle) {
-    static_cast<Server*>(handle->data)->serveScheduled();
+    auto* self = static_cast<Server*>(handle->data);
+    self->serveScheduled();
+    if (const auto closed = std::exchange(self->closed_, {})) {
+      closed();
+    }
   });
   uv_unref(beforePoll_.base());
 }
@@ -58,7 +62,8 @@ void Server::accept(Descriptor socket, const PeerIdentity& peer) {
   application_.opened(*connection, peer);
 }
 
-void Server::close() {
+void Server::close(std::function<void()> closed) {
+  closed_ = std::move(closed);
   closing_ = true;
   uv_ref(beforePoll_.base());
   for (const auto& [id, connection] : connections_) {

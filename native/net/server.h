@@ -49,7 +49,7 @@ class Server {
   void listenUnix(const std::string& path, std::optional<uint32_t> group);
 
   // Stops listening, says goodbye to every client and lets the loop end.
-  void close();
+  void close(std::function<void()> closed);
 
   Connection* find(uint32_t id) const;
 
@@ -77,6 +77,7 @@ class Server {
   size_t bufferedBytes_ = 0;
   uint32_t lastId_ = 0;
   bool closing_ = false;
+  std::function<void()> closed_;
 };
 
 }  // namespace thunderlet

@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { Amazon } from './amazon.js';
+import { until } from './box.js';
 import { certificate } from './origin.js';
-import { until } from './server.js';
 
 export const models = '/usr/share/pocketsphinx/model/en-us/en-us';
 export const raw = (rate = 16000, channels = 1) =>

@@ -1,0 +1,210 @@
+// Starts the real executables, each in a folder of its own.
+
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { connectSocket, connectWebSocket } from './clients.js';
+
+export const root = fileURLToPath(new URL('../..', import.meta.url));
+export const fixtures = join(root, 'test/fixtures');
+export const build = process.env.THUNDERLET_BUILD ?? join(root, 'build');
+
+export const quickJs = { name: 'QuickJS', command: [join(build, 'thunderlet')] };
+export const node = {
+  name: 'Node.js',
+  command: [process.execPath, join(root, 'build/js/thunderlet.js')],
+};
+
+export function dictionary(configuration, more) {
+  return { callsign: 'Dictionary', classname: 'Dictionary', configuration, ...more };
+}
+
+/** The plugin in test/fixtures/sample.js. */
+export function sample(configuration, more) {
+  return { callsign: 'Sample', classname: 'Sample', locator: 'sample.js', configuration, ...more };
+}
+
+export async function until(condition, what = String(condition)) {
+  for (const deadline = Date.now() + 30_000; Date.now() < deadline; ) {
+    const result = await condition();
+    if (result) {
+      return result;
+    }
+    await new Promise((resolve) => setTimeout(resolve, 5));
+  }
+  throw new Error(`gave up waiting for: ${what}`);
+}
+
+/** Why a test that needs a mount namespace cannot run here, or false. */
+export function withoutMounts() {
+  const works =
+    spawnSync('unshare', ['-rm', 'mount', '-t', 'tmpfs', 'none', tmpdir()]).status === 0;
+  return !works && 'this machine does not allow a private mount namespace';
+}
+
+export const withoutRoot = process.getuid() !== 0 && 'it needs root, to become another user';
+
+export function isRunning(pid) {
+  try {
+    return !/^State:\s+Z/m.test(readFileSync(`/proc/${pid}/status`, 'utf8'));
+  } catch {
+    return false;
+  }
+}
+
+/** A folder with a configuration, on which servers start one after another. */
+export class Box {
+  #servers = [];
+
+  constructor(t, host) {
+    this.host = host;
+    this.folder = mkdtempSync(join(tmpdir(), 'thunderlet-'));
+    t.teardown(async () => {
+      await Promise.all(this.#servers.map((server) => server.stop('SIGKILL')));
+      rmSync(this.folder, { recursive: true, force: true });
+    });
+  }
+
+  path(name) {
+    return join(this.folder, name);
+  }
+
+  read(name) {
+    return readFileSync(this.path(name), 'utf8');
+  }
+
+  list(name) {
+    return readdirSync(this.path(name)).sort();
+  }
+
+  write(name, content) {
+    mkdirSync(dirname(this.path(name)), { recursive: true });
+    const isText = typeof content === 'string' || content instanceof Uint8Array;
+    writeFileSync(this.path(name), isText ? content : JSON.stringify(content, null, 2));
+    return this.path(name);
+  }
+
+  configure(config = {}) {
+    return this.write('config.json', {
+      port: 0,
+      persistentpath: 'persistent',
+      volatilepath: 'volatile',
+      datapath: 'data',
+      systempath: fixtures,
+      plugins: [dictionary()],
+      ...config,
+    });
+  }
+
+  /** Starts a process and does not wait for it. `wrapper` is a command that execs its arguments. */
+  launch(parameters, { wrapper = [], env } = {}) {
+    const server = new Server([...wrapper, ...this.host.command, ...parameters], env);
+    this.#servers.push(server);
+    return server;
+  }
+
+  /** Starts a server on the configuration that is there, and waits until it is ready. */
+  async restart(options) {
+    const server = this.launch(['-c', this.path('config.json')], options);
+    await server.logged(/info: ready/);
+    return server;
+  }
+
+  start(config, options) {
+    this.configure(config);
+    return this.restart(options);
+  }
+
+  /** Runs a command that ends by itself. */
+  async run(parameters, options) {
+    const server = this.launch(parameters, options);
+    return { status: await server.exited, output: server.output, log: server.log };
+  }
+}
+
+class Server {
+  log = '';
+  output = '';
+  #ended = false;
+
+  constructor([program, ...parameters], env) {
+    this.child = spawn(program, parameters, {
+      stdio: ['ignore', 'pipe', 'pipe'],
+      env: { ...process.env, NODE_OPTIONS: '', ...env },
+    });
+    this.pid = this.child.pid;
+    this.child.stdout.setEncoding('utf8').on('data', (text) => {
+      this.output += text;
+    });
+    this.child.stderr.setEncoding('utf8').on('data', (text) => {
+      this.log += text;
+    });
+    this.exited = once(this.child, 'close').then(([status, signal]) => {
+      this.#ended = true;
+      return status ?? signal;
+    });
+  }
+
+  get port() {
+    return Number(/listening on http:\/\/\S+:(\d+)/.exec(this.log)[1]);
+  }
+
+  get socket() {
+    return /listening on (\/.*)/.exec(this.log)[1];
+  }
+
+  url(path = '/jsonrpc', scheme = 'http') {
+    return `${scheme}://127.0.0.1:${this.port}${path}`;
+  }
+
+  logged(pattern) {
+    return until(() => {
+      if (this.#ended && !pattern.test(this.log)) {
+        throw new Error(`the server ended without logging ${pattern}:\n${this.log}`);
+      }
+      return pattern.exec(this.log);
+    }, pattern);
+  }
+
+  /** A WebSocket client. */
+  connect({ path, ...options } = {}) {
+    return connectWebSocket(this.url(path, 'ws'), options);
+  }
+
+  /** A client of the Unix socket. */
+  connectSocket(options) {
+    return connectSocket(this.socket, options);
+  }
+
+  /** A figure in kB from /proc, such as VmRSS. */
+  memory(name = 'VmRSS') {
+    const status = readFileSync(`/proc/${this.pid}/status`, 'utf8');
+    return Number(new RegExp(`${name}:\\s+(\\d+)`).exec(status)[1]);
+  }
+
+  /** The ids of the processes that it has started. */
+  children(parent = this.pid) {
+    const parentOf = (id) => {
+      try {
+        return Number(readFileSync(`/proc/${id}/stat`, 'utf8').split(') ').at(-1).split(' ')[1]);
+      } catch {
+        return undefined;
+      }
+    };
+    return readdirSync('/proc')
+      .map(Number)
+      .filter((id) => id && parentOf(id) === parent);
+  }
+
+  descriptors() {
+    return readdirSync(`/proc/${this.pid}/fd`).length;
+  }
+
+  stop(signal = 'SIGTERM') {
+    this.child.kill(signal);
+    return this.exited;
+  }
+}
