@@ -6,6 +6,7 @@ const pages = [
   ['firmware-control.md', /upgradecompleted/],
   ['package-manager.md', /"id":"hello".*hello\n$/s],
   ['provisioning.md', /"status":200,"tokens":\["playready"\].*"value":"aGVsbG8K"/s],
+  ['avs.md', /Sample Rate +: 16000.*Duration +: 00:00:00\.[5-9]/s],
   ['containers.md', /"allocated":\d+.*"result":"hello\\n".*"id":4,"result":null/s, needsRunc],
 ];
 
