@@ -105,7 +105,8 @@ if(Containers IN_LIST PLUGINS)
 endif()
 
 # TypeScript to JavaScript, and that to bytecode.
-file(GLOB_RECURSE SCRIPT_SOURCES CONFIGURE_DEPENDS bindings/*.ts lib/*.ts plugins/*.ts)
+file(GLOB_RECURSE SCRIPT_SOURCES CONFIGURE_DEPENDS
+  bindings/*.ts client/*.ts console/* examples/plugin/* lib/*.ts plugins/*.ts)
 add_custom_command(OUTPUT modules.txt
   COMMAND ${NODE} ${PROJECT_SOURCE_DIR}/scripts/bundle.js js Controller ${PLUGINS}
   DEPENDS ${SCRIPT_SOURCES} scripts/bundle.js package.json package-lock.json

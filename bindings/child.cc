@@ -3,6 +3,7 @@
 #include <fcntl.h>
 
 #include "bindings/bind.h"
+#include "native/system/connect.h"
 #include "native/system/stream.h"
 
 namespace thunderlet {
@@ -67,6 +68,14 @@ std::unique_ptr<ScriptStream> streamToSocket(CString path, Napi::Function receiv
   return std::make_unique<ScriptStream>(connectUnix(path), received);
 }
 
+// It blocks, which only the command line may do.
+std::unique_ptr<ScriptStream> streamToHost(CString host, uint16_t port, Napi::Function received) {
+  constexpr uint32_t kPatienceMs = 10000;
+  Descriptor line = connectTcp(host, port, kPatienceMs);
+  fcntl(line.get(), F_SETFL, O_NONBLOCK);
+  return std::make_unique<ScriptStream>(std::move(line), received);
+}
+
 size_t writeTo(ScriptStream* self, std::string bytes) {
   self->stream.write(bytes);
   return self->stream.unsentBytes();
@@ -85,6 +94,7 @@ void bindChild(Napi::Object exports) {
   bind<streamTo>(exports, "streamTo");
   bind<streamToParent>(exports, "streamToParent");
   bind<streamToSocket>(exports, "connectUnix");
+  bind<streamToHost>(exports, "connectTcp");
   bind<writeTo>(exports, "write");
   bind<endStream>(exports, "end");
 }

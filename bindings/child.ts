@@ -18,6 +18,7 @@ const native = part<{
   streamTo(child: Resource, descriptor: number, received: Received): Resource;
   streamToParent(descriptor: number, received: Received): Resource;
   connectUnix(path: string, received: Received): Resource;
+  connectTcp(host: string, port: number, received: Received): Resource;
   write(stream: Resource, bytes: string | Uint8Array): number;
   end(stream: Resource): void;
 }>('child');
@@ -43,6 +44,11 @@ export function streamToParent(descriptor: number, received: Received): Stream {
 /** Throws if no one listens there. */
 export function connectUnix(path: string, received: Received): Stream {
   return asStream(native.connectUnix(path, received));
+}
+
+/** It blocks until it has connected, so it is for the command line alone. */
+export function connectTcp(host: string, port: number, received: Received): Stream {
+  return asStream(native.connectTcp(host, port, received));
 }
 
 const wirings = ['nothing', 'inherited', 'pipe', 'socket', 'file'] as const;

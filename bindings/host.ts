@@ -18,6 +18,8 @@ export interface Host {
   loadOwnAddon(name: string): unknown;
   /** Makes `import 'thunderlet'` work in a file that lies outside the package. */
   prepareImports?(): void;
+  /** Node.js only. */
+  bundlePlugin?(entry: string, output: string): Promise<void>;
   /** Takes exceptions and rejections that nothing caught. */
   onUncaught(handler: (error: unknown) => void): void;
   /**

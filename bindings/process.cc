@@ -34,6 +34,10 @@ uint32_t userId() {
   return geteuid();
 }
 
+bool isTerminal(int descriptor) {
+  return isatty(descriptor) != 0;
+}
+
 void setUmask(mode_t mask) {
   umask(mask);
 }
@@ -72,6 +76,7 @@ void bindProcess(Napi::Object exports) {
   bind<variable>(exports, "variable");
   bind<setVariable>(exports, "setVariable");
   bind<workingFolder>(exports, "workingFolder");
+  bind<isTerminal>(exports, "isTerminal");
   bind<userId>(exports, "userId");
   bind<identity::findUser>(exports, "findUser");
   bind<identity::findGroup>(exports, "findGroup");

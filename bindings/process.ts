@@ -19,5 +19,6 @@ export const currentProcess = part<{
   print(descriptor: 1 | 2, text: string): void;
   /** As `print` for one line, but it gives up instead of waiting. */
   printIfReady(descriptor: 1 | 2, line: string): boolean;
+  isTerminal(descriptor: 1 | 2): boolean;
   syslog(priority: number, text: string): void;
 }>('process');

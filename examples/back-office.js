@@ -11,7 +11,8 @@ import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 
-const [folder, certificate, key, port = '8443', address = '127.0.0.1'] = process.argv.slice(2);
+const [folder = '', certificate = '', key = '', port = '8443', address = '127.0.0.1'] =
+  process.argv.slice(2);
 if (!key) {
   console.error('usage: node back-office.js FOLDER CERTIFICATE KEY [PORT [ADDRESS]]');
   process.exit(2);
@@ -56,12 +57,14 @@ async function answer(request) {
     return [404];
   }
   const isSmall = Number(request.headers['content-length']) <= 4096;
-  const { operator, id } = (isSmall && (await json(request).catch(() => false))) || {};
+  /** @type {{ operator?: string, id?: string }} */
+  const { operator = '', id = '' } = (isSmall && (await json(request).catch(() => false))) || {};
   if (!isName(operator) || !isName(id)) {
     return [400];
   }
   const device = join(folder, operator, id);
-  const enrolled = isEnrolled(device, request.socket.getPeerX509Certificate());
+  const socket = /** @type {import('node:tls').TLSSocket} */ (request.socket);
+  const enrolled = isEnrolled(device, socket.getPeerX509Certificate());
   console.log(`${operator}/${id}: ${enrolled ? 'enrolled' : 'not enrolled'}`);
   return enrolled ? [200, { credentials: credentialsOf(device) }] : [403];
 }
@@ -85,6 +88,7 @@ const server = createServer(tls, async (request, response) => {
   });
   response.end(JSON.stringify(body));
 });
-server.listen(Number(port), address, () =>
-  console.log(`listening on https://${address}:${server.address().port}`),
-);
+server.listen(Number(port), address, () => {
+  const bound = /** @type {import('node:net').AddressInfo} */ (server.address());
+  console.log(`listening on https://${address}:${bound.port}`);
+});

@@ -4,6 +4,7 @@ export type { Closable } from '../bindings/core.ts';
 export type { Content, Files } from '../bindings/files.ts';
 export { type ErrorName, RpcError } from './errors.ts';
 export type { Log } from './log.ts';
+export { bytes } from './plugin/bytes-schema.ts';
 export type { Context } from './plugin/context.ts';
 export { type Call, type Event, event, method, property } from './plugin/members.ts';
 export { Plugin } from './plugin/plugin.ts';
@@ -12,7 +13,6 @@ export {
   anything,
   array,
   boolean,
-  bytes,
   type Fields,
   integer,
   number,

@@ -6,3 +6,14 @@ declare module 'thunderlet:build' {
   /** Likewise, the plugins' job.ts files. */
   export const jobs: ReadonlyMap<string, () => Promise<{ default: unknown }>>;
 }
+
+/** The files of examples/plugin, by their paths. */
+declare module 'thunderlet:template' {
+  export const template: Readonly<Record<string, string>>;
+}
+
+/** The console as one page, and the Content-Security-Policy that lets just that run. */
+declare module 'thunderlet:console' {
+  export const page: string;
+  export const policy: string;
+}

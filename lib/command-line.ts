@@ -1,12 +1,36 @@
 export const defaultConfigPath = '/etc/thunderlet/config.json';
 
 export const usage = `Usage: thunderlet [-c FILE] [-b]
+       thunderlet COMMAND [OPTION...]
+
+Without a command it is the server.
 
   -c FILE     the configuration; the default is ${defaultConfigPath},
               and without that file, Dictionary on 127.0.0.1:9998
   -b          log to syslog instead of standard error (it does not fork)
   -h, --help  print this
   --version   print the version
+
+  call METHOD [NAME=VALUE... | JSON]  call one, such as Dictionary.1.get
+  watch EVENT            print each, such as Dictionary.modified
+  status [CALLSIGN]      list the plugins and their states
+  activate CALLSIGN      start a plugin
+  deactivate CALLSIGN    stop it
+  describe CALLSIGN      list its methods, properties and events
+  token [URL]            get a token for the page at URL
+  check -c FILE          validate a configuration
+  new NAME               make a folder with a plugin of your own
+  bundle SOURCE FILE.js  make of that the one file that the server loads
+
+  --url URL    ws://HOST:PORT or a socket's path; by default the socket of -c FILE,
+               $THUNDERLET_URL, or the server that runs here
+  --token T    by default $THUNDERLET_TOKEN
+  --json       print JSON, on one line
+  --timeout S  the seconds to wait for an answer; 60
+  --no-wait    do not follow an upgrade or an install to its end
+  --count N    end a watch after N events
+
+Exit status: 0 done, 1 refused or failed, 2 bad usage, 3 no server or no answer.
 `;
 
 export class UsageError extends Error {}
@@ -15,6 +39,14 @@ export interface Options {
   action: 'serve' | 'help' | 'version' | 'worker';
   config?: string;
   background: boolean;
+}
+
+/** Whether a word stands among the arguments that is no option's value. */
+export function isCommand(given: readonly string[]): boolean {
+  return given.some(
+    (word, index) =>
+      !word.startsWith('-') && !/^(-[bhfF]*c|--worker)$/.test(given[index - 1] ?? ''),
+  );
 }
 
 /** Short flags combine as with getopt, which Thunder uses: `-bc FILE`, `-cFILE`. */

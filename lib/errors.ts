@@ -1,3 +1,5 @@
+import { inSourceTerms } from './source-lines.ts';
+
 /** Thunder's error numbers. docs/protocol.md lists them, and a test keeps it in step. */
 export const errorNumbers = {
   ERROR_GENERAL: 1,
@@ -70,7 +72,7 @@ export function codeOf(error: unknown): string | undefined {
 
 /** The message and where it was thrown, on one line and alike on both hosts. */
 export function traceOf(error: unknown): string {
-  const frames = (error instanceof Error ? (error.stack ?? '') : '')
+  const frames = inSourceTerms(error instanceof Error ? (error.stack ?? '') : '')
     .split('\n')
     .filter((line) => line.startsWith('    at '))
     .slice(0, 4);

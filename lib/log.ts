@@ -13,9 +13,15 @@ const burstLines = 100;
 const linesPerSecond = 10;
 
 let toSyslog = false;
+let diverted: ((level: Level, message: string) => void) | undefined;
 
 export function logToSyslog(): void {
   toSyslog = true;
+}
+
+/** For the command line, which shows the log in its own way or not at all. */
+export function divertLog(to: (level: Level, message: string) => void): void {
+  diverted = to;
 }
 
 export function logsToSyslog(): boolean {
@@ -46,6 +52,10 @@ export function createLog(source?: string): Log {
   let counted = now();
   let skipped = 0;
   const at = (level: Level) => (message: string) => {
+    if (diverted) {
+      diverted(level, hideInText(oneLine(prefix + message)));
+      return;
+    }
     const time = now();
     allowance = Math.min(burstLines, allowance + ((time - counted) / 1000) * linesPerSecond);
     counted = time;

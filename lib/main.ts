@@ -3,11 +3,14 @@
 import { version } from 'thunderlet:build';
 import { host } from '../bindings/host.ts';
 import { currentProcess } from '../bindings/process.ts';
-import { parseArguments, UsageError, usage } from './command-line.ts';
+import { isCommand, parseArguments, UsageError, usage } from './command-line.ts';
 import { messageOf, traceOf } from './errors.ts';
 import { log, logToSyslog } from './log.ts';
 
 async function main(): Promise<void> {
+  if (isCommand(host.arguments)) {
+    host.exit(await (await import('./cli/run.ts')).runCli(host.arguments));
+  }
   const options = parseArguments(host.arguments);
   if (options.action === 'help' || options.action === 'version') {
     const versionLine = `thunderlet ${version} (${host.name})\n`;

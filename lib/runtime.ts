@@ -1,4 +1,4 @@
-import { hold, type Resource } from '../bindings/core.ts';
+import { type Closable, hold, type Resource } from '../bindings/core.ts';
 import { files } from '../bindings/files.ts';
 import { host } from '../bindings/host.ts';
 import { currentProcess } from '../bindings/process.ts';
@@ -34,6 +34,7 @@ export class Runtime implements Framework {
   readonly #broadcaster: Broadcaster;
   readonly #router: Router;
   readonly #server: Resource;
+  readonly #held: Closable;
   #watcher: Watcher | undefined;
 
   constructor(config: Config) {
@@ -80,11 +81,11 @@ export class Runtime implements Framework {
       },
     );
     const gateway = new Gateway(this.#server, router, access, config);
-    hold(this.#server);
+    this.#held = hold(this.#server);
   }
 
   /** Listens and begins to activate the plugins; calls wait for them. Throws if it cannot listen. */
-  async start(): Promise<{ port: number; activated: Promise<void> }> {
+  async start(): Promise<{ port: number; url: string; activated: Promise<void> }> {
     const { config, registry } = this;
     this.#demandTokensIfConfigured();
     // A low port needs the privilege that is dropped next, and the socket file must be the new user's.
@@ -99,13 +100,19 @@ export class Runtime implements Framework {
     await this.overrides.applyTo(registry.all());
     this.#demandTokensIfConfigured();
     startWatchdog(config.limits);
-    return { port, activated: registry.start().then(() => host.releaseMemory?.()) };
+    const address = config.binding.includes(':') ? `[${config.binding}]` : config.binding;
+    return {
+      port,
+      url: `http://${address}:${port}/jsonrpc`,
+      activated: registry.start().then(() => host.releaseMemory?.()),
+    };
   }
 
   /** Lets the plugins finish their work, and then closes the sockets. */
   async stop(): Promise<void> {
     await this.registry.stop();
     await new Promise<void>((resolve) => server.stop(this.#server, resolve));
+    this.#held.close();
   }
 
   logState(): void {

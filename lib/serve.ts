@@ -16,9 +16,8 @@ export async function serve(options: Options): Promise<void> {
   const runtime = new Runtime(config);
   onSignal('SIGUSR1', () => runtime.logState());
   try {
-    const { port, activated } = await runtime.start();
-    const address = config.binding.includes(':') ? `[${config.binding}]` : config.binding;
-    log.info(`listening on http://${address}:${port}/jsonrpc (HTTP POST and WebSocket)`);
+    const { url, activated } = await runtime.start();
+    log.info(`listening on ${url} (HTTP POST and WebSocket)`);
     log.info(`listening on ${config.socket}`);
     activated.then(() => log.info('ready'));
     log.info(`stopping on ${await signalled}`);

@@ -4,6 +4,7 @@
 //
 // It also writes FOLDER/../modules.txt, the list of what the QuickJS host embeds.
 
+import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { build } from 'esbuild';
@@ -26,19 +27,56 @@ function catalogueOf(file) {
   return `new Map([${entries.join(',')}])`;
 }
 
+/** @param {string} path */
+function read(path) {
+  return readFileSync(join(root, path), 'utf8');
+}
+
+/** One page, so that a token in its address admits all of it. */
+async function consoleSource() {
+  /** @param {string} entry */
+  const minify = async (entry) =>
+    (await build({ ...common, entryPoints: [entry], minify: true, write: false })).outputFiles[0]
+      ?.text ?? '';
+  /** @param {string} text */
+  const hashOf = (text) => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
+  const [script, style] = [await minify('console/main.ts'), await minify('console/style.css')];
+  const page = read('console/index.html').replace(
+    '</head>',
+    () => `<style>${style}</style><script type="module">${script}</script></head>`,
+  );
+  const policy = `default-src 'none'; script-src ${hashOf(script)}; style-src ${hashOf(style)}; img-src data:; connect-src 'self'; frame-ancestors 'none'; form-action 'none'`;
+  return `export const page = ${JSON.stringify(page)}, policy = ${JSON.stringify(policy)};`;
+}
+
+const templateFiles = [
+  'config.json',
+  'package.json',
+  'src/index.ts',
+  'test/plugin.test.js',
+  'tsconfig.json',
+];
+const template = Object.fromEntries(
+  templateFiles.map((name) => [name, read(`examples/plugin/${name}`)]),
+);
+
+/** @type {Record<string, () => string | Promise<string>>} lib/build.d.ts declares them. */
+const madeModules = {
+  'thunderlet:build': () => `export const version = '${version}';
+    export const catalogue = ${catalogueOf('index.ts')};
+    export const jobs = ${catalogueOf('job.ts')};`,
+  'thunderlet:console': consoleSource,
+  'thunderlet:template': () => `export const template = ${JSON.stringify(template)};`,
+};
+
 /** @type {import('esbuild').Plugin} */
 const buildFacts = {
   name: 'build-facts',
   setup(bundler) {
-    bundler.onResolve({ filter: /^thunderlet:build$/ }, ({ path }) => ({
-      path,
-      namespace: 'made',
-    }));
-    bundler.onLoad({ filter: /.*/, namespace: 'made' }, () => ({
+    bundler.onResolve({ filter: /^thunderlet:/ }, ({ path }) => ({ path, namespace: 'made' }));
+    bundler.onLoad({ filter: /.*/, namespace: 'made' }, async ({ path }) => ({
       resolveDir: root,
-      contents: `export const version = '${version}';
-        export const catalogue = ${catalogueOf('index.ts')};
-        export const jobs = ${catalogueOf('job.ts')};`,
+      contents: await madeModules[path]?.(),
     }));
   },
 };
@@ -49,7 +87,7 @@ const common = { absWorkingDir: root, outdir, bundle: true, format: 'esm', targe
 rmSync(outdir, { recursive: true, force: true });
 const { metafile } = await build({
   ...common,
-  entryPoints: { main: 'lib/main.ts', api: 'lib/api.ts' },
+  entryPoints: { main: 'lib/main.ts', api: 'lib/api.ts', embedded: 'lib/index.ts' },
   platform: 'neutral',
   mainFields: ['module', 'main'],
   // The default build of msgpackr generates code at run time.
@@ -60,9 +98,16 @@ const { metafile } = await build({
 });
 await build({
   ...common,
-  entryPoints: { thunderlet: 'bindings/node/launcher.ts' },
+  entryPoints: {
+    thunderlet: 'bindings/node/launcher.ts',
+    install: 'bindings/node/install.ts',
+    'client-node': 'client/node.ts',
+  },
   platform: 'node',
+  packages: 'external',
 });
+await build({ ...common, entryPoints: { 'client-browser': 'client/browser.ts' } });
+writeFileSync(join(outdir, 'index.js'), "import './install.js';\nexport * from './embedded.js';\n");
 
 const modules = Object.keys(metafile.outputs).map((path) => relative(outdir, join(root, path)));
 writeFileSync(join(outdir, '../modules.txt'), `${modules.sort().join('\n')}\n`);

@@ -9,7 +9,7 @@ installDebianPackages(debianPackages.check);
 installNpmPackages();
 
 const write = process.argv.includes('--write');
-const nativeSources = ['native', 'bindings', 'bench', 'test'].flatMap((folder) =>
+const nativeSources = ['native', 'bindings', 'bench', 'examples', 'test'].flatMap((folder) =>
   readdirSync(join(root, folder), { recursive: true, encoding: 'utf8' })
     .filter((name) => /\.(c|cc|h)$/.test(name))
     .map((name) => join(folder, name)),

@@ -24,4 +24,5 @@ export function compile(morePackages = []) {
     ]);
   }
   run(tool('cmake-js'), ['build', ...quiet, '--parallel', String(availableParallelism())]);
+  run(tool('tsc'), ['-p', 'scripts/tsconfig.types.json']);
 }

@@ -46,6 +46,7 @@ export const debianPackages = {
     'espeak-ng',
     'lame',
     'sox',
+    'chromium',
   ],
   check: ['clang-format'],
   fuzz: ['clang', 'libclang-rt-dev'],

@@ -1,8 +1,9 @@
+import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import tap from 'tap';
-import { root, test } from './support/server.js';
+import { root } from './support/server.js';
 
 const page = (name) => readFileSync(join(root, 'docs', name), 'utf8');
 
@@ -43,12 +44,11 @@ tap.test('the errors in the docs are those in the code', async (t) => {
   );
 });
 
-test("the plugin guide's example runs", async (t, box) => {
-  box.write('system/volume.js', /```js\n(.*?)```/s.exec(page('plugins.md'))[1]);
-  const plugins = [{ classname: 'Volume', locator: 'volume.js' }];
-  const client = await (await box.start({ systempath: 'system', plugins })).connect();
-  await client.call('Volume.1.register', { event: 'changed', id: 'me' });
-  await client.call('Volume.1.set', { level: 7 });
-  t.equal(await client.call('Volume.1.level'), 7);
-  t.match(client.inbox, [{ method: 'me.changed', params: { level: 7 } }]);
+tap.test("the API reference and the client's types are not stale", async (t) => {
+  const { status, stderr } = spawnSync(
+    process.execPath,
+    [join(root, 'scripts/reference.js'), '--check'],
+    { encoding: 'utf8', env: {} },
+  );
+  t.equal(status, 0, stderr);
 });

@@ -4,6 +4,7 @@ import { quickJs, test } from './support/server.js';
 
 const pages = [
   ['firmware-control.md', /upgradecompleted/],
+  ['command-line.md', /is valid.*Dictionary.1.get\(.*"value":"en"/s],
   ['package-manager.md', /"id":"hello".*hello\n$/s],
   ['provisioning.md', /"status":200,"tokens":\["playready"\].*"value":"aGVsbG8K"/s],
   ['avs.md', /Sample Rate +: 16000.*Duration +: 00:00:00\.[5-9]/s],

@@ -3,6 +3,7 @@ import { createRequire, register } from 'node:module';
 import { constants } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import type { Host } from '../host.ts';
+import { bundlePlugin } from './bundle-plugin.ts';
 
 const require = createRequire(import.meta.url);
 
@@ -36,11 +37,17 @@ function prepareImports(): void {
   }
   importsPrepared = true;
   const api = JSON.stringify(new URL('api.js', import.meta.url).href);
-  // QuickJS takes every script for a module, whatever the nearest package.json says.
-  const hook = `export async function resolve(specifier, context, next) {
-    if (specifier === 'thunderlet') return { url: ${api}, shortCircuit: true };
+  // QuickJS takes every script for a module, whatever the nearest package.json says. The imports of
+  // a program that embeds us are left alone.
+  const hook = `const scripts = new Set();
+  export async function resolve(specifier, context, next) {
+    const inScript = scripts.has(context.parentURL);
+    if (inScript && specifier === 'thunderlet') return { url: ${api}, shortCircuit: true };
     const found = await next(specifier, context);
-    return /^[./].*[.]js$/.test(specifier) ? { ...found, format: 'module' } : found;
+    const byUs = specifier[0] === '/' && context.parentURL?.startsWith(new URL('.', ${api}).href);
+    if (!(byUs || inScript) || !/^[./].*[.]m?js$/.test(specifier)) return found;
+    scripts.add(found.url);
+    return { ...found, format: 'module' };
   }`;
   register(`data:text/javascript,${encodeURIComponent(hook)}`);
 }
@@ -53,6 +60,7 @@ export const nodeHost: Host = {
   loadOwnAddon,
   loadAddon: require,
   prepareImports,
+  bundlePlugin,
   onUncaught(handler) {
     process.on('uncaughtException', handler);
     process.on('unhandledRejection', handler);

@@ -37,6 +37,7 @@ export interface Config {
   readonly datapath: string;
   readonly systempath: string;
   readonly ipv6: boolean;
+  readonly console: boolean;
   /** The first name in the path of a REST request. */
   readonly prefix: string;
   readonly idletime: number;
@@ -78,6 +79,7 @@ const shape = {
   configs: path,
   plugins: optional(array(anything()), []),
   ipv6: optional(boolean(), false),
+  console: optional(boolean(), true),
   prefix: optional(string({ min: 1 }), 'Service'),
   idletime: optional(integer({ min: 0, max: 1_000_000 }), 0),
   compatibility: optional(oneOf(['5', '4.4']), '5'),
@@ -110,22 +112,35 @@ function defaultPersistentPath(): string {
 }
 
 /** What runs when no file is named and the default one is not there. */
-function deskConfig(): JsonFile {
-  const value = { port: 9998, plugins: [{ classname: 'Dictionary' }] };
-  return { path: defaultConfigPath, value, check: async (read) => read(value) };
+const deskConfig = { port: 9998, plugins: [{ classname: 'Dictionary' }] };
+
+/** A copy, because reading fills in the defaults. */
+function asFile(path: string, content: object): JsonFile {
+  const value = JSON.parse(JSON.stringify(content));
+  const check: JsonFile['check'] = async (read) => {
+    try {
+      return read(value);
+    } catch (error) {
+      throw error instanceof Refusal ? new Error(error.describe('configuration')) : error;
+    }
+  };
+  return { path, value, check };
 }
 
-async function openMainFile(named: string | undefined): Promise<JsonFile> {
+async function openMainFile(named: string | object | undefined): Promise<JsonFile> {
+  if (typeof named === 'object') {
+    return asFile(`${currentProcess.workingFolder()}/(configuration)`, named);
+  }
   const path = resolvePath(currentProcess.workingFolder(), named ?? defaultConfigPath);
   const file = await readJsonFile(path);
   if (file === undefined && named !== undefined) {
     throw new Error(`cannot read ${path}: No such file or directory`);
   }
-  return file ?? deskConfig();
+  return file ?? asFile(defaultConfigPath, deskConfig);
 }
 
 /** Throws for a fault in the main file, with its name, the line and the cause. */
-export async function loadConfig(named: string | undefined): Promise<Config> {
+export async function loadConfig(named: string | object | undefined): Promise<Config> {
   const file = await openMainFile(named);
   const main = await file.check(object(shape).read);
   reportKeys(file.path, shape, file.value, withoutEffect);
@@ -140,9 +155,12 @@ export async function loadConfig(named: string | undefined): Promise<Config> {
   const plugins = new PluginList();
   await plugins.addInline(file, main.plugins);
   const configs = place(main.configs, 'plugins');
-  const found = await plugins
-    .addFolder(configs)
-    .catch((error) => refuse('configs', `is no folder to read: ${messageOf(error)}`));
+  // A program's working folder may have a plugins/ that means something else.
+  const found =
+    (typeof named !== 'object' || main.configs) &&
+    (await plugins
+      .addFolder(configs)
+      .catch((error) => refuse('configs', `is no folder to read: ${messageOf(error)}`)));
   if (!found && main.configs) {
     log.warning(`${file.path}: configs names ${configs}, which does not exist`);
   }
@@ -165,6 +183,7 @@ export async function loadConfig(named: string | undefined): Promise<Config> {
     datapath: place(main.datapath, '/usr/share/thunderlet'),
     systempath: place(main.systempath, '/usr/lib/thunderlet/plugins'),
     ipv6: main.ipv6,
+    console: main.console,
     prefix: main.prefix.replaceAll('/', ''),
     idletime: main.idletime,
     compatibility: main.compatibility,

@@ -1,7 +1,5 @@
 // A schema checks a value, gives it its TypeScript type, and describes it as JSON Schema.
 
-import { text } from '../../bindings/text.ts';
-
 export type JsonSchema = Readonly<Record<string, unknown>>;
 
 export interface Schema<Value> {
@@ -212,17 +210,6 @@ export function object<Of extends Shape>(
       }
       return value as Fields<Of>;
     },
-  };
-}
-
-/** Base64, or a Uint8Array from MessagePack. */
-export function bytes({ description }: Described = {}): Schema<Uint8Array> {
-  return {
-    json: { type: 'string', contentEncoding: 'base64', description },
-    read: (value) =>
-      value instanceof Uint8Array
-        ? value
-        : (typeof value === 'string' && text.fromBase64(value)) || refuse('base64'),
   };
 }
 

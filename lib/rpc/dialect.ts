@@ -20,7 +20,7 @@ export interface Dialect {
   event(callsign: string, event: string): Reshape | undefined;
 }
 
-const commonCodes: Codes = {
+export const commonCodes: Codes = {
   ERROR_INVALID_ENVELOPPE: -32600,
   ERROR_UNKNOWN_METHOD: -32601,
   ERROR_INTERNAL_JSONRPC: -32603,

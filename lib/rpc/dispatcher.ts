@@ -1,3 +1,4 @@
+import { now } from '../../bindings/loop.ts';
 import type { Encoded } from '../../bindings/server.ts';
 import type { Limits } from '../config/limits.ts';
 import { RpcError, traceOf } from '../errors.ts';
@@ -40,6 +41,7 @@ export class Dispatcher {
   /** Every call passes here. A synchronous one makes no promise and no closure. */
   readonly call = (client: Client, designator: string, source?: Encoded): Encoded | undefined => {
     let route = client.routes.get(designator);
+    const began = now();
     watchdog.suspect = undefined;
     try {
       if (route === undefined || route.active !== route.service.active) {
@@ -54,10 +56,13 @@ export class Dispatcher {
       watchdog.suspect = service;
       const result = invoke(params, route.call, source);
       if (!(result instanceof Promise)) {
-        return encode(result ?? null) ?? encode(null);
+        const encoded = encode(result ?? null) ?? encode(null);
+        service.meter.record(now() - began);
+        return encoded;
       }
-      this.#answerLater(client, route, designator, result, source?.length ?? 0);
+      this.#answerLater(client, route, designator, result, source?.length ?? 0, began);
     } catch (error) {
+      this.#entered()?.meter.record(now() - began);
       this.#fail(client, this.#replies.defer(client), this.#entered(), designator, error);
     }
     return undefined;
@@ -109,6 +114,7 @@ export class Dispatcher {
     designator: string,
     work: Promise<unknown>,
     bytes: number,
+    began: number,
   ): void {
     const { service } = route;
     const ticket = this.#replies.defer(client);
@@ -124,6 +130,7 @@ export class Dispatcher {
     const once = (answer: (outcome: unknown) => void) => (outcome: unknown) => {
       if (service.pending.delete(call)) {
         this.#account(service, -bytes);
+        service.meter.record(now() - began);
         answer(outcome);
       }
     };
@@ -149,6 +156,9 @@ export class Dispatcher {
     designator: string,
     error: unknown,
   ): void {
+    if (service) {
+      service.meter.errors += 1;
+    }
     const told = error instanceof RpcError ? error : this.#explain(service, designator, error);
     const body = {
       code: this.#dialect.code(told),

@@ -16,6 +16,9 @@ const subprotocols = ['notification', 'json', 'jsonrpc', 'msgpack'];
 const jsonHeader = 'Content-Type: application/json\r\n';
 const textHeaders =
   'Content-Type: text/plain; charset=utf-8\r\nX-Content-Type-Options: nosniff\r\n';
+// Its address may hold a token.
+const pageHeaders =
+  'Content-Type: text/html; charset=utf-8\r\nReferrer-Policy: no-referrer\r\nCache-Control: no-store\r\n';
 const preflightHeaders = [
   'Access-Control-Allow-Methods: GET, POST, PUT, DELETE',
   'Access-Control-Allow-Headers: Authorization, Content-Type',
@@ -40,6 +43,7 @@ export class Gateway {
   readonly #gate: Gate;
   readonly #prefix: string;
   readonly #uiFolder: string;
+  readonly #hasConsole: boolean;
 
   constructor(native: Resource, router: Router, access: Access, config: Config) {
     this.#server = native;
@@ -47,6 +51,7 @@ export class Gateway {
     this.#access = access;
     this.#gate = new Gate(config);
     this.#prefix = config.prefix;
+    this.#hasConsole = config.console;
     this.#uiFolder = `${config.datapath}/Controller/UI`;
   }
 
@@ -110,10 +115,21 @@ export class Gateway {
     const [root, callsign = 'Controller', ...rest] = request.path;
     const respond = (status: number, headers: string, body: Encoded = '') =>
       server.respond(this.#server, client.id, status, headers + cors, body);
+    const isRead = request.method === 'GET' || request.method === 'HEAD';
     if (request.method === 'OPTIONS') {
       respond(204, preflightHeaders);
     } else if (root === 'jsonrpc' && rest.length === 0) {
       await this.#serveCalls(client, request, callsign, cors);
+    } else if (isRead && !root && this.#hasConsole) {
+      const { page, policy } = await import('thunderlet:console');
+      respond(200, `${pageHeaders}Content-Security-Policy: ${policy}\r\n`, page);
+    } else if (isRead && root === 'metrics' && request.path.length === 1) {
+      const { serveMetrics } = await import('./rest.ts');
+      respond(
+        200,
+        'Content-Type: text/plain; version=0.0.4; charset=utf-8\r\n',
+        await serveMetrics(this.#router, client),
+      );
     } else if (root === this.#prefix && callsign === 'Controller' && rest[0] === 'UI') {
       // ThunderUI talks to the server that it came from.
       const { readStaticFile } = await import('./static-files.ts');

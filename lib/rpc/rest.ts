@@ -1,8 +1,10 @@
-// Thunder's /Service/Controller routes. Each is a call of the Controller, under the same rules.
+// Thunder's /Service/Controller routes, and /metrics. Each is a call of the Controller, under the same rules.
 
 import { type ErrorName, RpcError } from '../errors.ts';
+import type { Metrics } from '../services/meter.ts';
 import type { Client } from './client.ts';
 import { HttpError } from './http.ts';
+import { asPrometheus } from './prometheus.ts';
 import { Denied, type Router } from './router.ts';
 
 type Invoke = (method: string, params?: unknown, index?: string) => Promise<unknown>;
@@ -68,6 +70,24 @@ export async function serveRest(
   if (handler === undefined || (name === 'Plugin' && rest.length === 0)) {
     throw new HttpError(404, 'the Controller has no such route');
   }
+  const result = await perform(router, client, name, (invoke) =>
+    handler(invoke, rest.join('/'), () => parseBody(body())),
+  );
+  return result === null ? '' : JSON.stringify(result);
+}
+
+export async function serveMetrics(router: Router, client: Client): Promise<string> {
+  return asPrometheus(
+    (await perform(router, client, '', (invoke) => invoke('metrics'))) as Metrics,
+  );
+}
+
+async function perform(
+  router: Router,
+  client: Client,
+  name: string,
+  work: (invoke: Invoke) => Promise<unknown>,
+): Promise<unknown> {
   const invoke: Invoke = async (method, params, index) => {
     const designator = {
       callsign: 'Controller',
@@ -80,8 +100,7 @@ export async function serveRest(
     return route.invoke(params, route.call, undefined);
   };
   try {
-    const result = await handler(invoke, rest.join('/'), () => parseBody(body()));
-    return result === null ? '' : JSON.stringify(result);
+    return await work(invoke);
   } catch (error) {
     if (!(error instanceof RpcError)) {
       throw error;

@@ -52,7 +52,10 @@ export class Router {
       const cause = `method is longer than ${namelength} characters (limits.namelength)`;
       throw new RpcError('ERROR_INVALID_ENVELOPPE', cause);
     }
-    const route = this.route(client, parseDesignator(designator));
+    const route = this.route(
+      client,
+      parseDesignator(designator === 'rpc.discover' ? 'Controller.discover' : designator),
+    );
     if (client.routes.size >= routesPerClient) {
       client.routes.clear();
     }

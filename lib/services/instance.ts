@@ -1,5 +1,6 @@
 import type { Context } from '../plugin/context.ts';
 import type { Endpoint, EventOptions } from '../plugin/members.ts';
+import type { Declarations } from '../plugin/open-rpc.ts';
 import type { Subsystem } from './subsystems.ts';
 
 /** All that an instance needs to start. */
@@ -50,6 +51,8 @@ export interface Instance {
   start(): Promise<Description>;
   /** `name` is one of the description's. */
   endpoint(name: string): Endpoint;
+  /** `prefix` is the callsign and the version. */
+  declarations(prefix: string): Promise<Declarations>;
   /** What a new subscriber is sent at once. */
   current(event: string, topic: string | undefined): unknown[] | Promise<unknown[]>;
   /** Another plugin's event; without one, that plugin has stopped. */

@@ -10,7 +10,9 @@ import { isBuiltIn } from './load-class.ts';
 import { LocalInstance } from './local-instance.ts';
 import type { Service } from './service.ts';
 
-export function launchOf({ entry, configuration }: Service, config: Config): Launch {
+type Configured = Pick<Service, 'entry' | 'configuration'>;
+
+export function launchOf({ entry, configuration }: Configured, config: Config): Launch {
   const { callsign, classname, locator, persistentpathpostfix, volatilepathpostfix } = entry;
   const below = (folder: string, name: string) => resolvePath('/', `${folder}/${name}`);
   const isScript = /\.m?js$/.test(locator) && !systemClasses.includes(classname);
@@ -32,7 +34,7 @@ export function launchOf({ entry, configuration }: Service, config: Config): Lau
   };
 }
 
-export function absenceOf(service: Service, config: Config): string | undefined {
+export function absenceOf(service: Configured, config: Config): string | undefined {
   const { script, classname } = launchOf(service, config);
   return script !== undefined || isBuiltIn(classname)
     ? undefined

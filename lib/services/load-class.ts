@@ -1,6 +1,8 @@
 import { catalogue } from 'thunderlet:build';
+import { files } from '../../bindings/files.ts';
 import { host } from '../../bindings/host.ts';
 import { Plugin, type PluginClass } from '../plugin/plugin.ts';
+import { type SourceLines, sourceLines } from '../source-lines.ts';
 import type { Launch } from './instance.ts';
 
 export function isBuiltIn(classname: string): boolean {
@@ -8,17 +10,23 @@ export function isBuiltIn(classname: string): boolean {
 }
 
 /** A script exports the class under its name, or as its default. */
-export async function loadClass({ classname, script }: Launch): Promise<PluginClass> {
+export async function loadClass({ classname, script: given }: Launch): Promise<PluginClass> {
   let exports: Record<string, unknown> | undefined;
-  if (script === undefined) {
+  if (given === undefined) {
     exports = await catalogue.get(classname)?.();
   } else {
     host.prepareImports?.();
-    exports = await import(script);
+    // Node.js names a script by its real path.
+    const script = await files.realPath(given).catch(() => given);
+    exports = await import(given);
+    if (exports?.thunderletSourceLines) {
+      const table = exports.thunderletSourceLines as SourceLines;
+      sourceLines.set(given, table).set(script, table);
+    }
   }
   const found = exports?.[classname] ?? exports?.default;
   if (typeof found !== 'function' || !(found.prototype instanceof Plugin)) {
-    throw new Error(`${script ?? 'this build'} has no plugin class ${classname}`);
+    throw new Error(`${given ?? 'this build'} has no plugin class ${classname}`);
   }
   return found as PluginClass;
 }

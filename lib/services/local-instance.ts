@@ -1,10 +1,11 @@
 import { type Endpoint, type Event, membersOf } from '../plugin/members.ts';
-import type { Plugin, PluginClass } from '../plugin/plugin.ts';
-import { type Fields, object, Refusal, type Shape, unknownNames } from '../plugin/schema.ts';
+import type { Declarations } from '../plugin/open-rpc.ts';
+import type { Plugin } from '../plugin/plugin.ts';
 import type { Framework } from './framework.ts';
 import type { Description, Instance, Launch, Owner } from './instance.ts';
 import { loadClass } from './load-class.ts';
 import { PluginContext } from './plugin-context.ts';
+import { readSettings } from './settings.ts';
 import { noteScript, watchdog } from './watchdog.ts';
 
 function namesByValue<Value>(named: ReadonlyMap<string, Value>): [Value, string[]][] {
@@ -40,7 +41,10 @@ export class LocalInstance implements Instance {
       this.#context.own(noteScript(this.#launch.script, this.#launch.callsign, this.#owner));
     }
     watchdog.suspect = this.#owner;
-    const plugin = new PluginClass(this.#context, this.#readSettings(PluginClass));
+    const plugin = new PluginClass(
+      this.#context,
+      readSettings(PluginClass, this.#launch, this.#context.log),
+    );
     this.#plugin = plugin;
     for (const [name, member] of membersOf(plugin)) {
       if (member.kind === 'event') {
@@ -72,6 +76,11 @@ export class LocalInstance implements Instance {
     return this.#endpoints.get(name) as Endpoint;
   }
 
+  async declarations(prefix: string): Promise<Declarations> {
+    const { declarationsOf } = await import('../plugin/declarations.ts');
+    return declarationsOf(this.#plugin ?? {}, prefix, this.#launch.classname);
+  }
+
   current(event: string, topic: string | undefined): unknown[] {
     return this.#events.get(event)?.options.current?.(topic) ?? [];
   }
@@ -94,22 +103,5 @@ export class LocalInstance implements Instance {
     this.#events.clear();
     this.#endpoints.clear();
     this.#plugin = undefined;
-  }
-
-  #readSettings({ settings }: PluginClass): Fields<Shape> {
-    // A copy, because reading fills in the defaults.
-    const given = JSON.parse(JSON.stringify(this.#launch.configuration ?? {}));
-    for (const name of unknownNames(settings, given)) {
-      if (name !== 'root' && name !== 'outofprocess') {
-        this.#context.log.warning(`unknown key "configuration.${name}"`);
-      }
-    }
-    try {
-      return object(settings).read(given);
-    } catch (error) {
-      throw error instanceof Refusal
-        ? new Error(`${error.describe('configuration')} (${this.#launch.origin})`)
-        : error;
-    }
   }
 }

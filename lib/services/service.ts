@@ -9,6 +9,7 @@ import { createLog, type Log } from '../log.ts';
 import { Turns } from '../turns.ts';
 import { systemClasses } from './framework.ts';
 import type { Description, FailureReason, Instance, Owner } from './instance.ts';
+import { Meter } from './meter.ts';
 import { type Subsystem, type Subsystems, subsystemOf } from './subsystems.ts';
 import { blameIfBreached, type Suspect } from './watchdog.ts';
 
@@ -72,6 +73,7 @@ export class Service implements Suspect {
   readonly callsign: string;
   readonly entry: PluginEntry;
   readonly log: Log;
+  readonly meter = new Meter();
   readonly pending = new Set<PendingCall>();
   /** The size of their parameters. */
   pendingBytes = 0;

@@ -22,6 +22,7 @@ export function serveAsWorker(): void {
         return plugin.start(...launch);
       },
       call: (...call) => plugin.call(...call),
+      declarations: (prefix) => plugin.declarations(prefix),
       hear: (...event) => plugin.hear(...event),
       current: (...event) => plugin.current(...event),
       stop: () => plugin.stop(),

@@ -2,6 +2,7 @@ import type { Received, Stream } from '../../bindings/child.ts';
 import { concatenate } from '../bytes.ts';
 import { codeOf, type ErrorName, messageOf, RpcError } from '../errors.ts';
 import { msgpack } from '../rpc/msgpack.ts';
+import { inSourceTerms } from '../source-lines.ts';
 
 /** What one side offers the other: functions whose arguments and results are plain data. */
 export type Offer<Side> = { [Name in keyof Side]: (...parameters: never[]) => unknown };
@@ -33,7 +34,7 @@ function flatten(error: unknown): Thrown {
     name,
     message: messageOf(error),
     code: codeOf(error),
-    stack,
+    stack: stack && inSourceTerms(stack),
   };
 }
 

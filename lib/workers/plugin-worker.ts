@@ -52,6 +52,7 @@ export function createPluginWorker(link: Pick<Link<Owner, object>, 'ask' | 'tell
       );
       return call.encoding === 'json' ? Promise.resolve(result).then(JSON.stringify) : result;
     },
+    declarations: (prefix) => instance.declarations(prefix),
     hear: (...event) => instance.hear(...event),
     current: (event, topic) => instance.current(event, topic),
     stop,

@@ -1,6 +1,7 @@
 import type { Limits } from '../config/limits.ts';
 import type { ProcessSettings } from '../config/process.ts';
 import type { Endpoint } from '../plugin/members.ts';
+import type { Declarations } from '../plugin/open-rpc.ts';
 import type { Description, Instance, Launch, Owner } from '../services/instance.ts';
 import type { PluginWorker } from './plugin-protocol.ts';
 import { Worker } from './worker.ts';
@@ -45,6 +46,10 @@ export class WorkerInstance implements Instance {
             )
             .then(parse)
         : link.ask('call', name, params, call, undefined);
+  }
+
+  declarations(prefix: string): Promise<Declarations> {
+    return this.#worker.link.ask('declarations', prefix);
   }
 
   current(event: string, topic: string | undefined): Promise<unknown[]> {

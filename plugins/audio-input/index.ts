@@ -1,8 +1,24 @@
-import { bytes, event, method, object, oneOf, optional, Plugin, RpcError } from '../../lib/api.ts';
+import {
+  bytes,
+  event,
+  method,
+  number,
+  object,
+  oneOf,
+  optional,
+  Plugin,
+  RpcError,
+} from '../../lib/api.ts';
+import { Countdown } from '../../lib/plugin/countdown.ts';
 import { defaultProfile, profileShape } from '../../lib/voice-producer.ts';
 
+const settings = { stalltime: optional(number({ min: 0.05, max: 3600 }), 10) };
+
 /** A voice producer that clients push audio into. */
-export default class AudioInput extends Plugin {
+export default class AudioInput extends Plugin<typeof settings> {
+  static override readonly settings = settings;
+
+  readonly #silence = new Countdown(this.context);
   #started = false;
 
   // Internal, because whoever may listen to events must not hear the room.
@@ -23,6 +39,7 @@ export default class AudioInput extends Plugin {
       }
       if (!this.#started) {
         this.#started = true;
+        this.#awaitAudio();
         this.audiotransmission.emit({ state: 'started', profile });
       }
     },
@@ -31,13 +48,28 @@ export default class AudioInput extends Plugin {
   readonly write = method(
     'Adds audio, in the profile of start, or else as 16 kHz mono PCM.',
     { data: bytes() },
-    ({ data }) => this.audioframe.emit({ data }),
+    ({ data }) => {
+      this.audioframe.emit({ data });
+      this.#awaitAudio();
+    },
   );
 
-  readonly stop = method('Lets the voice key go. Repeating it does nothing.', {}, () => {
+  readonly stop = method('Lets the voice key go. Repeating it does nothing.', {}, () =>
+    this.#release(),
+  );
+
+  /** A client that has died never lets go. */
+  #awaitAudio(): void {
+    if (this.#started) {
+      this.#silence.start(this.settings.stalltime, () => this.#release());
+    }
+  }
+
+  #release(): void {
+    this.#silence.stop();
     if (this.#started) {
       this.#started = false;
       this.audiotransmission.emit({ state: 'stopped' });
     }
-  });
+  }
 }

@@ -10,6 +10,7 @@ export class Dialogue {
   readonly #room: Room;
   readonly #changed: (state: State) => void;
   #turn: Turn | undefined;
+  #capturedUpTo = 0;
 
   constructor(room: Room, changed: (state: State) => void) {
     this.#room = room;
@@ -20,6 +21,10 @@ export class Dialogue {
   begin(kind: Trigger['kind'], more?: Omit<Trigger, 'kind'>): void {
     const last = this.#turn;
     if (last?.state === 'Listening' && (kind !== 'hold' || last.kind === 'hold')) {
+      return;
+    }
+    // The search lags, and may only now find a keyword that has been sent already.
+    if (more?.keyword && more.keyword.start < this.#capturedUpTo) {
       return;
     }
     if (!this.backend?.isReady) {
@@ -43,9 +48,17 @@ export class Dialogue {
     }
   }
 
-  /** For speech that no one asked for. */
-  announce(): Turn {
-    return this.#replace(undefined);
+  /** For speech that no one asked for, or with a kind, a late answer to such a question. */
+  announce(kind?: Trigger['kind']): Turn {
+    return this.#replace(kind);
+  }
+
+  /** Only the user's own question lets the service open the microphone, and a remote's is off. */
+  followUpIfDue(): void {
+    const turn = this.#turn;
+    if (turn?.state === 'Expecting' && (turn.kind === 'tap' || turn.kind === 'keyword')) {
+      this.begin('tap');
+    }
   }
 
   fail(cause: string): void {
@@ -64,15 +77,12 @@ export class Dialogue {
     if (turn !== this.#turn || turn.state === this.state) {
       return;
     }
+    if (this.state === 'Listening') {
+      this.#capturedUpTo = voice.position(this.#room.microphone);
+    }
     this.state = turn.state;
     this.#room.log.debug(turn.state);
     this.#changed(turn.state);
-    // A remote control hears nothing until its key is held again.
-    const needsKey =
-      turn.kind === 'hold' ||
-      (turn.kind === undefined && this.#room.settings.audiosource !== 'PORTAUDIO');
-    if (turn.state === 'Expecting' && !needsKey) {
-      this.begin('tap');
-    }
+    this.followUpIfDue();
   }
 }

@@ -67,10 +67,13 @@ export class Turn {
       cause ? this.end(`the reply cannot be played: ${cause}`) : end(true),
     );
     const interrupt = () => end(false);
-    const awaitMore = () =>
-      this.#limit.start(this.#room.settings.stalltime, () =>
-        this.end('the reply stalled (stalltime)'),
+    const awaitMore = () => {
+      const { speaker, settings } = this.#room;
+      const { playedMs } = speaker;
+      this.#limit.start(settings.stalltime, () =>
+        speaker.playedMs > playedMs ? awaitMore() : this.end('the reply stalled (stalltime)'),
       );
+    };
     const ifPlaying = (step: () => void) => this.#interrupt === interrupt && step();
     this.#interrupt = interrupt;
     awaitMore();

@@ -21,6 +21,7 @@ import { callsignSchema } from '../../lib/config/plugin-entry.ts';
 import { messageOf } from '../../lib/errors.ts';
 import { hidden, hideInText, hideSecrets, isSecretName } from '../../lib/secrets.ts';
 import { frameworkOf } from '../../lib/services/framework.ts';
+import { metricsShape } from '../../lib/services/meter.ts';
 import { reasons, type Service, states } from '../../lib/services/service.ts';
 import { subsystemNames, subsystemSchema } from '../../lib/services/subsystems.ts';
 import { Plugins } from './plugins.ts';
@@ -230,6 +231,24 @@ export default class Controller extends Plugin<typeof settings> {
       this.#registry
         .all()
         .flatMap(({ pending }) => [...pending].map(({ designator }) => designator)),
+  );
+
+  readonly discover = method(
+    'Describes the active plugins, or one, as an OpenRPC document. It is also called rpc.discover.',
+    { callsign: optional(callsign) },
+    anything(),
+    async ({ callsign }) => {
+      const one = callsign === undefined ? undefined : this.#plugins.find(callsign);
+      await one?.activation;
+      if (one && !one.active) {
+        throw new RpcError('ERROR_UNAVAILABLE', `${callsign} is not activated`);
+      }
+      return (await import('./discovery.ts')).openRpcOf(one ? [one] : this.#registry.all());
+    },
+  );
+
+  readonly metrics = property('What the server has done and uses.', metricsShape, async () =>
+    (await import('./metrics.ts')).metricsOf(this.#framework),
   );
 
   readonly proxies = property('Empty, since there is no COM-RPC.', array(anything()), () => []);

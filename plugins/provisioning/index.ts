@@ -163,9 +163,9 @@ export default class Provisioning extends Plugin<typeof settings> {
     const { log } = this.context;
     this.#running = true;
     this.#retry?.close();
-    const { status, cause, credentials, retryAfter } = await this.#run('provision').catch(
-      (error): Outcome => ({ status: statuses.failedHere, cause: messageOf(error) }),
-    );
+    const { status, cause, credentials, retryAfter } = await this.#run(
+      this.#credentials.size > 0 ? 'provision' : 'recover',
+    ).catch((error): Outcome => ({ status: statuses.failedHere, cause: messageOf(error) }));
     if (this.#stopped) {
       return;
     }

@@ -3,13 +3,21 @@
 import { fetchCredentials } from './backends.ts';
 import type { Credentials } from './credentials.ts';
 import { type Identity, readIdentity } from './identity.ts';
-import type { Outcome } from './outcome.ts';
+import { type Outcome, statuses } from './outcome.ts';
 import type { Setup } from './settings.ts';
 import { Store } from './store.ts';
 
 const tasks = {
   async open(setup: Setup): Promise<Identity & { credentials: Credentials }> {
     return { ...(await readIdentity(setup)), credentials: await new Store(setup).read() };
+  },
+
+  /** The key's partition may have been mounted since the store was opened. */
+  async recover(setup: Setup): Promise<Outcome> {
+    const credentials = await new Store(setup).read();
+    return credentials.length > 0
+      ? { status: statuses.provisioned, credentials }
+      : tasks.provision(setup);
   },
 
   async provision(setup: Setup): Promise<Outcome> {

@@ -8,7 +8,7 @@ import {
   asMp3,
   connectUser,
   prepareAmazon,
-  say,
+  silence,
   startAlexa,
   voicePlugins,
 } from '../support/voice.js';
@@ -117,10 +117,12 @@ test('after GOAWAY the turn finishes, and a new connection takes over', async (t
   const { reply } = await amazon.next('Recognize');
   const { session } = reply.stream;
   session.goaway(0, reply.stream.id);
-  await amazon.next('SynchronizeState');
-  await user.reach('Connected');
-  reply.speak(asMp3(say('Yes.'))).end();
-  t.equal(await user.states(4), 'Listening Thinking Speaking Idle');
+  reply
+    .speak(asMp3(silence(0.05)))
+    .directive('SpeechRecognizer.ExpectSpeech', { timeoutInMilliseconds: 20_000 })
+    .end();
+  t.equal(await user.states(5), 'Listening Thinking Speaking Expecting Listening');
+  t.not((await amazon.next('Recognize')).reply.stream.session, session);
   await amazon.next('SpeechFinished');
   t.ok(await until(() => session.destroyed));
 });

@@ -40,7 +40,9 @@ test('a whole turn, and a follow-up question', async (t, box) => {
 
   first.reply.speak(mp3.subarray(0, 2000));
   await until(() => played(box).length > 0, 'playing starts before all has arrived');
-  expectSpeech(first.reply.write(mp3.subarray(2000)), 8000).end();
+  expectSpeech(first.reply.write(mp3.subarray(2000)), 8000)
+    .directive('Speaker.SetVolume', { volume: 99 })
+    .end();
   const second = await amazon.next('Recognize');
   t.ok(likeness(answer, played(box)) > 0.95);
   t.strictSame(second.payload.initiator, { type: 'opaque' });
@@ -50,13 +52,13 @@ test('a whole turn, and a follow-up question', async (t, box) => {
   await until(() => second.ended);
   second.reply.end();
   t.equal(await user.states(7), 'Listening Thinking Speaking Expecting Listening Thinking Idle');
-  await amazon.next('SpeechFinished');
+  await amazon.next('VolumeChanged');
   t.equal(
     amazon.events
       .map(({ name }) => name)
       .filter((name) => name !== 'Recognize')
       .join(' '),
-    'SynchronizeState VerifyGateway AddOrUpdateReport SpeechStarted SpeechFinished',
+    'SynchronizeState VerifyGateway AddOrUpdateReport SpeechStarted SpeechFinished VolumeChanged',
   );
   t.strictSame([amazon.faults, await user.drain()], [[], []]);
 });
@@ -111,6 +113,8 @@ test('a new question barges in, and the old answer is dropped', async (t, box) =
   t.equal(await user.states(6), 'Listening Thinking Speaking Listening Thinking Idle');
   amazon.downchannel.speak(mp3, 'news').write('\r\n--------abcde123');
   t.equal(await user.states(2), 'Speaking Idle', 'speech that no one asked for');
+  expectSpeech(amazon.downchannel, 50);
+  t.equal(await user.states(2), 'Expecting Idle', 'the service cannot open the microphone');
 });
 
 test('every wait has an end', async (t, box) => {
@@ -227,4 +231,21 @@ test('nothing leaves before the keyword, and then half a second before it does',
   t.ok(all.subarray(-turn.audio.length).equals(turn.audio));
   const earlySeconds = (before.length - (all.length - turn.audio.length)) / 32000;
   t.ok(earlySeconds > 0.3 && earlySeconds < 0.7, `it starts ${earlySeconds} s early`);
+  turn.reply.end();
+  t.equal(await user.states(3), 'Listening Thinking Idle');
+
+  await Promise.all([
+    user.call('AudioInput.1.start'),
+    user.utter(all, 2 ** 19),
+    user.call('AudioInput.1.stop'),
+  ]);
+  // The search takes a tenth of a second for each turn of the loop.
+  for (let left = all.length; left > 0; left -= 3200) {
+    await user.call('muted');
+  }
+  t.equal(
+    await user.call('dialoguestate'),
+    'Thinking',
+    'a keyword that was sent under the key starts nothing',
+  );
 });

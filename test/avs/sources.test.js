@@ -72,6 +72,19 @@ test('a producer may come late, run in a worker, and go while its key is held', 
   await assistant.closed;
 });
 
+test('a client that dies with the key down does not hold it', async (t, box) => {
+  const { user } = await startSatellite(
+    t,
+    box,
+    {},
+    { input: { configuration: { stalltime: 0.1 } } },
+  );
+  await user.call('AudioInput.1.start');
+  t.equal(await user.states(2), 'Listening Thinking');
+  await user.call('AudioInput.1.start');
+  t.equal(await user.states(1), 'Listening');
+});
+
 test('an overrun is told', async (t, box) => {
   const { server, user, assistant } = await startSatellite(t, box);
   await user.call('record', true);

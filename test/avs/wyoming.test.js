@@ -83,11 +83,20 @@ test("a question barges in, and is not ended by the last one's answer", async (t
   t.equal(await user.states(1), 'Speaking');
   await user.call('record', true);
   await assistant.upTo('played');
-  assistant.speak(silence(1));
-  assistant.send('audio-stop');
-  assistant.send('ping');
-  await assistant.upTo('pong');
-  t.equal(await user.call('dialoguestate'), 'Listening');
+  const leavesListening = async (...types) => {
+    for (const type of [...types, 'ping']) {
+      assistant.send(type, { rate: 16000, width: 2, channels: 1 });
+    }
+    await assistant.upTo('pong');
+    return (await user.call('dialoguestate')) !== 'Listening';
+  };
+  t.notOk(await leavesListening('audio-chunk', 'audio-stop', 'transcribe'));
+  for (const stale of [['transcript', 'audio-start', 'audio-stop'], ['error']]) {
+    await user.call('record', false);
+    await user.call('record', true);
+    t.notOk(await leavesListening(...stale, 'transcribe'));
+  }
+  t.ok(await leavesListening('transcript'));
 });
 
 test('only a listed peer connects, and only one hears', async (t, box) => {

@@ -157,9 +157,10 @@ test('the keys may live elsewhere, and a store waits for its key', async (t, box
   const without = await box.restart();
   t.equal((await (await connect(without)).call('state')).status, 0);
   await without.logged(/secure\/seal is missing/);
-  await without.stop();
   renameSync(box.path('secure/away'), box.path('secure/seal'));
-  t.equal(await readCredential(await box.restart()), secret);
+  vendor(box, 'the back office is down');
+  t.equal(await (await connect(without)).attempt(), 200);
+  t.equal(await readCredential(without), secret);
 });
 
 test('credentials that cannot be stored are not announced', async (t, box) => {

@@ -15,9 +15,17 @@ export async function freePort() {
   return port;
 }
 
+export function blocksOf(path, language = 'sh') {
+  return [
+    ...readFileSync(join(root, path), 'utf8').matchAll(
+      new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'),
+    ),
+  ].map(([, block]) => block);
+}
+
 /** Gives what the first shell block printed. It fails at the first command that does. */
 export async function runExample(page, folder) {
-  let [, script] = /```sh\n(.*?)```/s.exec(readFileSync(join(root, 'docs', page), 'utf8'));
+  let [script] = blocksOf(`docs/${page}`);
   for (const port of new Set(script.match(/\b(9998|8443|10700)\b/g))) {
     script = script.replaceAll(port, await freePort());
   }

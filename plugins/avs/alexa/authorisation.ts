@@ -54,7 +54,7 @@ export class Authorisation {
   async run(user: TokenUser): Promise<void> {
     const { log, report } = this.#room;
     await this.#importToken();
-    for (let failures = 0; ; ) {
+    for (let failures = 0, wasGranted = false; ; ) {
       try {
         const token = this.#account.kept.refreshToken || (await this.#link());
         const tokens = await this.#ask(
@@ -68,6 +68,7 @@ export class Authorisation {
         );
         await this.#account.keep({ refreshToken: tokens.refresh_token });
         failures = 0;
+        wasGranted = true;
         user.granted(tokens.access_token);
         await this.#pause(
           Math.max(tokens.expires_in / 2, tokens.expires_in - this.#config.headStart),
@@ -81,7 +82,7 @@ export class Authorisation {
           return user.impossible(messageOf(error));
         }
         log.warning(`authorisation failed: ${messageOf(error)}`);
-        if (!this.#account.kept.refreshToken) {
+        if (!wasGranted) {
           report({ state: 'Disconnected', cause: messageOf(error) });
         }
         await this.#pause((retrySeconds[failures++] ?? 60) * (0.5 + Math.random()));

@@ -47,6 +47,7 @@ class Alexa implements Backend, Sender {
   #readySince = 0;
   #unsent = 0;
   #isDiscovered = false;
+  #becameReady = () => {};
 
   constructor(room: Room, dialogue: Dialogue, config: Config, account: Account) {
     this.#room = room;
@@ -112,9 +113,10 @@ class Alexa implements Backend, Sender {
       ...(hasContext && { context: this.#directives.context }),
       ...eventOf(name, payload),
     };
+    const deadline = now() + this.#room.settings.stalltime * 1000;
     this.#unsent += 1;
     this.#outbox
-      .take(() => (this.isReady ? this.#connection?.post(message).accepted : undefined))
+      .take(() => this.#post(message, deadline))
       .catch((error) => this.#room.log.warning(`${name} failed: ${messageOf(error)}`))
       .then(() => {
         this.#unsent -= 1;
@@ -127,6 +129,20 @@ class Alexa implements Backend, Sender {
       this.#gateway = gateway;
       this.#connection?.retire(`moving to ${gateway.url}`);
     }
+  }
+
+  /** The gateway asks for a new connection about once an hour, also in the middle of a turn. */
+  async #post(message: object, deadline: number): Promise<void> {
+    if (!this.isReady) {
+      await new Promise<void>((resolve) => {
+        this.#becameReady = resolve;
+        this.#room.context.after(deadline - now(), resolve);
+      });
+    }
+    if (!this.isReady) {
+      throw new Error('there is no connection');
+    }
+    await this.#connection?.post(message).accepted;
   }
 
   async #connect(): Promise<void> {
@@ -159,6 +175,8 @@ class Alexa implements Backend, Sender {
         this.#readySince = now();
         log.info(`connected to ${this.#gateway.url}`);
         report({ state: 'Connected' });
+        this.#becameReady();
+        this.#dialogue.followUpIfDue();
       }
     } catch (error) {
       connection.close(messageOf(error));

@@ -110,8 +110,10 @@ export class Directives {
       return this.#run(directive, this.#current?.turn, reply);
     }
     if (!isOrdered || isLate) {
-      this.begin(isOrdered ? this.#current?.id : undefined, this.#dialogue.announce()).isAnswered =
-        true;
+      this.begin(
+        isOrdered ? this.#current?.id : undefined,
+        this.#dialogue.announce(isOrdered ? this.#current?.turn.kind : undefined),
+      ).isAnswered = true;
     }
     const sequence = this.#current as Sequence;
     if (sequence.waiting >= longestQueue) {
@@ -119,9 +121,12 @@ export class Directives {
     }
     sequence.waiting += 1;
     try {
-      await sequence.queue.take(() =>
-        sequence.turn.isOver ? undefined : this.#run(directive, sequence.turn, reply),
-      );
+      await sequence.queue.take(() => {
+        const { turn } = sequence;
+        // A turn that gave way to its own follow-up was not interrupted.
+        const isDue = !turn.isOver || (turn.followsUp && !needsTurn);
+        return isDue ? this.#run(directive, turn, reply) : undefined;
+      });
     } finally {
       sequence.waiting -= 1;
       this.#settle(sequence);

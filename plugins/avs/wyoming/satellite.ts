@@ -27,6 +27,7 @@ class Satellite implements Backend, PeerListener {
   #speech: ReturnType<Turn['speak']> | undefined;
   /** Events carry no turn, so those of one that was interrupted are known only by their order. */
   #awaitsPipeline = false;
+  #isPipelineRunning = false;
   #question = '';
 
   constructor(room: Room, dialogue: Dialogue) {
@@ -53,7 +54,8 @@ class Satellite implements Backend, PeerListener {
   listen(turn: Turn, { from, keyword }: Trigger): Uplink {
     const peer = this.#owner as Peer;
     this.#turn = turn;
-    this.#awaitsPipeline = true;
+    this.#awaitsPipeline = this.#isPipelineRunning;
+    this.#isPipelineRunning = true;
     this.#question = '';
     if (keyword) {
       peer.send('detection', { name: keyword.phrase });
@@ -111,6 +113,7 @@ class Satellite implements Backend, PeerListener {
 
   #release(cause: string): void {
     this.#owner = undefined;
+    this.#isPipelineRunning = false;
     this.#room.log.info(cause);
     this.#dialogue.fail(cause);
     this.#room.report({ state: 'Disconnected', cause });
@@ -118,6 +121,18 @@ class Satellite implements Backend, PeerListener {
 
   #obey(peer: Peer, { type, data, payload }: Message): void {
     const turn = this.#turn?.isOver ? undefined : this.#turn;
+    const isStale = this.#awaitsPipeline && turn !== undefined;
+    if (type === 'error' || type === 'audio-stop') {
+      // A stale pipeline has ended, so what follows belongs to the new one.
+      this.#isPipelineRunning = isStale;
+      this.#awaitsPipeline = false;
+    }
+    if (isStale && !['pause-satellite', 'transcribe'].includes(type)) {
+      if (type === 'audio-stop') {
+        peer.send('played');
+      }
+      return;
+    }
     switch (type) {
       case 'pause-satellite':
         this.#release(`${peer.address} has paused the satellite`);
@@ -150,10 +165,7 @@ class Satellite implements Backend, PeerListener {
 
   #speak(peer: Peer, current: Turn | undefined, data: unknown): void {
     const { rate, channels } = formatSchema.read(data);
-    if (current?.state === 'Listening' && this.#awaitsPipeline) {
-      this.#speech = undefined;
-      return;
-    }
+    this.#isPipelineRunning = true;
     const turn = current ?? this.#dialogue.announce();
     this.#turn = turn;
     this.#speech = turn.speak({ codec: 'pcm', samplerate: rate, channels }, (isWhole) => {

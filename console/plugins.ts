@@ -1,0 +1,48 @@
+import type { Client } from '../client/browser.ts';
+import { byId, make } from './dom.ts';
+
+export interface PluginRecord {
+  readonly callsign: string;
+  readonly classname: string;
+  readonly state: string;
+  readonly error?: string;
+}
+
+export const isActive = ({ state }: PluginRecord) => state.toLowerCase() === 'activated';
+
+export function showPlugins(box: Client, plugins: readonly PluginRecord[]): void {
+  const focused = document.activeElement?.id;
+  const rows = plugins.map((plugin) => {
+    const { callsign, state, error = '' } = plugin;
+    const checked = isActive(plugin);
+    const onclick = (event: Event) => {
+      // The switch moves when the plugin does.
+      event.preventDefault();
+      byId('refusal').textContent = '';
+      box
+        .call(checked ? 'Controller.1.deactivate' : 'Controller.1.activate', { callsign })
+        .catch((failure) => {
+          byId('refusal').textContent = String(failure);
+        });
+    };
+    const toggle = make('input', {
+      type: 'checkbox',
+      role: 'switch',
+      id: `switch-${callsign}`,
+      ariaLabel: callsign,
+      disabled: callsign === 'Controller',
+      checked,
+      onclick,
+    });
+    return make(
+      'li',
+      {},
+      make('label', {}, toggle, callsign, make('span', { className: 'quiet state' }, state)),
+      make('p', { className: 'bad' }, error),
+    );
+  });
+  byId('plugins').replaceChildren(...rows);
+  if (focused?.startsWith('switch-')) {
+    document.getElementById(focused)?.focus();
+  }
+}

@@ -1,0 +1,86 @@
+import { UsageError } from '../command-line.ts';
+
+export interface Invocation {
+  readonly words: readonly string[];
+  readonly config: string | undefined;
+  readonly url: string | undefined;
+  readonly token: string | undefined;
+  readonly timeoutMs: number;
+  /** For `watch`: how many events end it. */
+  readonly count: number;
+  readonly json: boolean;
+  readonly waits: boolean;
+}
+
+const valued = ['-c', '--url', '--token', '--timeout', '--count'];
+const flags = ['--json', '--no-wait', '--help', '-h'];
+
+function distance(from: string, to: string): number {
+  let row = Array.from({ length: to.length + 1 }, (_, index) => index);
+  for (const [index, letter] of [...from].entries()) {
+    let left = index + 1;
+    const above = row;
+    row = [
+      left,
+      ...[...to].map((other, at) => {
+        left = Math.min(
+          left + 1,
+          (above[at + 1] ?? 0) + 1,
+          (above[at] ?? 0) + Number(letter !== other),
+        );
+        return left;
+      }),
+    ];
+  }
+  return row.at(-1) ?? 0;
+}
+
+/** The end of a complaint about `given`, if one of the names is close to it. */
+export function suggestion(given: string, names: readonly string[]): string {
+  const rated = names.map((name) => ({
+    name,
+    edits: distance(given.toLowerCase(), name.toLowerCase()),
+  }));
+  const [best] = rated.sort((left, right) => left.edits - right.edits);
+  return best && best.name !== given && best.edits <= Math.max(2, given.length / 5)
+    ? `; did you mean ${best.name}?`
+    : '';
+}
+
+/** Undefined if it asks for help. */
+export function parseInvocation(given: readonly string[]): Invocation | undefined {
+  const options = new Map<string, string>();
+  const words: string[] = [];
+  const rest = [...given];
+  for (let argument = rest.shift(); argument !== undefined; argument = rest.shift()) {
+    const [, name, inline] = /^(--?[a-z][\w-]*)(?:=(.*))?$/s.exec(argument) ?? [];
+    if (name === undefined) {
+      words.push(...(argument === '--' ? rest.splice(0) : [argument]));
+    } else if (flags.includes(name)) {
+      options.set(name, '');
+    } else if (!valued.includes(name)) {
+      throw new UsageError(`unknown option ${name}${suggestion(name, [...valued, ...flags])}`);
+    } else if (!options.set(name, inline ?? rest.shift() ?? '').get(name)) {
+      throw new UsageError(`${name} needs a value`);
+    }
+  }
+  const positive = (name: string, fallback: number) => {
+    const value = Number(options.get(name) ?? fallback);
+    if (!(value > 0)) {
+      throw new UsageError(`${name} must be a number above 0`);
+    }
+    return value;
+  };
+  return options.has('--help') || options.has('-h')
+    ? undefined
+    : {
+        words,
+        config: options.get('-c'),
+        url: options.get('--url'),
+        token: options.get('--token'),
+        timeoutMs: positive('--timeout', 60) * 1000,
+        count: positive('--count', Infinity),
+        json: options.has('--json'),
+        waits: !options.has('--no-wait'),
+      };
+}

@@ -1,0 +1,119 @@
+import { type Operation, operations, type Progress } from '../client/operations.ts';
+import { UsageError } from '../command-line.ts';
+import { messageOf } from '../errors.ts';
+import { callsignOf, fromText, type MethodObject, memberOf, paramsOf } from '../plugin/open-rpc.ts';
+import { isObject } from '../plugin/schema.ts';
+import { suggestion } from './arguments.ts';
+import { printValue, showProgress } from './output.ts';
+import type { Session } from './session.ts';
+
+export function splitIndex(given: string): [designator: string, index: string | undefined] {
+  const at = given.indexOf('@');
+  return at < 0 ? [given, undefined] : [given.slice(0, at), given.slice(at + 1)];
+}
+
+function readParams(words: readonly string[], method: MethodObject | undefined): unknown {
+  const schema = method && paramsOf(method);
+  const [first] = words;
+  if (first === undefined) {
+    return undefined;
+  }
+  const isBareText = method?.['x-bare'] && schema?.type === 'string';
+  if (words.length === 1 && (isBareText || !/^[\w-]+=/.test(first))) {
+    try {
+      return /^\s*[{[]/.test(first) && !isBareText ? JSON.parse(first) : fromText(first, schema);
+    } catch (error) {
+      throw new UsageError(`the parameters are not JSON: ${messageOf(error)}`);
+    }
+  }
+  const known = method && !method['x-bare'] ? (schema?.properties ?? {}) : schema?.properties;
+  const pairs = words.map((word) => {
+    const [, name, value = ''] = /^([\w-]+)=(.*)$/s.exec(word) ?? [];
+    if (name === undefined) {
+      throw new UsageError(`${word} is not NAME=VALUE`);
+    }
+    // The server would ignore it, and a mistyped hmac would go unchecked.
+    if (known && !Object.hasOwn(known, name)) {
+      throw new UsageError(
+        `${method?.name} has no parameter ${name}${suggestion(name, Object.keys(known))}`,
+      );
+    }
+    // Thunder takes numbers in quotes, so with no declaration they stay as they were typed.
+    return [name, known || /^[{[]/.test(value) ? fromText(value, known?.[name]) : value];
+  });
+  return Object.fromEntries(pairs);
+}
+
+/** Its events may come before the handle that tells whose they are. */
+async function follow(
+  session: Session,
+  callsign: string,
+  operation: Operation,
+  begin: () => Promise<unknown>,
+): Promise<void> {
+  const heard: [Progress, unknown][] = [];
+  let wake = () => {};
+  await session.client.on(`${callsign}.${operation.event}`, (payload) => {
+    heard.push([operation.read(payload), payload]);
+    wake();
+  });
+  let hasStopped = false;
+  await session.client
+    .on('Controller.1.statechange', (change) => {
+      hasStopped ||= change.callsign === callsign && change.state.toLowerCase() === 'deactivated';
+      wake();
+    })
+    .catch(() => undefined);
+  const handle = await begin();
+  try {
+    for (;;) {
+      for (const [{ stage, percentage, outcome, cause }, payload] of heard
+        .splice(0)
+        .filter(([each]) => (each.handle ?? handle) === handle)) {
+        showProgress(outcome ? undefined : stage, percentage);
+        if (outcome && (session.invocation.json || outcome === 'succeeded')) {
+          printValue(session.invocation.json ? payload : stage, session.invocation.json);
+        }
+        if (outcome === 'failed') {
+          throw new Error(cause ? `${stage}: ${cause}` : stage);
+        }
+        if (outcome) {
+          return;
+        }
+      }
+      if (hasStopped) {
+        throw new Error(`${callsign} was deactivated`);
+      }
+      const next = new Promise<void>((resolve) => {
+        wake = resolve;
+      });
+      await Promise.race([next, session.lost]);
+    }
+  } finally {
+    showProgress();
+  }
+}
+
+export async function call(
+  session: Session,
+  [given = '', ...words]: readonly string[],
+): Promise<void> {
+  const [designator] = splitIndex(given);
+  const [callsign, member] = [callsignOf(designator), memberOf(designator)];
+  const method = (await session.declarations(callsign))?.methods.find(
+    ({ name }) => memberOf(name) === member,
+  );
+  const params = readParams(words, method);
+  const begin = () =>
+    session.client
+      .call(given, params)
+      .catch((error) => session.explain(error, callsign, designator));
+  const operation = operations.get(method?.['x-class'] ?? '');
+  if (!session.invocation.waits || !operation?.methods.includes(member)) {
+    return printValue(await begin(), session.invocation.json);
+  }
+  if (isObject(params) && method?.params.some(({ name }) => name === 'progressinterval')) {
+    params.progressinterval ??= 1;
+  }
+  return follow(session, callsign, operation, begin);
+}

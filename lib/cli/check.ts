@@ -1,0 +1,51 @@
+import { loadConfig } from '../config/config.ts';
+import { workerSettings } from '../config/plugin-entry.ts';
+import { messageOf } from '../errors.ts';
+import { createLog, divertLog } from '../log.ts';
+import { Refusal } from '../plugin/schema.ts';
+import { absenceOf, launchOf } from '../services/launch.ts';
+import { loadClass } from '../services/load-class.ts';
+import { readSettings } from '../services/settings.ts';
+import type { Invocation } from './arguments.ts';
+import { print, printValue } from './output.ts';
+
+/** Reads all as the server would, and starts nothing. */
+export async function check({ config: path, json }: Invocation): Promise<void> {
+  const findings: { level: string; message: string }[] = [];
+  divertLog((level, message) => findings.push({ level, message }));
+  try {
+    const config = await loadConfig(path);
+    for (const entry of config.plugins) {
+      const plugin = { entry, configuration: entry.configuration };
+      const log = createLog(entry.callsign);
+      const absence = absenceOf(plugin, config);
+      try {
+        if (absence) {
+          log.warning(`${absence}, so it will be unavailable`);
+        } else {
+          workerSettings(entry, entry.configuration);
+          const launch = launchOf(plugin, config);
+          readSettings(await loadClass(launch), launch, log);
+        }
+      } catch (error) {
+        log.error(error instanceof Refusal ? error.describe('') : messageOf(error));
+      }
+    }
+  } catch (error) {
+    findings.push({ level: 'error', message: messageOf(error) });
+  }
+  const errors = findings.filter(({ level }) => level === 'error').length;
+  if (json) {
+    printValue(findings, true);
+  } else {
+    print(
+      [
+        ...findings.map(({ level, message }) => `${level}: ${message}`),
+        ...(errors > 0 ? [] : ['the configuration is valid']),
+      ].join('\n'),
+    );
+  }
+  if (errors > 0) {
+    throw new Error(`the configuration has ${errors === 1 ? 'an error' : `${errors} errors`}`);
+  }
+}

@@ -1,0 +1,44 @@
+import { currentProcess } from '../../bindings/process.ts';
+
+/** What the box says must not drive the terminal. A pipe gets it unchanged. */
+function write(descriptor: 1 | 2, line: string): void {
+  const shown = currentProcess.isTerminal(descriptor)
+    ? line.replace(/[^\P{Cc}\n\t]/gu, '\ufffd')
+    : line;
+  currentProcess.print(descriptor, `${shown}\n`);
+}
+
+export const print = (line: string) => write(1, line);
+export const complain = (line: string) => write(2, line);
+
+/** Without `json`, a string has no quotes and null is nothing, which suits a shell. */
+export function printValue(value: unknown, json: boolean): void {
+  if (json) {
+    print(JSON.stringify(value ?? null));
+  } else if (value !== null && value !== undefined) {
+    print(typeof value === 'string' ? value : JSON.stringify(value, null, 2));
+  }
+}
+
+export function printTable(rows: readonly string[][]): void {
+  const widthOf = (column: number) => Math.max(...rows.map((row) => row[column]?.length ?? 0));
+  for (const row of rows) {
+    print(
+      row
+        .map((cell, column) => cell.padEnd(widthOf(column)))
+        .join('  ')
+        .trimEnd(),
+    );
+  }
+}
+
+/** On a terminal alone. Without a stage it takes the bar away. */
+export function showProgress(stage?: string, percentage = 0): void {
+  if (currentProcess.isTerminal(2)) {
+    const bar = '#'.repeat(Math.max(0, Math.min(100, percentage)) * 0.3).padEnd(30, '.');
+    currentProcess.print(
+      2,
+      `\r\x1b[K${stage ? `[${bar}] ${percentage}% ${stage.replace(/\P{L}/gu, '')}` : ''}`,
+    );
+  }
+}

@@ -1,0 +1,115 @@
+// The commands that talk to a running server, but for `call`.
+
+import { UsageError } from '../command-line.ts';
+import { callsignOf, type JsonType, memberOf, paramsOf, typeOf } from '../plugin/open-rpc.ts';
+import { suggestion } from './arguments.ts';
+import { splitIndex } from './call.ts';
+import { complain, print, printTable, printValue } from './output.ts';
+import type { Session } from './session.ts';
+
+type Words = readonly string[];
+
+export async function watch(session: Session, [given = '']: Words): Promise<void> {
+  const [event, index] = splitIndex(given);
+  const callsign = callsignOf(event);
+  const declared = await Promise.race([session.declarations(callsign), session.lost]);
+  const names = declared?.['x-events'].map(({ name }) => memberOf(name));
+  if (names && !names.includes(memberOf(event))) {
+    throw new UsageError(
+      `${callsign} has no event ${memberOf(event)}${suggestion(memberOf(event), names)}`,
+    );
+  }
+  let left = session.invocation.count;
+  await new Promise<void>((resolve, reject) => {
+    const show = (payload: unknown) => {
+      if (left-- > 0) {
+        printValue(payload, session.invocation.json || typeof payload !== 'string');
+      }
+      return left <= 0 && resolve();
+    };
+    session.client
+      .on(event, show, { index })
+      .then(
+        () => complain(`watching ${given}`),
+        (error) => session.explain(error, callsign),
+      )
+      .catch(reject);
+  });
+}
+
+export async function status(session: Session, [callsign]: Words): Promise<void> {
+  const all = await session.plugins();
+  const shown = all.filter((plugin) => (callsign ?? plugin.callsign) === plugin.callsign);
+  if (callsign !== undefined && shown.length === 0) {
+    throw new Error(
+      `there is no plugin ${callsign}${suggestion(
+        callsign,
+        all.map((plugin) => plugin.callsign),
+      )}`,
+    );
+  }
+  if (session.invocation.json) {
+    printValue(shown, true);
+  } else {
+    printTable(shown.map(({ callsign, state, error = '' }) => [callsign, state, error]));
+  }
+}
+
+export function switchTo(method: 'activate' | 'deactivate') {
+  return async (session: Session, [callsign = '']: Words): Promise<void> => {
+    const result = await session.client
+      .call(`Controller.1.${method}`, { callsign })
+      .catch((error) => session.explain(error, callsign));
+    printValue(result, session.invocation.json);
+  };
+}
+
+function notesOn(schema: JsonType | undefined): string[] {
+  return Object.entries(schema?.properties ?? {}).flatMap(([name, { description }]) =>
+    description ? `    ${name}: ${description}` : [],
+  );
+}
+
+export async function describe(session: Session, [callsign = '']: Words): Promise<void> {
+  await session.client
+    .call('rpc.discover', { callsign })
+    .catch((error) => session.explain(error, callsign));
+  const declared = await session.declarations(callsign);
+  if (session.invocation.json || declared === undefined) {
+    return printValue(declared, true);
+  }
+  for (const member of [...declared.methods, ...declared['x-events']]) {
+    const { name, summary, 'x-alias-of': original } = member;
+    if (original) {
+      print(`${name}: the same as ${memberOf(original)}\n`);
+    } else if ('schema' in member) {
+      print(
+        [
+          `event ${name}: ${typeOf(member.schema)}`,
+          `    ${summary}`,
+          ...notesOn(member.schema),
+          '',
+        ].join('\n'),
+      );
+    } else {
+      const params = paramsOf(member);
+      const access = member['x-property'];
+      const signature = access
+        ? `${access === 'read' ? '' : 'writable '}property ${name}`
+        : `${name}(${params ? typeOf(params) : ''})`;
+      print(
+        [
+          `${signature}: ${typeOf(member.result.schema)}`,
+          `    ${summary}`,
+          ...notesOn(params),
+          '',
+        ].join('\n'),
+      );
+    }
+  }
+}
+
+export async function token(session: Session, [url = 'http://localhost']: Words): Promise<void> {
+  const result = await session.client.call('SecurityAgent.1.createtoken', { url });
+  printValue(session.invocation.json ? result : result.token, session.invocation.json);
+}

@@ -1,0 +1,64 @@
+import { CallError } from '../client/errors.ts';
+import { UsageError, usage } from '../command-line.ts';
+import { messageOf } from '../errors.ts';
+import { divertLog } from '../log.ts';
+import { type Invocation, parseInvocation, suggestion } from './arguments.ts';
+import { bundle, scaffold } from './authoring.ts';
+import { call } from './call.ts';
+import { check } from './check.ts';
+import { complain, print } from './output.ts';
+import { describe, status, switchTo, token, watch } from './remote.ts';
+import { Session } from './session.ts';
+
+type Words = readonly string[];
+type Run = (words: Words, invocation: Invocation) => Promise<void>;
+
+function remote(run: (session: Session, words: Words) => Promise<void>): Run {
+  return async (words, invocation) => run(await Session.open(invocation, run === watch), words);
+}
+
+/** With the fewest and the most words that each takes. */
+const commands = new Map<string, [Run, number, number]>([
+  ['call', [remote(call), 1, Infinity]],
+  ['watch', [remote(watch), 1, 1]],
+  ['status', [remote(status), 0, 1]],
+  ['activate', [remote(switchTo('activate')), 1, 1]],
+  ['deactivate', [remote(switchTo('deactivate')), 1, 1]],
+  ['describe', [remote(describe), 1, 1]],
+  ['token', [remote(token), 0, 1]],
+  ['check', [(_, invocation) => check(invocation), 0, 0]],
+  ['new', [scaffold, 1, 1]],
+  ['bundle', [bundle, 2, 2]],
+]);
+
+async function run(given: Words): Promise<void> {
+  const invocation = parseInvocation(given);
+  const [name = '', ...words] = invocation?.words ?? [];
+  if (invocation === undefined || name === 'help') {
+    return print(usage.trimEnd());
+  }
+  const [command, fewest = 0, most = 0] = commands.get(name) ?? [];
+  if (command === undefined) {
+    throw new UsageError(`unknown command ${name}${suggestion(name, [...commands.keys()])}`);
+  }
+  if (words.length < fewest || words.length > most) {
+    throw new UsageError(
+      `usage: thunderlet ${new RegExp(`^  (${name} .*?)(  |$)`, 'm').exec(usage)?.[1]}`,
+    );
+  }
+  // The warnings of a configuration are the server's to give.
+  divertLog(() => {});
+  await command(words, invocation);
+}
+
+/** Gives the exit status. */
+export async function runCli(given: Words): Promise<number> {
+  try {
+    await run(given);
+    return 0;
+  } catch (error) {
+    const isAnswer = error instanceof CallError && error.code !== undefined;
+    complain(`thunderlet: ${isAnswer ? `${error.name}: ` : ''}${messageOf(error)}`);
+    return error instanceof UsageError ? 2 : error instanceof CallError && !isAnswer ? 3 : 1;
+  }
+}

@@ -1,0 +1,195 @@
+import { callsignOf, memberOf } from '../plugin/open-rpc.ts';
+import { CallError } from './errors.ts';
+import { type Abortable, Line, type Platform } from './line.ts';
+import type { Events, Methods } from './members.ts';
+
+export interface ClientOptions {
+  /** For each call; 30 s by default. */
+  readonly timeoutMs?: number;
+  /** With `false`, a lost connection closes the client. */
+  readonly reconnect?: boolean;
+  /** How often it checks that the box is still there; 20 s by default. */
+  readonly heartbeatMs?: number;
+  readonly onConnection?: (isConnected: boolean, cause?: string) => void;
+}
+
+export interface CallOptions {
+  /** What follows `@` in the designator. */
+  readonly index?: string;
+  readonly timeoutMs?: number;
+  readonly signal?: Abortable;
+}
+
+/** Any string is taken, and the known ones are offered by an editor. */
+type Name<Known> = keyof Known | (string & Record<never, never>);
+type ParamsOf<Method> = Method extends keyof Methods ? Methods[Method][0] : unknown;
+type ResultOf<Method> = Method extends keyof Methods ? Methods[Method][1] : unknown;
+type Arguments<Params> = undefined extends Params
+  ? [params?: Params, options?: CallOptions]
+  : [params: Params, options?: CallOptions];
+
+interface Subscription {
+  readonly event: string;
+  readonly index: string | undefined;
+  readonly handler: (payload: never) => void;
+}
+
+const watcherId = 'states';
+const laterNames: readonly string[] = [
+  'ERROR_UNAVAILABLE',
+  'ERROR_ILLEGAL_STATE',
+  'ERROR_FAILED_REGISTERED',
+];
+
+function withIndex(designator: string, index: string | undefined): string {
+  return index === undefined ? designator : `${designator}@${index}`;
+}
+
+export class Client {
+  readonly #platform: Platform;
+  readonly #options: ClientOptions;
+  readonly #line: Line;
+  readonly #subscriptions = new Map<string, Subscription>();
+  #heartbeat: { close(): void } | undefined;
+  #lastId = 0;
+
+  constructor(platform: Platform, options: ClientOptions = {}) {
+    this.#platform = platform;
+    this.#options = options;
+    this.#line = new Line(platform, options.reconnect ?? true, {
+      changed: (...change) => this.#changed(...change),
+      notified: (...notification) => this.#notified(...notification),
+    });
+  }
+
+  /** Fails with a CallError, or with the reason of its signal. */
+  call<Method extends Name<Methods>>(
+    method: Method,
+    ...rest: Arguments<ParamsOf<Method>>
+  ): Promise<ResultOf<Method>>;
+  call(
+    method: string,
+    params?: unknown,
+    { index, timeoutMs, signal }: CallOptions = {},
+  ): Promise<unknown> {
+    return this.#line.request(
+      withIndex(method, index),
+      params,
+      timeoutMs ?? this.#options.timeoutMs ?? 30_000,
+      signal,
+    );
+  }
+
+  /**
+   * Listens through reconnections and reactivations, until the function that it gives is called or
+   * the signal aborts. A plugin that is not active yet is waited for.
+   */
+  on<Event extends Name<Events>>(
+    event: Event,
+    handler: (payload: Event extends keyof Events ? Events[Event] : unknown) => void,
+    options?: CallOptions,
+  ): Promise<() => void>;
+  async on(
+    event: string,
+    handler: (payload: never) => void,
+    options: CallOptions = {},
+  ): Promise<() => void> {
+    const id = `client${++this.#lastId}`;
+    const subscription = { event, handler, index: options.index };
+    const stop = () => {
+      options.signal?.removeEventListener('abort', stop);
+      if (this.#subscriptions.delete(id) && this.#line.isConnected) {
+        this.#ask('unregister', id, subscription).catch(() => undefined);
+      }
+    };
+    if (this.#subscriptions.size === 0) {
+      this.#watchStates();
+    }
+    this.#subscriptions.set(id, subscription);
+    options.signal?.addEventListener('abort', stop);
+    await this.#ask('register', id, subscription, options).catch((error) => {
+      // Thunder 4.4 has this name for a second registration, too.
+      if (
+        !(error instanceof CallError && [...laterNames, 'ERROR_UNKNOWN_KEY'].includes(error.name))
+      ) {
+        stop();
+        throw error;
+      }
+    });
+    return stop;
+  }
+
+  close(): void {
+    this.#line.close();
+  }
+
+  #ask(
+    verb: string,
+    id: string,
+    { event, index }: Omit<Subscription, 'handler'>,
+    options?: CallOptions,
+  ): Promise<unknown> {
+    const member = memberOf(event);
+    const designator: string = event.slice(0, -member.length) + verb;
+    return this.call(designator, { event: member, id }, { ...options, index });
+  }
+
+  /** A token that may not do this loses only the renewal after a reactivation. */
+  #watchStates(): void {
+    this.#ask('register', watcherId, { event: 'Controller.1.statechange', index: undefined }).catch(
+      () => undefined,
+    );
+  }
+
+  /** One that still stands is refused as a duplicate, which does no harm. */
+  #renew(callsign?: string): void {
+    for (const [id, subscription] of this.#subscriptions) {
+      if (callsign === undefined || callsign === callsignOf(subscription.event)) {
+        this.#ask('register', id, subscription).catch(() => undefined);
+      }
+    }
+  }
+
+  #changed(isConnected: boolean, cause?: string): void {
+    this.#heartbeat?.close();
+    if (isConnected) {
+      this.#beat();
+      if (this.#subscriptions.size > 0) {
+        this.#watchStates();
+        this.#renew();
+      }
+    }
+    this.#options.onConnection?.(isConnected, cause);
+  }
+
+  /** A box that loses power closes nothing. Any answer will do, even a refusal. */
+  #beat(): void {
+    const { heartbeatMs = 20_000 } = this.#options;
+    const heartbeat = this.#platform.after(heartbeatMs, async () => {
+      const answer = await this.#line
+        .request('Controller.1.exists', { method: 'status' }, heartbeatMs)
+        .catch((error) => error);
+      if (heartbeat !== this.#heartbeat || !this.#line.isConnected) {
+        return;
+      }
+      if (answer instanceof CallError && answer.code === undefined) {
+        this.#line.drop('the server has stopped answering');
+      } else {
+        this.#beat();
+      }
+    });
+    this.#heartbeat = heartbeat;
+  }
+
+  #notified(method: string, params: unknown): void {
+    const id = method.slice(0, method.indexOf('.'));
+    const { callsign, state } = (id === watcherId ? params : {}) as {
+      callsign?: string;
+      state?: string;
+    };
+    if (state?.toLowerCase() === 'activated') {
+      this.#renew(callsign);
+    }
+    this.#subscriptions.get(id)?.handler(params as never);
+  }
+}

@@ -1,0 +1,34 @@
+import { loadConfig } from './config/config.ts';
+import { Runtime } from './runtime.ts';
+
+export interface Server {
+  readonly port: number;
+  /** Of JSON-RPC, over HTTP or a WebSocket. */
+  readonly url: string;
+  /** The path of the Unix socket. */
+  readonly socket: string;
+  /** Lets the plugins finish their work, and closes all that was opened. */
+  stop(): Promise<void>;
+}
+
+/**
+ * Starts a server in this process, and resolves when its plugins have started. `configuration` is
+ * the path of a main file, or what that would hold.
+ */
+export async function start(configuration?: string | object): Promise<Server> {
+  const config = await loadConfig(configuration);
+  const runtime = new Runtime(config);
+  let stopped: Promise<void> | undefined;
+  const stop = () => {
+    stopped ??= runtime.stop();
+    return stopped;
+  };
+  try {
+    const { port, url, activated } = await runtime.start();
+    await activated;
+    return { port, url, socket: config.socket, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}

@@ -1,0 +1,26 @@
+import type { Log } from '../log.ts';
+import type { PluginClass } from '../plugin/plugin.ts';
+import { type Fields, object, Refusal, type Shape, unknownNames } from '../plugin/schema.ts';
+import type { Launch } from './instance.ts';
+
+/** Throws, naming the key and where it was given. */
+export function readSettings(
+  { settings }: PluginClass,
+  { configuration, origin }: Launch,
+  log: Log,
+): Fields<Shape> {
+  // A copy, because reading fills in the defaults.
+  const given = JSON.parse(JSON.stringify(configuration ?? {}));
+  for (const name of unknownNames(settings, given)) {
+    if (name !== 'root' && name !== 'outofprocess') {
+      log.warning(`unknown key "configuration.${name}"`);
+    }
+  }
+  try {
+    return object(settings).read(given);
+  } catch (error) {
+    throw error instanceof Refusal
+      ? new Error(`${error.describe('configuration')} (${origin})`)
+      : error;
+  }
+}

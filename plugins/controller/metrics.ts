@@ -1,0 +1,38 @@
+import { files } from '../../bindings/files.ts';
+import { text } from '../../bindings/text.ts';
+import type { Framework } from '../../lib/services/framework.ts';
+import type { Metrics } from '../../lib/services/meter.ts';
+
+/** USER_HZ, which the kernel fixes on every architecture that we run on. */
+const ticksPerSecond = 100;
+
+/** A worker may end while it is looked at, and then has zeros. */
+async function usageOf(id: number | 'self') {
+  const read = async (name: string) =>
+    text.decode(
+      (await files.read(`/proc/${id}/${name}`, 65_536).catch(() => undefined)) ?? new Uint8Array(),
+    );
+  const [user = 0, system = 0] =
+    (await read('stat')).split(') ').at(-1)?.split(' ').slice(11, 13).map(Number) ?? [];
+  const kibibytes = Number(/^VmRSS:\s+(\d+)/m.exec(await read('status'))?.[1] ?? 0);
+  return { memory: kibibytes * 1024, cpu: (user + system) / ticksPerSecond };
+}
+
+export async function metricsOf(framework: Framework): Promise<Metrics> {
+  const plugins = framework.registry.all().map(async ({ callsign, meter, active }) => {
+    const id = active?.instance.processId;
+    return {
+      callsign,
+      calls: meter.buckets.reduce((sum, count) => sum + count),
+      errors: meter.errors,
+      seconds: meter.totalMs / 1000,
+      latency: [...meter.buckets],
+      ...(id && { worker: await usageOf(id) }),
+    };
+  });
+  return {
+    ...(await usageOf('self')),
+    connections: framework.links().length,
+    plugins: await Promise.all(plugins),
+  };
+}

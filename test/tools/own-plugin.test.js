@@ -1,0 +1,124 @@
+// Follows the guides in an empty folder, from a packed tarball.
+
+import { execFileSync } from 'node:child_process';
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import tap from 'tap';
+import { blocksOf } from '../support/examples.js';
+import { root, test } from '../support/server.js';
+
+const outer = mkdtempSync(join(tmpdir(), 'thunderlet guide-'));
+const folder = join(outer, 'empty');
+const at = (name) => join(folder, name);
+const env = {
+  PATH: process.env.PATH,
+  HOME: outer,
+  NODE_HEADERS: join(root, 'node_modules/node-api-headers/include'),
+  npm_config_offline: 'true',
+  npm_config_audit: 'false',
+};
+const shell = (script, cwd = folder) =>
+  execFileSync('bash', ['-ec', script], {
+    cwd,
+    env,
+    encoding: 'utf8',
+    stdio: 'pipe',
+    timeout: 120_000,
+  });
+const [guide, addonGuide] = blocksOf('docs/plugins.md');
+tap.teardown(() => rmSync(outer, { recursive: true, force: true }));
+
+tap.test('the guide, word for word', async (t) => {
+  shell(`npm pack --ignore-scripts --pack-destination "${outer}"`, root);
+  // No registry is asked: the two dependencies are put where npm would put them.
+  for (const name of ['esbuild', '@esbuild', 'ws']) {
+    cpSync(join(root, 'node_modules', name), at(`node_modules/${name}`), { recursive: true });
+  }
+  t.match(shell(guide), /pass 1\n/);
+  const source = readFileSync(at('volume/src/index.ts'), 'utf8');
+  t.equal(source, blocksOf('docs/plugins.md', 'ts')[0]);
+  t.ok(source.split('\n').length < 40);
+  t.throws(() => shell('npx thunderlet new volume'), /exists already/);
+  t.match(
+    shell(`"${root}/build/thunderlet" new front-panel; cd front-panel; npm test`),
+    /class FrontPanel.*pass 1\n/s,
+  );
+
+  writeFileSync(
+    at('front-panel/src/index.ts'),
+    source
+      .replace('this.#muted = muted;', 'throw new Error("stuck");')
+      .replace('Volume', 'FrontPanel'),
+  );
+  shell('npm run build', at('front-panel'));
+  cpSync(join(root, 'examples/vendor-addon'), at('light'), { recursive: true });
+  shell(addonGuide, at('light'));
+});
+
+tap.test('a program embeds the server, and ends by itself', async (t) => {
+  writeFileSync(at('embed.mjs'), blocksOf('docs/client.md', 'js')[0]);
+  t.equal(shell('node embed.mjs'), 'lang is en\n');
+  writeFileSync(at('common.js'), 'module.exports = 1;');
+  writeFileSync(
+    at('twice.mjs'),
+    `import { start } from 'thunderlet';
+    const plugins = [{ classname: 'Volume', locator: 'volume.js', root: { mode: 'Local' } }, { classname: 'Volume', callsign: 'B', locator: 'volume.js' }];
+    const config = { port: 0, persistentpath: 'state', volatilepath: 'run', systempath: 'volume/dist', plugins };
+    const first = await start(config);
+    await start(config).catch(({ message }) => console.log(message));
+    await start({ port: -1 }).catch(({ message }) => console.log(message));
+    await first.stop();
+    await (await start({ ...config, port: first.port })).stop();
+    console.log((await import('./common.js')).default);`,
+  );
+  t.match(
+    shell('node twice.mjs'),
+    /another server is using it\nconfiguration.port must be.*\n1\n$/,
+  );
+});
+
+tap.test('the types take what is right, and refuse what is wrong', async (t) => {
+  mkdirSync(at('volume/src'), { recursive: true });
+  writeFileSync(
+    at('volume/src/use.ts'),
+    `import { connect } from 'thunderlet/client';
+    import { integer, property } from 'thunderlet';
+    const box = connect('ws://127.0.0.1');
+    const value: string = await box.call('Dictionary.1.get', { path: '/', key: 'k' });
+    await box.call('Mine.1.anything', [value]);
+    await box.on('AVS.1.dialoguestatechange', (state) => state === 'Idle');
+    // @ts-expect-error
+    await box.call('Dictionary.1.get', { path: '/' });
+    // @ts-expect-error
+    await box.on('AVS.1.dialoguestatechange', (state) => state === 'Asleep');
+    // @ts-expect-error
+    property('', integer(), () => 'text');`,
+  );
+  t.equal(shell(`"${root}/node_modules/.bin/tsc" -p volume || true`), '');
+});
+
+for (const mode of ['Off', 'Local']) {
+  test(`the stock executable loads both examples, with root.mode ${mode}`, async (t, box) => {
+    const entry = (classname, locator) => ({ classname, locator: at(locator), root: { mode } });
+    const plugins = [
+      entry('Volume', 'volume/dist/volume.js'),
+      entry('FrontPanel', 'front-panel/dist/front-panel.js'),
+      entry('Light', 'light/dist/light.js'),
+    ];
+    const server = await box.start({ datapath: at('light/data'), plugins });
+    const client = await server.connect();
+    await client.call('Volume.1.register', { event: 'mutedchanged', id: 'me' });
+    await client.call('Volume.1.muted', true);
+    t.strictSame((await client.next()).params, { muted: true });
+    await client.call('Light.1.brightness', 5);
+    t.match(await client.refusal('Light.1.brightness', 8), { code: -31045 });
+    t.equal(await client.call('Light.1.brightness'), 5);
+    await client.refusal('FrontPanel.1.muted', true);
+    const line =
+      readFileSync(at('front-panel/src/index.ts'), 'utf8')
+        .split('\n')
+        .findIndex((text) => text.includes('stuck')) + 1;
+    t.equal((await server.logged(/stuck \| at .*?src\/index.ts:(\d+)/))[1], String(line));
+  });
+}
