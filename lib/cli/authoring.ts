@@ -3,8 +3,9 @@
 import { template } from 'thunderlet:template';
 import { files } from '../../bindings/files.ts';
 import { host } from '../../bindings/host.ts';
+import { currentProcess } from '../../bindings/process.ts';
 import { UsageError } from '../command-line.ts';
-import { folderOf } from '../files/paths.ts';
+import { folderOf, resolvePath } from '../files/paths.ts';
 import { print } from './output.ts';
 
 /** The template is examples/plugin, under another name. */
@@ -20,7 +21,7 @@ export async function scaffold([given = '']: readonly string[]): Promise<void> {
     throw new Error(`${given} exists already`);
   }
   for (const [name, content] of Object.entries(template)) {
-    const path = `${given}/${name}`;
+    const path = resolvePath(currentProcess.workingFolder(), `${given}/${name}`);
     await files.makeFolders(folderOf(path));
     await files.replace(
       path,

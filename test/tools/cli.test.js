@@ -59,7 +59,7 @@ test('a mistake has its exit status, and the nearest name', async (t, box) => {
     ['call Dictionary.1.gte', 1, 'did you mean get?'],
     ['describe sample', 1, 'did you mean Sample?'],
     ['watch Sampel.changed', 1, 'did you mean Sample?'],
-    ['call Dictionary.get path=/ key=absent', 1, 'ERROR_UNKNOWN_KEY'],
+    ['call Sample.level 101', 1, 'ERROR_INVALID_PARAMETER'],
   ]) {
     t.match(await cli(line), { status, log, output: /^$/ }, line);
   }

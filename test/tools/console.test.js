@@ -25,9 +25,9 @@ async function visit(t, url) {
   page.on('pageerror', (error) => seen.faults.push(error.message));
   const size = (await (await page.goto(url)).body()).length;
   const shows = (selector, hasText) => page.locator(selector, { hasText }).first().waitFor();
-  const shoot = (name) =>
+  const shoot = (name, clip) =>
     process.env.THUNDERLET_SCREENSHOTS &&
-    page.screenshot({ path: join(process.env.THUNDERLET_SCREENSHOTS, name), fullPage: true });
+    page.screenshot({ path: join(process.env.THUNDERLET_SCREENSHOTS, name), fullPage: true, clip });
   return { page, seen, size, shows, shoot };
 }
 
@@ -98,11 +98,11 @@ test(
     assistant.send('run-satellite');
     assistant.send('transcript', { text: 'What time is it?' });
     assistant.send('synthesize', { text: 'It is noon.' });
-    assistant.speak(silence(60));
+    assistant.speak(silence(30));
     await shows('#voice', 'Speaking');
     await shows('#card', 'It is noon.');
     await shows('#plots', /Server: CPU\d/);
-    await shoot('wide.png');
+    await shoot('console.png', { x: 0, y: 0, width: 1200, height: 960 });
 
     assistant.send('synthesize', { text: markup });
     await shows('#card', markup);

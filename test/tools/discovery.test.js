@@ -8,7 +8,9 @@ function openRpcValidator() {
   const schemaIn = (name) => ({ ...(require(name).default ?? require(name)), $schema: undefined });
   const ajv = new Ajv({ strict: false, validateFormats: false, validateSchema: false });
   const jsonSchema = { ...schemaIn('@json-schema-tools/meta-schema'), $id: undefined };
-  ajv.addSchema(jsonSchema, 'https://meta.json-schema.tools');
+  for (const name of ['https://meta.json-schema.tools', 'https://meta.json-schema.tools/']) {
+    ajv.addSchema({ ...jsonSchema }, name);
+  }
   return ajv.compile(schemaIn('@open-rpc/meta-schema'));
 }
 
@@ -48,7 +50,7 @@ test('metrics count calls, errors and time', async (t, box) => {
   });
   const client = await server.connect();
   await client.call('D.1.set', { path: '/a', key: 'k', value: 'v' });
-  await client.refusal('D.1.get', { path: '/a', key: 'absent' });
+  await client.refusal('D.1.get', { path: '/a' });
   await client.refusal('D.1.absent');
   await client.refusal('Sample.1.level', 101);
   const metrics = await client.call('Controller.1.metrics');

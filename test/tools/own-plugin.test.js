@@ -1,11 +1,13 @@
 // Follows the guides in an empty folder, from a packed tarball.
 
-import { execFileSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import tap from 'tap';
 import { blocksOf } from '../support/examples.js';
+import { startRegistry } from '../support/registry.js';
 import { root, test } from '../support/server.js';
 
 const outer = mkdtempSync(join(tmpdir(), 'thunderlet guide-'));
@@ -15,33 +17,25 @@ const env = {
   PATH: process.env.PATH,
   HOME: outer,
   NODE_HEADERS: join(root, 'node_modules/node-api-headers/include'),
-  npm_config_offline: 'true',
+  npm_config_registry: await startRegistry(),
+  npm_config_update_notifier: 'false',
   npm_config_audit: 'false',
 };
-const shell = (script, cwd = folder) =>
-  execFileSync('bash', ['-ec', script], {
-    cwd,
-    env,
-    encoding: 'utf8',
-    stdio: 'pipe',
-    timeout: 120_000,
-  });
+const shell = async (script, cwd = folder) =>
+  (await promisify(execFile)('bash', ['-ec', script], { cwd, env, timeout: 120_000 })).stdout;
 const [guide, addonGuide] = blocksOf('docs/plugins.md');
 tap.teardown(() => rmSync(outer, { recursive: true, force: true }));
 
 tap.test('the guide, word for word', async (t) => {
-  shell(`npm pack --ignore-scripts --pack-destination "${outer}"`, root);
-  // No registry is asked: the two dependencies are put where npm would put them.
-  for (const name of ['esbuild', '@esbuild', 'ws']) {
-    cpSync(join(root, 'node_modules', name), at(`node_modules/${name}`), { recursive: true });
-  }
-  t.match(shell(guide), /pass 1\n/);
+  await shell(`npm pack --ignore-scripts --pack-destination "${outer}"`, root);
+  mkdirSync(folder);
+  t.match(await shell(guide), /pass 1\n/);
   const source = readFileSync(at('volume/src/index.ts'), 'utf8');
   t.equal(source, blocksOf('docs/plugins.md', 'ts')[0]);
   t.ok(source.split('\n').length < 40);
-  t.throws(() => shell('npx thunderlet new volume'), /exists already/);
+  await t.rejects(shell('npx thunderlet new volume'), /exists already/);
   t.match(
-    shell(`"${root}/build/thunderlet" new front-panel; cd front-panel; npm test`),
+    await shell(`"${root}/build/thunderlet" new front-panel; cd front-panel; npm test`),
     /class FrontPanel.*pass 1\n/s,
   );
 
@@ -51,14 +45,14 @@ tap.test('the guide, word for word', async (t) => {
       .replace('this.#muted = muted;', 'throw new Error("stuck");')
       .replace('Volume', 'FrontPanel'),
   );
-  shell('npm run build', at('front-panel'));
+  await shell('npm run build', at('front-panel'));
   cpSync(join(root, 'examples/vendor-addon'), at('light'), { recursive: true });
-  shell(addonGuide, at('light'));
+  await shell(addonGuide, at('light'));
 });
 
 tap.test('a program embeds the server, and ends by itself', async (t) => {
   writeFileSync(at('embed.mjs'), blocksOf('docs/client.md', 'js')[0]);
-  t.equal(shell('node embed.mjs'), 'lang is en\n');
+  t.equal(await shell('node embed.mjs'), 'lang is en\n');
   writeFileSync(at('common.js'), 'module.exports = 1;');
   writeFileSync(
     at('twice.mjs'),
@@ -73,13 +67,12 @@ tap.test('a program embeds the server, and ends by itself', async (t) => {
     console.log((await import('./common.js')).default);`,
   );
   t.match(
-    shell('node twice.mjs'),
+    await shell('node twice.mjs'),
     /another server is using it\nconfiguration.port must be.*\n1\n$/,
   );
 });
 
 tap.test('the types take what is right, and refuse what is wrong', async (t) => {
-  mkdirSync(at('volume/src'), { recursive: true });
   writeFileSync(
     at('volume/src/use.ts'),
     `import { connect } from 'thunderlet/client';
@@ -95,7 +88,7 @@ tap.test('the types take what is right, and refuse what is wrong', async (t) => 
     // @ts-expect-error
     property('', integer(), () => 'text');`,
   );
-  t.equal(shell(`"${root}/node_modules/.bin/tsc" -p volume || true`), '');
+  t.equal(await shell(`"${root}/node_modules/.bin/tsc" -p volume || true`), '');
 });
 
 for (const mode of ['Off', 'Local']) {
