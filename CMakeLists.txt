@@ -21,6 +21,12 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 add_compile_options(-ffunction-sections -fdata-sections)
 add_link_options(-Wl,--gc-sections)
+if(CMAKE_SIZEOF_VOID_P EQUAL 4)
+  # A library's time_t may still have 32 bits. Only unpack.cc takes one from a library.
+  add_compile_definitions(_FILE_OFFSET_BITS=64 _TIME_BITS=64)
+  # GCC notes that some arguments were passed otherwise before its version 7.
+  add_compile_options(-Wno-psabi)
+endif()
 
 include(scripts/dependencies.cmake)
 
@@ -52,6 +58,7 @@ target_link_libraries(addon-support PUBLIC options)
 function(add_own_addon name)
   file(STRINGS bindings/${name}.txt sources)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS bindings/${name}.txt)
+  set(OWN_ADDONS ${OWN_ADDONS} ${name} PARENT_SCOPE)
   add_library(${name} MODULE ${sources})
   target_link_libraries(${name} PRIVATE addon-support ${ARGN})
   target_link_options(${name} PRIVATE -static-libstdc++ -Wl,--exclude-libs,ALL)
@@ -111,11 +118,23 @@ add_custom_command(OUTPUT modules.txt
   COMMAND ${NODE} ${PROJECT_SOURCE_DIR}/scripts/bundle.js js Controller ${PLUGINS}
   DEPENDS ${SCRIPT_SOURCES} scripts/bundle.js package.json package-lock.json
   COMMENT "Bundling TypeScript")
-add_executable(thunderlet-compile native/host/compile.cc)
-target_link_libraries(thunderlet-compile PRIVATE options quickjs)
+if(CMAKE_CROSSCOMPILING)
+  # Bytecode is the same on every little-endian processor, so the build machine makes it.
+  set(THUNDERLET_BUILD_CC cc CACHE STRING "The build machine's own compiler, of C and C++")
+  set(COMPILER ${PROJECT_BINARY_DIR}/thunderlet-compile)
+  add_custom_command(OUTPUT ${COMPILER}
+    COMMAND ${THUNDERLET_BUILD_CC} -w -fwrapv -D_GNU_SOURCE -DCONFIG_VERSION=\"2025-04-26\"
+      -I${PROJECT_SOURCE_DIR} -Iinclude ${PROJECT_SOURCE_DIR}/native/host/compile.cc
+      ${QUICKJS_SOURCES} -lstdc++ -lm -lpthread -o ${COMPILER}
+    DEPENDS native/host/compile.cc VERBATIM)
+else()
+  set(COMPILER thunderlet-compile)
+  add_executable(thunderlet-compile native/host/compile.cc)
+  target_link_libraries(thunderlet-compile PRIVATE options quickjs)
+endif()
 add_custom_command(OUTPUT bytecode.cc
-  COMMAND thunderlet-compile bytecode.cc js modules.txt
-  DEPENDS thunderlet-compile ${PROJECT_BINARY_DIR}/modules.txt
+  COMMAND ${COMPILER} bytecode.cc js modules.txt
+  DEPENDS ${COMPILER} ${PROJECT_BINARY_DIR}/modules.txt
   COMMENT "Compiling bytecode")
 
 # The QuickJS host. It exports Node-API and libuv, so that further addons load. The shared
@@ -128,6 +147,8 @@ target_link_libraries(thunderlet PRIVATE core quickjs
   -Wl,--whole-archive ${UV_LIBRARY} -Wl,--no-whole-archive Threads::Threads ${CMAKE_DL_LIBS})
 target_link_options(thunderlet PRIVATE -static-libstdc++ -static-libgcc
   -Wl,--dynamic-list=${PROJECT_SOURCE_DIR}/native/host/exports.list)
+
+include(packaging/install.cmake)
 
 if(THUNDERLET_TOOLS)
   add_executable(bench-load bench/load.cc native/base/text.cc native/rpc/json-scanner.cc)

@@ -7,6 +7,8 @@ export interface Breach {
 /** What differs between the hosts. native/host/host-object.cc and node/launcher.ts provide it. */
 export interface Host {
   readonly name: 'QuickJS' | 'Node.js';
+  /** What it was started as, which may be a link. */
+  readonly program: string;
   /** The command line, without the program. */
   readonly arguments: readonly string[];
   /** The argument list that starts this host again. */

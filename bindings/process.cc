@@ -1,5 +1,7 @@
 #include <poll.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/un.h>
 #include <syslog.h>
 #include <unistd.h>
 
@@ -7,6 +9,7 @@
 #include <cstdlib>
 
 #include "bindings/bind.h"
+#include "native/base/descriptor.h"
 #include "native/base/failure.h"
 #include "native/system/identity.h"
 
@@ -34,6 +37,29 @@ uint32_t userId() {
   return geteuid();
 }
 
+int32_t processId() {
+  return getpid();
+}
+
+void unsetVariable(CString name) {
+  unsetenv(name.c_str());
+}
+
+// An address that starts with @ is in the abstract namespace.
+void sendDatagram(CString path, std::string message) {
+  sockaddr_un address{AF_UNIX, {}};
+  if (path.copy(address.sun_path, sizeof address.sun_path) < path.size()) {
+    failWith(ENAMETOOLONG, "notify", path);
+  }
+  address.sun_path[0] = path[0] == '@' ? '\0' : path[0];
+  const Descriptor line(
+      check(socket(AF_UNIX, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0), "notify", path));
+  check(
+      sendto(line.get(), message.data(), message.size(), MSG_NOSIGNAL,
+             reinterpret_cast<sockaddr*>(&address), offsetof(sockaddr_un, sun_path) + path.size()),
+      "notify", path);
+}
+
 bool isTerminal(int descriptor) {
   return isatty(descriptor) != 0;
 }
@@ -42,18 +68,20 @@ void setUmask(mode_t mask) {
   umask(mask);
 }
 
-void print(int descriptor, std::string text) {
-  for (size_t done = 0; done < text.size();) {
-    const ssize_t count = write(descriptor, text.data() + done, text.size() - done);
+// Gives 0, or the errno.
+int print(int descriptor, std::string text) {
+  for (std::string_view rest = text; !rest.empty();) {
+    const ssize_t count = write(descriptor, rest.data(), rest.size());
+    pollfd room{descriptor, POLLOUT, 0};
     if (count >= 0) {
-      done += count;
+      rest.remove_prefix(count);
     } else if (errno == EAGAIN) {
-      pollfd waiting{descriptor, POLLOUT, 0};
-      poll(&waiting, 1, -1);
+      poll(&room, 1, -1);
     } else if (errno != EINTR) {
-      return;
+      return errno;
     }
   }
+  return 0;
 }
 
 // A pipe that no one reads must not stop the server. One that has room takes PIPE_BUF bytes whole.
@@ -76,6 +104,9 @@ void bindProcess(Napi::Object exports) {
   bind<variable>(exports, "variable");
   bind<setVariable>(exports, "setVariable");
   bind<workingFolder>(exports, "workingFolder");
+  bind<processId>(exports, "id");
+  bind<unsetVariable>(exports, "unsetVariable");
+  bind<sendDatagram>(exports, "sendDatagram");
   bind<isTerminal>(exports, "isTerminal");
   bind<userId>(exports, "userId");
   bind<identity::findUser>(exports, "findUser");

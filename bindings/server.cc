@@ -141,6 +141,10 @@ void listenUnix(ScriptServer* self, CString path, std::optional<uint32_t> group)
   self->server.listenUnix(path, group);
 }
 
+uint16_t adopt(ScriptServer* self, int descriptor) {
+  return self->server.adopt(descriptor);
+}
+
 std::optional<Bytes> parseAddress(CString text) {
   char bytes[16];
   if (uv_inet_pton(AF_INET, text.c_str(), bytes) == 0) {
@@ -191,6 +195,7 @@ void bindServer(Napi::Object exports) {
   bind<create>(exports, "create");
   bind<listenTcp>(exports, "listenTcp");
   bind<listenUnix>(exports, "listenUnix");
+  bind<adopt>(exports, "adopt");
   bind<parseAddress>(exports, "parseAddress");
   bind<stop>(exports, "stop");
   bind<OnConnection<&Connection::acceptStream>::call>(exports, "acceptStream");

@@ -66,6 +66,8 @@ export const server = part<{
   listenUnix(server: Resource, path: string, group: number | undefined): void;
   /** The 4 or 16 bytes of an IP address. */
   parseAddress(text: string): Uint8Array | undefined;
+  /** Takes over a socket that listens already. Gives its port, or 0 for a Unix socket. */
+  adopt(server: Resource, descriptor: number): number;
   /** Closes the listeners and the connections in the loop's next turn. */
   stop(server: Resource, closed: () => void): void;
   acceptStream(server: Resource, id: number): void;

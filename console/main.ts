@@ -9,10 +9,11 @@ import { isActive, type PluginRecord, showPlugins } from './plugins.ts';
 let box: Client | undefined;
 let plugins: PluginRecord[] = [];
 let isConnected = false;
+let usesToken = false;
 
 function report(message: string, isBad: boolean): void {
   Object.assign(byId('link'), { textContent: message, className: isBad ? 'bad' : 'quiet' });
-  byId('login').hidden = !isBad;
+  byId('login').hidden = !isBad && !usesToken;
 }
 
 function activeOf(classname: string): string[] {
@@ -39,6 +40,7 @@ async function refresh(client: Client): Promise<void> {
 
 function open(token: string | undefined): void {
   box?.close();
+  usesToken = Boolean(token);
   const client = connect(location.origin, {
     token,
     onConnection(connected, cause) {

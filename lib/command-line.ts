@@ -1,4 +1,14 @@
-export const defaultConfigPath = '/etc/thunderlet/config.json';
+import { host } from '../bindings/host.ts';
+import { nameOf } from './files/paths.ts';
+
+export const programName = nameOf(host.program);
+
+/** Installed under one of Thunder's names, it reads that one's configuration. */
+export const serverNames = ['thunderlet', 'WPEFramework', 'Thunder'];
+export const configPathOf = (name: string) => `/etc/${name}/config.json`;
+export const defaultConfigPath = configPathOf(
+  serverNames.includes(programName) ? programName : 'thunderlet',
+);
 
 export const usage = `Usage: thunderlet [-c FILE] [-b]
        thunderlet COMMAND [OPTION...]

@@ -3,18 +3,22 @@
 import { version } from 'thunderlet:build';
 import { host } from '../bindings/host.ts';
 import { currentProcess } from '../bindings/process.ts';
-import { isCommand, parseArguments, UsageError, usage } from './command-line.ts';
+import { isCommand, parseArguments, programName, UsageError, usage } from './command-line.ts';
 import { messageOf, traceOf } from './errors.ts';
 import { log, logToSyslog } from './log.ts';
 
 async function main(): Promise<void> {
+  if (programName === 'PluginActivator') {
+    host.exit(await (await import('./cli/activator.ts')).runActivator(host.arguments));
+  }
   if (isCommand(host.arguments)) {
     host.exit(await (await import('./cli/run.ts')).runCli(host.arguments));
   }
   const options = parseArguments(host.arguments);
   if (options.action === 'help' || options.action === 'version') {
     const versionLine = `thunderlet ${version} (${host.name})\n`;
-    return currentProcess.print(1, options.action === 'help' ? usage : versionLine);
+    currentProcess.print(1, options.action === 'help' ? usage : versionLine);
+    return;
   }
   if (options.background) {
     logToSyslog();

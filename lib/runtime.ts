@@ -85,18 +85,24 @@ export class Runtime implements Framework {
   }
 
   /** Listens and begins to activate the plugins; calls wait for them. Throws if it cannot listen. */
-  async start(): Promise<{ port: number; url: string; activated: Promise<void> }> {
+  async start(
+    inherited: readonly number[] = [],
+  ): Promise<{ port: number; url: string; activated: Promise<void> }> {
     const { config, registry } = this;
     this.#demandTokensIfConfigured();
+    // An inherited socket takes the place of the configured one of its kind.
+    const ports = inherited.map((descriptor) => server.adopt(this.#server, descriptor));
     // A low port needs the privilege that is dropped next, and the socket file must be the new user's.
-    const port = listenOnTcp(this.#server, config);
+    const port = ports.find(Boolean) ?? listenOnTcp(this.#server, config);
     applyProcessSettings(config.process);
-    await files.makeFolders(folderOf(config.socket));
-    server.listenUnix(
-      this.#server,
-      config.socket,
-      config.socketgroup ? currentProcess.findGroup(config.socketgroup) : undefined,
-    );
+    if (!ports.includes(0)) {
+      await files.makeFolders(folderOf(config.socket));
+      server.listenUnix(
+        this.#server,
+        config.socket,
+        config.socketgroup ? currentProcess.findGroup(config.socketgroup) : undefined,
+      );
+    }
     await this.overrides.applyTo(registry.all());
     this.#demandTokensIfConfigured();
     startWatchdog(config.limits);

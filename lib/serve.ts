@@ -3,6 +3,7 @@ import type { Options } from './command-line.ts';
 import { loadConfig } from './config/config.ts';
 import { log } from './log.ts';
 import { Runtime } from './runtime.ts';
+import { Supervisor } from './supervisor.ts';
 
 /** Runs the server until a signal stops it. Throws if it cannot start. */
 export async function serve(options: Options): Promise<void> {
@@ -12,15 +13,20 @@ export async function serve(options: Options): Promise<void> {
     }
   });
 
+  const supervisor = new Supervisor();
   const config = await loadConfig(options.config);
   const runtime = new Runtime(config);
   onSignal('SIGUSR1', () => runtime.logState());
   try {
-    const { url, activated } = await runtime.start();
+    const { url, activated } = await runtime.start(supervisor.sockets);
     log.info(`listening on ${url} (HTTP POST and WebSocket)`);
     log.info(`listening on ${config.socket}`);
-    activated.then(() => log.info('ready'));
+    activated.then(() => {
+      supervisor.notify('READY=1');
+      log.info('ready');
+    });
     log.info(`stopping on ${await signalled}`);
+    supervisor.notify('STOPPING=1');
   } finally {
     await runtime.stop();
   }

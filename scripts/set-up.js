@@ -47,6 +47,8 @@ export const debianPackages = {
     'lame',
     'sox',
     'chromium',
+    'socat',
+    'systemd',
   ],
   check: ['clang-format'],
   fuzz: ['clang', 'libclang-rt-dev'],

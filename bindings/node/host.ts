@@ -54,6 +54,7 @@ function prepareImports(): void {
 
 export const nodeHost: Host = {
   name: 'Node.js',
+  program: process.argv[1] ?? '',
   arguments: process.argv.slice(2),
   command: [process.execPath, beside('thunderlet.js')],
   core: loadOwnAddon('thunderlet'),

@@ -41,6 +41,12 @@ export async function bundle([entry = '', output = '']: readonly string[]): Prom
       'the bundle must be named NAME.js, which is how a locator is known to be one',
     );
   }
+  const [from, to] = await Promise.all(
+    [entry, output].map((path) => files.realPath(path).catch(() => path)),
+  );
+  if (from === to) {
+    throw new UsageError('the bundle would overwrite its source');
+  }
   if (host.bundlePlugin === undefined) {
     throw new Error('bundling needs Node.js: run "npx thunderlet bundle"');
   }

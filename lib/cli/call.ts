@@ -32,16 +32,23 @@ function readParams(words: readonly string[], method: MethodObject | undefined):
     if (name === undefined) {
       throw new UsageError(`${word} is not NAME=VALUE`);
     }
-    // The server would ignore it, and a mistyped hmac would go unchecked.
-    if (known && !Object.hasOwn(known, name)) {
-      throw new UsageError(
-        `${method?.name} has no parameter ${name}${suggestion(name, Object.keys(known))}`,
-      );
-    }
     // Thunder takes numbers in quotes, so with no declaration they stay as they were typed.
     return [name, known || /^[{[]/.test(value) ? fromText(value, known?.[name]) : value];
   });
   return Object.fromEntries(pairs);
+}
+
+/** The server would ignore such a name, and a mistyped hmac would go unchecked. */
+function refuseUnknownNames(params: unknown, method: MethodObject | undefined): void {
+  const known = method && !method['x-bare'] ? method.params.map(({ name }) => name) : undefined;
+  const unknown = Object.keys(isObject(params) ? params : {}).find(
+    (name) => known?.includes(name) === false,
+  );
+  if (known && unknown !== undefined) {
+    throw new UsageError(
+      `${method?.name} has no parameter ${unknown}${suggestion(unknown, known)}`,
+    );
+  }
 }
 
 /** Its events may come before the handle that tells whose they are. */
@@ -104,11 +111,12 @@ export async function call(
     ({ name }) => memberOf(name) === member,
   );
   const params = readParams(words, method);
+  refuseUnknownNames(params, method);
   const begin = () =>
     session.client
       .call(given, params)
       .catch((error) => session.explain(error, callsign, designator));
-  const operation = operations.get(method?.['x-class'] ?? '');
+  const operation = operations.get(method?.['x-class'] ?? callsign);
   if (!session.invocation.waits || !operation?.methods.includes(member)) {
     return printValue(await begin(), session.invocation.json);
   }

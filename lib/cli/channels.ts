@@ -141,6 +141,11 @@ function openChannel(
   };
 }
 
+/** Whether a connection closed because the server would not let us in. */
+export function isRefusal(cause: string): boolean {
+  return /^\S+ answered HTTP\S+ 40[13]/.test(cause);
+}
+
 /** `address` is a ws or http URL, or the path of a Unix socket. */
 export function platformFor(address: string, token: string | undefined): Platform {
   const isPath = /^[./]/.test(address);

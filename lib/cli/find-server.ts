@@ -2,8 +2,11 @@ import { files } from '../../bindings/files.ts';
 import { currentProcess } from '../../bindings/process.ts';
 import { text } from '../../bindings/text.ts';
 import { CallError } from '../client/errors.ts';
+import { configPathOf, serverNames } from '../command-line.ts';
 import { loadConfig } from '../config/config.ts';
 import type { Invocation } from './arguments.ts';
+
+export class NoServer extends CallError {}
 
 /** From the kernel's table, where the flag 00010000 marks a socket that listens. */
 async function listeningSockets(): Promise<string[]> {
@@ -20,19 +23,25 @@ export async function findServer({ url, config }: Invocation): Promise<string> {
   if (named) {
     return named;
   }
-  const usual = await loadConfig(undefined).then(
-    ({ socket }) => socket,
-    () => '',
-  );
+  const socketOf = (name: string) =>
+    loadConfig(configPathOf(name)).then(
+      ({ socket }) => socket,
+      () => '',
+    );
+  const configured = await Promise.all(serverNames.map(socketOf));
   const listening = await listeningSockets();
-  const [only, ...others] = listening.includes(usual)
+  const usual = configured.find((path) => listening.includes(path));
+  const [only, ...others] = usual
     ? [usual]
     : listening.filter((path) => path.endsWith('/thunderlet.sock'));
   if (only === undefined || others.length > 0) {
     const found = only
       ? `several servers are running (${[only, ...others].join(', ')})`
       : 'no server was found';
-    throw new CallError('ERROR_CONNECTION_CLOSED', `${found}: name one with -c FILE or --url`);
+    throw new (only ? CallError : NoServer)(
+      'ERROR_CONNECTION_CLOSED',
+      `${found}: name one with -c FILE or --url`,
+    );
   }
   return only;
 }

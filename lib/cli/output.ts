@@ -1,11 +1,21 @@
+import { host } from '../../bindings/host.ts';
 import { currentProcess } from '../../bindings/process.ts';
+
+const brokenPipe = 32;
 
 /** What the box says must not drive the terminal. A pipe gets it unchanged. */
 function write(descriptor: 1 | 2, line: string): void {
   const shown = currentProcess.isTerminal(descriptor)
     ? line.replace(/[^\P{Cc}\n\t]/gu, '\ufffd')
     : line;
-  currentProcess.print(descriptor, `${shown}\n`);
+  const errno = currentProcess.print(descriptor, `${shown}\n`);
+  if (descriptor === 1 && errno !== 0) {
+    // A reader that has had enough, such as head, is no failure.
+    if (errno !== brokenPipe) {
+      write(2, `thunderlet: the output cannot be written (errno ${errno})`);
+    }
+    host.exit(errno === brokenPipe ? 0 : 1);
+  }
 }
 
 export const print = (line: string) => write(1, line);

@@ -4,6 +4,7 @@ import { UsageError } from '../command-line.ts';
 import { callsignOf, type JsonType, memberOf, paramsOf, typeOf } from '../plugin/open-rpc.ts';
 import { suggestion } from './arguments.ts';
 import { splitIndex } from './call.ts';
+import { isRefusal } from './channels.ts';
 import { complain, print, printTable, printValue } from './output.ts';
 import type { Session } from './session.ts';
 
@@ -21,6 +22,15 @@ export async function watch(session: Session, [given = '']: Words): Promise<void
   }
   let left = session.invocation.count;
   await new Promise<void>((resolve, reject) => {
+    let wasConnected = true;
+    session.changed = (isConnected, cause) => {
+      if (isRefusal(cause)) {
+        reject(new Error(cause));
+      } else if (isConnected !== wasConnected) {
+        complain(isConnected ? 'connected again' : `${cause}; trying again`);
+      }
+      wasConnected = isConnected;
+    };
     const show = (payload: unknown) => {
       if (left-- > 0) {
         printValue(payload, session.invocation.json || typeof payload !== 'string');
@@ -30,7 +40,10 @@ export async function watch(session: Session, [given = '']: Words): Promise<void
     session.client
       .on(event, show, { index })
       .then(
-        () => complain(`watching ${given}`),
+        () =>
+          complain(
+            `watching ${given}${names ? '' : `, which ${callsign} has not confirmed to exist`}`,
+          ),
         (error) => session.explain(error, callsign),
       )
       .catch(reject);

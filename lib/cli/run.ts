@@ -5,6 +5,7 @@ import { divertLog } from '../log.ts';
 import { type Invocation, parseInvocation, suggestion } from './arguments.ts';
 import { bundle, scaffold } from './authoring.ts';
 import { call } from './call.ts';
+import { isRefusal } from './channels.ts';
 import { check } from './check.ts';
 import { complain, print } from './output.ts';
 import { describe, status, switchTo, token, watch } from './remote.ts';
@@ -59,6 +60,10 @@ export async function runCli(given: Words): Promise<number> {
   } catch (error) {
     const isAnswer = error instanceof CallError && error.code !== undefined;
     complain(`thunderlet: ${isAnswer ? `${error.name}: ` : ''}${messageOf(error)}`);
-    return error instanceof UsageError ? 2 : error instanceof CallError && !isAnswer ? 3 : 1;
+    return error instanceof UsageError
+      ? 2
+      : error instanceof CallError && !isAnswer && !isRefusal(error.message)
+        ? 3
+        : 1;
   }
 }

@@ -19,6 +19,7 @@ export class Session {
   readonly invocation: Invocation;
   /** Fails when the connection does. */
   readonly lost: Promise<never>;
+  changed = (_isConnected: boolean, _cause: string) => {};
 
   constructor(address: string, invocation: Invocation, reconnect: boolean) {
     const { token = currentProcess.variable('THUNDERLET_TOKEN'), timeoutMs } = invocation;
@@ -27,8 +28,12 @@ export class Session {
       fail = reject;
     });
     this.lost.catch(() => undefined);
-    const onConnection = (isConnected: boolean, cause = '') =>
-      isConnected || fail(new CallError('ERROR_CONNECTION_CLOSED', cause));
+    const onConnection = (isConnected: boolean, cause = '') => {
+      if (!isConnected) {
+        fail(new CallError('ERROR_CONNECTION_CLOSED', cause));
+      }
+      this.changed(isConnected, cause);
+    };
     this.invocation = invocation;
     this.client = new Client(platformFor(address, token), { timeoutMs, reconnect, onConnection });
   }

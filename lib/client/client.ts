@@ -32,6 +32,8 @@ interface Subscription {
   readonly event: string;
   readonly index: string | undefined;
   readonly handler: (payload: never) => void;
+  /** The server has it, or is being asked to. */
+  stands?: boolean;
 }
 
 const watcherId = 'states';
@@ -95,7 +97,7 @@ export class Client {
     options: CallOptions = {},
   ): Promise<() => void> {
     const id = `client${++this.#lastId}`;
-    const subscription = { event, handler, index: options.index };
+    const subscription: Subscription = { event, handler, index: options.index };
     const stop = () => {
       options.signal?.removeEventListener('abort', stop);
       if (this.#subscriptions.delete(id) && this.#line.isConnected) {
@@ -107,7 +109,7 @@ export class Client {
     }
     this.#subscriptions.set(id, subscription);
     options.signal?.addEventListener('abort', stop);
-    await this.#ask('register', id, subscription, options).catch((error) => {
+    await this.#register(id, subscription, options).catch((error) => {
       // Thunder 4.4 has this name for a second registration, too.
       if (
         !(error instanceof CallError && [...laterNames, 'ERROR_UNKNOWN_KEY'].includes(error.name))
@@ -141,11 +143,22 @@ export class Client {
     );
   }
 
-  /** One that still stands is refused as a duplicate, which does no harm. */
-  #renew(callsign?: string): void {
+  async #register(id: string, subscription: Subscription, options?: CallOptions): Promise<void> {
+    subscription.stands = true;
+    await this.#ask('register', id, subscription, options).catch((error) => {
+      subscription.stands = false;
+      throw error;
+    });
+  }
+
+  /** Without a callsign, the connection is new. */
+  #renew(callsign?: string, isActive = true): void {
     for (const [id, subscription] of this.#subscriptions) {
       if (callsign === undefined || callsign === callsignOf(subscription.event)) {
-        this.#ask('register', id, subscription).catch(() => undefined);
+        subscription.stands &&= isActive && callsign !== undefined;
+        if (isActive && !subscription.stands) {
+          this.#register(id, subscription).catch(() => undefined);
+        }
       }
     }
   }
@@ -187,8 +200,8 @@ export class Client {
       callsign?: string;
       state?: string;
     };
-    if (state?.toLowerCase() === 'activated') {
-      this.#renew(callsign);
+    if (state !== undefined && callsign !== undefined) {
+      this.#renew(callsign, ['activated', 'resumed', 'suspended'].includes(state.toLowerCase()));
     }
     this.#subscriptions.get(id)?.handler(params as never);
   }

@@ -122,6 +122,7 @@ void installHostObject(Engine& engine, int argumentCount, char** arguments) {
   const char* const command[] = {executablePath().c_str()};
 
   define("name", JS_NewString(context, "QuickJS"));
+  define("program", JS_NewString(context, argumentCount > 0 ? arguments[0] : ""));
   define("arguments", newStrings(context, argumentCount - 1, arguments + 1));
   define("command", newStrings(context, 1, command));
   define("core", napi::initialiseAddon(engine, napi_register_module_v1));

@@ -1,8 +1,10 @@
 #include "native/net/server.h"
 
+#include <fcntl.h>
 #include <sys/socket.h>
 
 #include <algorithm>
+#include <stdexcept>
 
 #include "native/net/connection.h"
 
@@ -29,6 +31,21 @@ uint16_t Server::listenTcp(const std::string& address, uint16_t port) {
 
 void Server::listenUnix(const std::string& path, std::optional<uint32_t> group) {
   addListener(Listener::bindUnix(path, group), path);
+}
+
+uint16_t Server::adopt(int descriptor) {
+  int listens = 0;
+  socklen_t size = sizeof listens;
+  if (getsockopt(descriptor, SOL_SOCKET, SO_ACCEPTCONN, &listens, &size) != 0 || listens == 0) {
+    throw std::runtime_error("the inherited descriptor " + std::to_string(descriptor) +
+                             " is not a listening socket");
+  }
+  int family = 0;
+  getsockopt(descriptor, SOL_SOCKET, SO_DOMAIN, &family, &size);
+  fcntl(descriptor, F_SETFD, FD_CLOEXEC);
+  fcntl(descriptor, F_SETFL, O_NONBLOCK);
+  const Listener& listener = addListener(Descriptor(descriptor), {});
+  return family == AF_UNIX ? 0 : listener.port();
 }
 
 Listener& Server::addListener(Descriptor socket, std::string path) {

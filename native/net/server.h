@@ -48,6 +48,10 @@ class Server {
   uint16_t listenTcp(const std::string& address, uint16_t port);
   void listenUnix(const std::string& path, std::optional<uint32_t> group);
 
+  // Takes over a socket that listens already. Gives its port, or 0 for a Unix socket, whose file
+  // stays its maker's.
+  uint16_t adopt(int descriptor);
+
   // Stops listening, says goodbye to every client and lets the loop end.
   void close(std::function<void()> closed);
 

@@ -188,7 +188,10 @@ class Unpacker {
       check(ftruncate(file.get(), length), "unpack", name_);
     }
     bytes_ += std::max(length, written);
-    const timespec times[] = {{0, UTIME_OMIT}, {archive_entry_mtime(entry), 0}};
+    // On 32 bits the library's time_t may be narrower than ours, and only the low word is sure.
+    const auto modified =
+        static_cast<time_t>(static_cast<unsigned long>(archive_entry_mtime(entry)));
+    const timespec times[] = {{0, UTIME_OMIT}, {modified, 0}};
     futimens(file.get(), times);
     fchmod(file.get(), archive_entry_perm(entry) & 0777);
     // The disk gets on with it while the next entry is decompressed.

@@ -52,6 +52,8 @@ test('a mistake has its exit status, and the nearest name', async (t, box) => {
     ['status --jsno', 2, 'did you mean --json?'],
     ['activate', 2, 'usage: thunderlet activate CALLSIGN\n'],
     ['call Dictionary.get pth=/', 2, 'did you mean path?'],
+    ['call Dictionary.get {"pth":"/"}', 2, 'did you mean path?'],
+    ['bundle a.js a.js', 2, 'overwrite'],
     ['call Dictionary.get {"path":', 2, 'not JSON'],
     ['watch Dictionary.modifed', 2, 'did you mean modified?'],
     ['status --url wss://127.0.0.1:1', 2, 'is not ws://'],
@@ -106,9 +108,25 @@ test('token gives one that --token takes', async (t, box) => {
   });
   const { server, cli } = await setUp(box, [{ classname: 'SecurityAgent' }]);
   const token = (await cli('token')).output.trim();
-  t.match(await cli(`status --url ${server.url()}`), { status: 3, log: /403.*valid token/ });
+  t.match(await cli(`status --url ${server.url()}`), { status: 1, log: /403.*valid token/ });
   t.match(await cli(`status --url ${server.url()} --token ${token}`), { status: 0 });
   t.match(await cli('status', { env: { THUNDERLET_TOKEN: token } }), { status: 0 });
+  const watcher = box.launch([
+    'watch',
+    'subsystemchange',
+    '--url',
+    server.socket,
+    '--token',
+    token,
+  ]);
+  await watcher.logged(/watching/);
+  await server.stop();
+  await box.restart();
+  t.equal(await watcher.exited, 1, 'a restart has voided the token');
+  t.match(await cli('status', { wrapper: ['sh', '-c', 'exec "$@" >/dev/full', '-'] }), {
+    status: 1,
+    log: 'cannot be written',
+  });
 });
 
 test('check names every fault, and starts nothing', async (t, box) => {

@@ -1,0 +1,23 @@
+# What `cmake --install` puts below the prefix. The executable finds its addons from its own place,
+# so these two folders are fixed.
+
+install(TARGETS thunderlet RUNTIME DESTINATION bin)
+install(TARGETS ${OWN_ADDONS} LIBRARY DESTINATION lib/thunderlet)
+if(TARGET thunderlet-shim)
+  install(TARGETS thunderlet-shim RUNTIME DESTINATION lib/thunderlet)
+endif()
+
+# Where these go differs from system to system, so the integrator copies them.
+configure_file(packaging/thunderlet.service.in thunderlet.service @ONLY)
+install(FILES packaging/config.json packaging/thunderlet.socket
+  ${PROJECT_BINARY_DIR}/thunderlet.service DESTINATION share/thunderlet/init)
+install(PROGRAMS packaging/thunderlet.init DESTINATION share/thunderlet/init)
+
+set(LICENCES share/thunderlet/licences)
+install(FILES LICENSE DESTINATION ${LICENCES} RENAME thunderlet)
+install(FILES node_modules/jsonc-parser/LICENSE.md DESTINATION ${LICENCES} RENAME jsonc-parser)
+install(FILES node_modules/msgpackr/LICENSE DESTINATION ${LICENCES} RENAME msgpackr)
+install(FILES node_modules/node-addon-api/LICENSE.md DESTINATION ${LICENCES} RENAME node-addon-api)
+if(QUICKJS_SOURCE_DIR)
+  install(FILES ${QUICKJS_SOURCE_DIR}/LICENSE DESTINATION ${LICENCES} RENAME quickjs)
+endif()
