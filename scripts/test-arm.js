@@ -16,6 +16,7 @@ const suite = [
   'dictionary/keys',
   'firmware/verification',
   'packages/methods',
+  'process/word-size',
 ];
 
 // The server starts itself as a worker, so the kernel must know the emulator. From Linux 6.7 on, a
