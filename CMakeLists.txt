@@ -1,7 +1,9 @@
 cmake_minimum_required(VERSION 3.18)
 project(thunderlet C CXX)
 
-set(THUNDERLET_WITHOUT "" CACHE STRING "Plugin classes to leave out of the build, or AVS's features PortAudio and Keyword")
+set(THUNDERLET_WITHOUT "$ENV{THUNDERLET_WITHOUT}" CACHE STRING
+  "Plugin classes to leave out of the build, or AVS's features PortAudio and Keyword")
+option(THUNDERLET_QUICKJS "Build the QuickJS host, and not only the addons for Node.js" ON)
 option(THUNDERLET_WERROR "Treat warnings in our own code as errors" ON)
 option(THUNDERLET_TOOLS "Build the benchmark's programs and the tests' addon" ON)
 
@@ -19,6 +21,9 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+# Most of a file's compile time goes on the standard headers, so several files are read as one.
+set(CMAKE_UNITY_BUILD ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 16)
 add_compile_options(-ffunction-sections -fdata-sections)
 add_link_options(-Wl,--gc-sections)
 if(CMAKE_SIZEOF_VOID_P EQUAL 4)
@@ -28,7 +33,22 @@ if(CMAKE_SIZEOF_VOID_P EQUAL 4)
   add_compile_options(-Wno-psabi)
 endif()
 
-include(scripts/dependencies.cmake)
+find_program(NODE node REQUIRED)
+find_package(Threads REQUIRED)
+
+# Static where there is a choice: each shared library costs memory, and one more file on the box.
+find_library(UV_LIBRARY NAMES libuv_a.a libuv.a uv REQUIRED)
+find_library(HTTP_PARSER_LIBRARY NAMES libhttp_parser.a http_parser REQUIRED)
+find_library(MD_LIBRARY NAMES libmd.a md REQUIRED)
+
+# In an installed npm package they lie further up.
+execute_process(
+  COMMAND ${NODE} -p "require('node-api-headers').include_dir + ';' + path.resolve(require('node-addon-api').include_dir)"
+  WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+  OUTPUT_VARIABLE NODE_API_INCLUDES OUTPUT_STRIP_TRAILING_WHITESPACE)
+if(NOT NODE_API_INCLUDES)
+  message(FATAL_ERROR "Node-API's headers are missing: run npm ci")
+endif()
 
 # What all our own code is compiled with.
 add_library(options INTERFACE)
@@ -111,13 +131,23 @@ if(Containers IN_LIST PLUGINS)
     RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/Release)
 endif()
 
-# TypeScript to JavaScript, and that to bytecode.
-file(GLOB_RECURSE SCRIPT_SOURCES CONFIGURE_DEPENDS
-  bindings/*.ts client/*.ts console/* examples/plugin/* lib/*.ts plugins/*.ts)
-add_custom_command(OUTPUT modules.txt
-  COMMAND ${NODE} ${PROJECT_SOURCE_DIR}/scripts/bundle.js js Controller ${PLUGINS}
-  DEPENDS ${SCRIPT_SOURCES} scripts/bundle.js package.json package-lock.json
-  COMMENT "Bundling TypeScript")
+# The npm package has the JavaScript ready, and no TypeScript.
+if(EXISTS ${PROJECT_SOURCE_DIR}/lib/main.ts)
+  file(GLOB_RECURSE SCRIPT_SOURCES CONFIGURE_DEPENDS
+    bindings/*.ts client/*.ts console/* examples/plugin/* lib/*.ts plugins/*.ts)
+  add_custom_command(OUTPUT modules.txt
+    COMMAND ${NODE} ${PROJECT_SOURCE_DIR}/scripts/bundle.js js Controller ${PLUGINS}
+    DEPENDS ${SCRIPT_SOURCES} scripts/bundle.js package.json package-lock.json
+    COMMENT "Bundling TypeScript")
+  add_custom_target(bundle ALL DEPENDS modules.txt)
+endif()
+
+if(NOT THUNDERLET_QUICKJS)
+  return()
+endif()
+
+include(scripts/quickjs.cmake)
+
 if(CMAKE_CROSSCOMPILING)
   # Bytecode is the same on every little-endian processor, so the build machine makes it.
   set(THUNDERLET_BUILD_CC cc CACHE STRING "The build machine's own compiler, of C and C++")
@@ -134,7 +164,7 @@ else()
 endif()
 add_custom_command(OUTPUT bytecode.cc
   COMMAND ${COMPILER} bytecode.cc js modules.txt
-  DEPENDS ${COMPILER} ${PROJECT_BINARY_DIR}/modules.txt
+  DEPENDS ${COMPILER} bundle ${PROJECT_BINARY_DIR}/modules.txt
   COMMENT "Compiling bytecode")
 
 # The QuickJS host. It exports Node-API and libuv, so that further addons load. The shared
@@ -151,8 +181,12 @@ target_link_options(thunderlet PRIVATE -static-libstdc++ -static-libgcc
 include(packaging/install.cmake)
 
 if(THUNDERLET_TOOLS)
-  add_executable(bench-load bench/load.cc native/base/text.cc native/rpc/json-scanner.cc)
+  file(GLOB LOAD_SOURCES CONFIGURE_DEPENDS bench/load/*.cc)
+  add_executable(bench-load ${LOAD_SOURCES} native/base/text.cc native/rpc/json-scanner.cc)
   target_link_libraries(bench-load PRIVATE options)
+
+  add_executable(bench-floor bench/floor.c)
+  target_link_libraries(bench-floor PRIVATE options)
 
   add_executable(bench-ring bench/ring.cc)
   target_link_libraries(bench-ring PRIVATE options)

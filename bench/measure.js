@@ -1,31 +1,83 @@
 import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { pack } from 'msgpackr';
 import { root } from '../scripts/shell.js';
 import { cpuMicroseconds } from './processes.js';
 
+/** @typedef {import('./servers.js').Server} Server */
 /** @typedef {{ rate: number, p50: number, p99: number, cpu: number }} Figures Times are in µs. */
 
 export const entry = { path: '/bench', key: 'language', value: 'en-GB' };
 
+/** @param {string[]} parameters */
+async function load(parameters) {
+  const { stdout } = await promisify(execFile)(join(root, 'build/bench-load'), parameters).catch(
+    (failure) => Promise.reject(new Error(failure.stderr.trim() || failure.code)),
+  );
+  return JSON.parse(stdout);
+}
+
+/** @param {URL} url */
+function placeOf(url) {
+  return `${url.hostname}:${url.port || 80}${url.pathname}${url.search}`;
+}
+
 /**
- * Calls Dictionary.1.get for a while. Throws if a reply is wrong.
- * @param {import('./servers.js').Server} server
- * @param {string} shape Connections x calls in flight.
- * @param {number} seconds
+ * @param {Server} server
+ * @param {string[]} parameters
  * @returns {Promise<Figures>}
  */
-export async function measure({ url, pid }, shape, seconds) {
-  const { value, ...params } = entry;
+async function loadServer({ pid }, parameters) {
   const cpuSoFar = () => (pid === undefined ? Number.NaN : cpuMicroseconds(pid));
   const before = cpuSoFar();
-  const { stdout } = await promisify(execFile)(join(root, 'build/bench-load'), [
-    ...[url.hostname, url.port || '80', url.pathname + url.search],
+  const { count, seconds, p50, p99 } = await load(parameters);
+  return { rate: count / seconds, p50, p99, cpu: (cpuSoFar() - before) / count };
+}
+
+/**
+ * Calls Dictionary.1.get for a while. Throws if a reply is wrong.
+ * @param {Server} server
+ * @param {string} shape Connections x calls in flight.
+ * @param {number} seconds
+ * @param {{ way?: 'unix' | 'msgpack', asked?: typeof entry }} [options]
+ */
+export function measure(server, shape, seconds, { way, asked = entry } = {}) {
+  const { value, ...params } = asked;
+  const call = { method: 'Dictionary.1.get', params };
+  const encoded =
+    way === 'msgpack'
+      ? [
+          Buffer.concat(Object.entries(call).flatMap((pair) => pair.map((part) => pack(part)))),
+          pack(value),
+        ]
+      : [`,${JSON.stringify(call).slice(1)}`, JSON.stringify(value)];
+  return loadServer(server, [
+    ...['calls', way === 'unix' ? String(server.socket) : placeOf(server.url)],
+    way === 'msgpack' ? way : server.isFloor ? 'fixed' : 'json',
     ...[...shape.split('x'), String(seconds)],
-    ...['Dictionary.1.get', JSON.stringify(params), JSON.stringify(value)],
+    ...encoded.map((part) => Buffer.from(part).toString('base64')),
   ]);
-  const { calls, seconds: elapsed, p50, p99 } = JSON.parse(stdout);
-  return { rate: calls / elapsed, p50, p99, cpu: (cpuSoFar() - before) / calls };
+}
+
+/**
+ * Changes a key again and again, each time when all have heard of the last change.
+ * @param {Server} server
+ * @param {number} subscribers
+ * @param {number} seconds
+ */
+export function measureEvents(server, subscribers, seconds) {
+  return loadServer(server, ['events', placeOf(server.url), String(subscribers), String(seconds)]);
+}
+
+/**
+ * The milliseconds from starting a server to its first result. It is then killed.
+ * @param {URL} url
+ * @param {string[]} command
+ * @returns {Promise<number>}
+ */
+export function measureLaunch(url, command) {
+  return load(['launch', placeOf(url), ...command]);
 }
 
 /**

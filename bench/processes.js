@@ -57,6 +57,16 @@ export function megabytes(pid, figure = 'VmRSS') {
 }
 
 /**
+ * @param {number} pid
+ * @param {string} file
+ */
+function ofEachThread(pid, file) {
+  return family(pid).flatMap((id) =>
+    list(`${id}/task`).map((thread) => proc(`${id}/task/${thread}/${file}`)),
+  );
+}
+
+/**
  * Processor time so far, in user and kernel mode, for the whole family.
  * @param {number} pid
  */
@@ -67,6 +77,17 @@ export function cpuMicroseconds(pid) {
     return fields.slice(11, 13).map(Number);
   });
   return sum(ticks) * microsecondsPerTick;
+}
+
+/**
+ * How often the family's threads have left a processor so far.
+ * @param {number} pid
+ */
+export function contextSwitches(pid) {
+  const counts = ofEachThread(pid, 'status')
+    .join('')
+    .match(/(?<=ctxt_switches:\s+)\d+/g);
+  return sum((counts ?? []).map(Number));
 }
 
 /**

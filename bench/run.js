@@ -1,75 +1,132 @@
-// npm run bench -- [--peer URL]... [--seconds 2] [--rounds 3]
+// npm run bench -- [--peer URL [--peer-command 'PROGRAM ARGUMENT...']]... [--seconds 2] [--rounds 3]
 
 import { cpus } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { root } from '../scripts/shell.js';
-import { entry, figure, measure, median, printTable } from './measure.js';
-import { megabytes } from './processes.js';
-import { call, peer, start, startThunderlet } from './servers.js';
+import { compare } from './compare.js';
+import {
+  entry,
+  figure,
+  measure,
+  measureEvents,
+  measureLaunch,
+  median,
+  printTable,
+} from './measure.js';
+import { contextSwitches, megabytes } from './processes.js';
+import {
+  call,
+  freePort,
+  peer,
+  start,
+  startThunderlet,
+  thunderletCommand,
+  urlOf,
+} from './servers.js';
 
 const { values: options } = parseArgs({
   options: {
     peer: { type: 'string', multiple: true, default: [] },
+    'peer-command': { type: 'string', multiple: true, default: [] },
     seconds: { type: 'string', default: '2' },
     rounds: { type: 'string', default: '3' },
   },
 });
-
-const reference = await start('Node.js with ws', [
-  process.execPath,
-  join(root, 'bench/ws-server.js'),
-]);
-const servers = [
-  await startThunderlet('QuickJS'),
-  await startThunderlet('Node.js'),
-  reference,
-  ...options.peer.map(peer),
+const [seconds, rounds] = [Number(options.seconds), Number(options.rounds)];
+const peers = options.peer.map((address, index) => ({
+  url: urlOf(address),
+  command: options['peer-command'][index]?.split(' '),
+}));
+const allButAvs = [
+  'AudioInput',
+  'Containers',
+  'Dictionary',
+  'FirmwareControl',
+  'PackageManager',
+  'Provisioning',
+  'SecurityAgent',
 ];
-const memory = () => servers.map(({ pid }) => (pid === undefined ? Number.NaN : megabytes(pid)));
+const idleSeconds = 10;
 
 console.log(`${cpus().length} x ${cpus()[0]?.model}, Node.js ${process.version}\n`);
+
+const port = await freePort();
+const launches = [
+  {
+    name: 'QuickJS host',
+    url: urlOf(`ws://127.0.0.1:${port}`),
+    command: thunderletCommand('QuickJS', { port }),
+  },
+  ...peers.flatMap(({ url, command }) =>
+    command ? [{ name: `peer ${url.host}`, url, command }] : [],
+  ),
+].map((launch) => ({ ...launch, times: /** @type {number[]} */ ([]) }));
+for (let round = 0; round < 21; round++) {
+  for (const { url, command, times } of launches) {
+    times.push(await measureLaunch(url, command));
+  }
+}
+printTable([
+  ['Launch to first reply', 'ms'],
+  ...launches.map(({ name, times }) => [name, figure(median(times, Number), 1)]),
+]);
+
+const ours = [await startThunderlet('QuickJS'), await startThunderlet('Node.js')];
+const floor = { ...(await start('Floor', [join(root, 'build/bench-floor')])), isFloor: true };
+const plain = await start('Node.js with ws', [process.execPath, join(root, 'bench/ws-server.js')]);
+const others = await Promise.all(peers.map(({ url, command }) => peer(url, command)));
+const servers = [...ours, plain, ...others];
+const full = await startThunderlet(
+  'QuickJS',
+  allButAvs.map((classname) => ({ classname })),
+);
+const resting = [...servers, { ...full, name: 'QuickJS host, all but AVS' }];
+
+/** @param {(pid: number) => number} read */
+const sample = (read) => resting.map(({ pid }) => (pid === undefined ? Number.NaN : read(pid)));
+
 for (const server of servers) {
   await call(server, 'Dictionary.1.set', entry);
 }
-const idle = memory();
+await setTimeout(3000);
+const switchesBefore = sample(contextSwitches);
+await setTimeout(idleSeconds * 1000);
+const wakeUps = sample(contextSwitches).map(
+  (count, index) => count - Number(switchesBefore[index]),
+);
+const idle = sample(megabytes);
+
 for (const server of servers) {
   await measure(server, '1x1', 0.5);
 }
-
 for (const shape of ['1x1', '16x1', '16x16']) {
-  /** @type {import('./measure.js').Figures[][]} */
-  const rounds = servers.map(() => []);
-  // The servers take turns, so that a change in the machine's mood falls on all alike.
-  for (let round = 0; round < Number(options.rounds); round++) {
-    for (const [index, server] of servers.entries()) {
-      try {
-        rounds[index]?.push(await measure(server, shape, Number(options.seconds)));
-      } catch (error) {
-        console.error(`${server.name} at ${shape}: ${String(error).trim().split('\n').at(-1)}`);
-        // A peer's failure is a finding; ours fails the run.
-        process.exitCode ||= server.name.startsWith('peer') ? 0 : 1;
-      }
-    }
-  }
-  const failed = { rate: Number.NaN, p50: Number.NaN, p99: Number.NaN, cpu: Number.NaN };
-  const medians = rounds.map((figures) => median(figures, ({ rate }) => rate) ?? failed);
-  const base = medians[servers.indexOf(reference)]?.rate ?? Number.NaN;
-  printTable([
-    [shape, 'calls/s', 'x ws', 'p50 µs', 'p99 µs', 'CPU µs/call'],
-    ...medians.map(({ rate, p50, p99, cpu }, index) => [
-      servers[index]?.name ?? '',
-      ...[figure(rate), figure(rate / base, 2), figure(p50), figure(p99), figure(cpu, 1)],
-    ]),
-  ]);
+  await compare(shape, [...servers, floor], rounds, (server) => measure(server, shape, seconds));
 }
-
-const loaded = memory();
+const loaded = sample(megabytes);
 printTable([
-  ['Resident', 'idle MB', 'after load MB'],
-  ...servers.map(({ name }, index) => [
+  ['At rest', 'MB', `wake-ups in ${idleSeconds} s`, 'MB after those calls'],
+  ...resting.map(({ name }, index) => [
     name,
-    ...[idle, loaded].map((figures) => figure(figures[index] ?? Number.NaN, 1)),
+    ...[figure(Number(idle[index]), 1), figure(Number(wakeUps[index]))],
+    index < servers.length ? figure(Number(loaded[index]), 1) : '',
   ]),
 ]);
+
+await compare('An event to 100', [...ours, ...others], rounds, (server) =>
+  measureEvents(server, 100, seconds),
+);
+for (const way of /** @type {const} */ (['unix', 'msgpack'])) {
+  await compare(`16x1, ${way}`, ours, rounds, (server) =>
+    measure(server, '16x1', seconds, { way }),
+  );
+}
+const large = { ...entry, key: 'large', value: 'x'.repeat(64_000) };
+for (const server of servers) {
+  await call(server, 'Dictionary.1.set', large);
+}
+await compare('1x1, 64 kB', servers, rounds, (server) =>
+  measure(server, '1x1', seconds, { asked: large }),
+);
 process.exit();

@@ -1,14 +1,23 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { setTimeout } from 'node:timers/promises';
 import WebSocket from 'ws';
 import { root } from '../scripts/shell.js';
 import { listenerOn } from './processes.js';
 
-/** @typedef {{ name: string, url: URL, pid: number | undefined }} Server */
+/**
+ * @typedef {object} Server
+ * @property {string} name
+ * @property {URL} url
+ * @property {number | undefined} pid
+ * @property {string} [socket]
+ * @property {boolean} [isFloor] It has one fixed reply.
+ */
 
 export const scratch = mkdtempSync(join(tmpdir(), 'thunderlet-bench-'));
 /** @type {import('node:child_process').ChildProcess[]} */
@@ -26,7 +35,7 @@ process.on('exit', () => {
  * Starts a program that logs its address and then "ready". It ends when this script does.
  * @param {string} name
  * @param {string[]} command
- * @returns {Promise<Server>}
+ * @returns {Promise<Server & { stop(): Promise<unknown> }>}
  */
 export async function start(name, [program = '', ...parameters]) {
   const child = spawn(program, parameters, { stdio: ['ignore', 'inherit', 'pipe'] });
@@ -36,7 +45,9 @@ export async function start(name, [program = '', ...parameters]) {
     log += `${line}\n`;
     if (line.endsWith('ready')) {
       child.stderr.resume();
-      return { name, url: new URL(`ws:${/http:(\S+)/.exec(log)?.[1]}`), pid: child.pid };
+      const url = new URL(`ws:${/http:(\S+)/.exec(log)?.[1]}`);
+      const stop = () => Promise.all([once(child, 'exit'), child.kill()]);
+      return { name, url, stop, pid: child.pid, socket: /listening on (\/.*)/.exec(log)?.[1] };
     }
   }
   throw new Error(`${name} did not start:\n${log}`);
@@ -44,38 +55,58 @@ export async function start(name, [program = '', ...parameters]) {
 
 /**
  * @param {'QuickJS' | 'Node.js'} host
- * @param {object[]} [plugins]
+ * @param {object} [settings] Keys of the main configuration.
  */
-export function startThunderlet(host, plugins = [{ classname: 'Dictionary' }]) {
-  const folder = mkdtempSync(join(scratch, 'server-'));
-  const config = join(folder, 'config.json');
+export function thunderletCommand(host, settings) {
+  const config = join(mkdtempSync(join(scratch, 'server-')), 'config.json');
+  const usual = { port: 0, persistentpath: '.', volatilepath: '.' };
   writeFileSync(
     config,
-    JSON.stringify({ port: 0, persistentpath: '.', volatilepath: '.', plugins }),
+    JSON.stringify({ ...usual, plugins: [{ classname: 'Dictionary' }], ...settings }),
   );
-  const command =
-    host === 'QuickJS'
-      ? [join(root, 'build/thunderlet')]
-      : [process.execPath, join(root, 'build/js/thunderlet.js')];
-  return start(`${host} host`, [...command, '-c', config]);
+  return host === 'QuickJS'
+    ? [join(root, 'build/thunderlet'), '-c', config]
+    : [process.execPath, join(root, 'build/js/thunderlet.js'), '-c', config];
 }
 
 /**
- * A server that is running already.
- * @param {string} address
- * @returns {Server}
+ * @param {'QuickJS' | 'Node.js'} host
+ * @param {object[]} [plugins]
  */
-export function peer(address) {
+export function startThunderlet(host, plugins) {
+  return start(`${host} host`, thunderletCommand(host, plugins && { plugins }));
+}
+
+export async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = /** @type {import('node:net').AddressInfo} */ (server.address());
+  await once(server.close(), 'close');
+  return port;
+}
+
+/** @param {string} address */
+export function urlOf(address) {
   const url = new URL(address.replace(/^http/, 'ws').replace('//localhost', '//127.0.0.1'));
   if (url.pathname === '/') {
     url.pathname = '/jsonrpc';
   }
-  const isLocal = url.hostname.startsWith('127.');
-  return {
-    name: `peer ${url.host}`,
-    url,
-    pid: isLocal ? listenerOn(Number(url.port || 80)) : undefined,
-  };
+  return url;
+}
+
+/**
+ * Another maker's server. Without a command it is running already.
+ * @param {URL} url
+ * @param {string[]} [command]
+ * @returns {Promise<Server>}
+ */
+export async function peer(url, [program, ...parameters] = []) {
+  if (program !== undefined) {
+    children.push(spawn(program, parameters, { stdio: ['pipe', 'ignore', 'ignore'] }));
+    await setTimeout(1000);
+  }
+  const pid = url.hostname.startsWith('127.') ? listenerOn(Number(url.port || 80)) : undefined;
+  return { name: `peer ${url.host}`, url, pid };
 }
 
 /**

@@ -28,6 +28,7 @@ export const debianPackages = {
   ],
   test: [
     'curl',
+    'git',
     'strace',
     'util-linux',
     'mount',
@@ -55,40 +56,65 @@ export const debianPackages = {
 };
 
 /** @param {string[]} names */
-export function installDebianPackages(names) {
+function missingOf(names) {
   if (!existsSync('/etc/debian_version')) {
     console.log(
       `This is not Debian, so make sure of these packages' equivalents: ${names.join(' ')}`,
     );
-    return;
+    return [];
   }
-  const missing = names.filter(
-    (name) => !output('dpkg-query', ['-s', name]).includes('ok installed'),
-  );
+  return names.filter((name) => !output('dpkg-query', ['-s', name]).includes('ok installed'));
+}
+
+const install = ['install', '-y', '--no-install-recommends'];
+
+/**
+ * Ends this script, with the command to run, unless they are all there.
+ * @param {string[]} names
+ */
+export function demandDebianPackages(names) {
+  const missing = missingOf(names);
+  if (missing.length > 0) {
+    fail(
+      'Some system packages are missing. Install them, and run this again:\n\n' +
+        `  sudo apt-get update && sudo apt-get ${[...install, ...missing].join(' ')}\n`,
+    );
+  }
+}
+
+/** @param {string[]} names */
+export function installDebianPackages(names) {
+  const missing = missingOf(names);
   if (missing.length === 0) {
     return;
   }
-  const install = ['install', '-y', '--no-install-recommends', ...missing];
   const isRoot = process.getuid?.() === 0;
   if (!isRoot && !attempt('sudo', ['-n', 'true'], { stdio: 'ignore' })) {
-    fail(
-      'Some system packages are missing. Install them, and run this again:\n\n' +
-        `  sudo apt-get update && sudo apt-get ${install.join(' ')}\n`,
-    );
+    demandDebianPackages(missing);
   }
   const program = isRoot ? 'env' : 'sudo';
   const apt = ['DEBIAN_FRONTEND=noninteractive', 'apt-get', '-q'];
   // One unreachable repository fails the update, but need not fail the install.
   attempt(program, [...apt, 'update']);
-  run(program, [...apt, ...install]);
+  run(program, [...apt, ...install, ...missing]);
+}
+
+const npmStamp = join(root, 'node_modules/.thunderlet-lock');
+
+function digestOfLock() {
+  return createHash('sha256')
+    .update(readFileSync(join(root, 'package-lock.json')))
+    .digest('hex');
+}
+
+/** Records that node_modules is as the lock file says. */
+export function noteNpmPackages() {
+  writeFileSync(npmStamp, digestOfLock());
 }
 
 export function installNpmPackages() {
-  const stamp = join(root, 'node_modules/.thunderlet-lock');
-  const lock = readFileSync(join(root, 'package-lock.json'));
-  const wanted = createHash('sha256').update(lock).digest('hex');
-  if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== wanted) {
+  if (!existsSync(npmStamp) || readFileSync(npmStamp, 'utf8') !== digestOfLock()) {
     run('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund']);
-    writeFileSync(stamp, wanted);
+    noteNpmPackages();
   }
 }

@@ -1,33 +1,7 @@
-import { existsSync } from 'node:fs';
 import { createRequire, register } from 'node:module';
-import { constants } from 'node:os';
-import { fileURLToPath } from 'node:url';
 import type { Host } from '../host.ts';
+import { beside, loadCore, loadOwnAddon } from './addons.ts';
 import { bundlePlugin } from './bundle-plugin.ts';
-
-const require = createRequire(import.meta.url);
-
-/** Relative to the bundle, build/js/. */
-function beside(path: string): string {
-  return fileURLToPath(new URL(path, import.meta.url));
-}
-
-function loadOwnAddon(name: string): unknown {
-  const places = [
-    `../Release/${name}.node`,
-    `../../prebuilds/linux-${process.arch}/${name}.node`,
-  ].map(beside);
-  const found = places.find(existsSync);
-  if (found === undefined) {
-    throw new Error(`the addon is at neither ${places.join(' nor ')}: run "npm run build"`);
-  }
-  // Node.js exports an OpenSSL, a zlib and more of its own. The system's libraries must find each
-  // other, not those.
-  const { RTLD_LAZY, RTLD_DEEPBIND = 0 } = constants.dlopen;
-  const module = { exports: {} };
-  process.dlopen(module, found, RTLD_LAZY | (name === 'thunderlet' ? 0 : RTLD_DEEPBIND));
-  return module.exports;
-}
 
 let importsPrepared = false;
 
@@ -57,9 +31,9 @@ export const nodeHost: Host = {
   program: process.argv[1] ?? '',
   arguments: process.argv.slice(2),
   command: [process.execPath, beside('thunderlet.js')],
-  core: loadOwnAddon('thunderlet'),
+  core: loadCore(),
   loadOwnAddon,
-  loadAddon: require,
+  loadAddon: createRequire(import.meta.url),
   prepareImports,
   bundlePlugin,
   onUncaught(handler) {

@@ -1,23 +1,7 @@
-# Finds what the build needs from outside.
+# Defines the target quickjs.
 
 set(QUICKJS_SOURCE_DIR "" CACHE PATH "The source of QuickJS 2025-04-26")
 set(QUICKJS_LIBRARY "" CACHE FILEPATH "An installed libquickjs.a of that version, instead")
-
-find_program(NODE node REQUIRED)
-find_package(Threads REQUIRED)
-
-# Static where there is a choice: each shared library costs memory, and one more file on the box.
-find_library(UV_LIBRARY NAMES libuv_a.a libuv.a uv REQUIRED)
-find_library(HTTP_PARSER_LIBRARY NAMES libhttp_parser.a http_parser REQUIRED)
-find_library(MD_LIBRARY NAMES libmd.a md REQUIRED)
-
-if(CMAKE_JS_INC)
-  set(NODE_API_INCLUDES ${CMAKE_JS_INC})
-else()
-  set(NODE_API_INCLUDES
-    ${PROJECT_SOURCE_DIR}/node_modules/node-api-headers/include
-    ${PROJECT_SOURCE_DIR}/node_modules/node-addon-api)
-endif()
 
 if(QUICKJS_LIBRARY)
   find_path(QUICKJS_INCLUDE_DIR quickjs.h PATH_SUFFIXES quickjs REQUIRED)
@@ -41,6 +25,7 @@ list(TRANSFORM QUICKJS_SOURCES PREPEND ${QUICKJS_SOURCE_DIR}/)
 add_library(quickjs STATIC ${QUICKJS_SOURCES})
 target_compile_definitions(quickjs PRIVATE _GNU_SOURCE CONFIG_VERSION="2025-04-26")
 target_compile_options(quickjs PRIVATE -fwrapv -w)
+set_target_properties(quickjs PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(quickjs PUBLIC m Threads::Threads)
 
 # Only the header is put on the include path: the folder's VERSION would shadow <version> on a

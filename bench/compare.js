@@ -1,0 +1,42 @@
+import { figure, median, printTable } from './measure.js';
+
+/** @typedef {import('./servers.js').Server} Server */
+/** @typedef {import('./measure.js').Figures} Figures */
+
+const failed = { rate: Number.NaN, p50: Number.NaN, p99: Number.NaN, cpu: Number.NaN };
+
+/**
+ * Measures each server, and prints a table of their median rounds. The servers take turns, so that
+ * a change in the machine's mood falls on all alike.
+ * @param {string} title
+ * @param {Server[]} servers
+ * @param {number} rounds
+ * @param {(server: Server) => Promise<Figures>} measure
+ */
+export async function compare(title, servers, rounds, measure) {
+  const rows = servers.map((server) => ({ server, all: /** @type {Figures[]} */ ([]) }));
+  for (let round = 0; round < rounds; round++) {
+    for (const { server, all } of rows) {
+      try {
+        all.push(await measure(server));
+      } catch (error) {
+        console.error(`${server.name}, ${title}: ${error}`);
+        // A peer's failure is a finding; ours fails the run.
+        process.exitCode ||= server.name.startsWith('peer') ? 0 : 1;
+      }
+    }
+  }
+  const medians = rows.map(({ all }) => median(all, ({ rate }) => rate) ?? failed);
+  const bases = Object.entries({
+    'x floor': medians[servers.findIndex(({ isFloor }) => isFloor)],
+    'x peer': medians[servers.findIndex(({ name }) => name.startsWith('peer'))],
+  }).flatMap(([label, base]) => (base ? [{ label, base: base.rate }] : []));
+  printTable([
+    [title, 'a second', ...bases.map(({ label }) => label), 'p50 µs', 'p99 µs', 'CPU µs'],
+    ...medians.map(({ rate, p50, p99, cpu }, index) => [
+      servers[index]?.name ?? '',
+      ...[figure(rate), ...bases.map(({ base }) => figure(rate / base, 2))],
+      ...[figure(p50), figure(p99), figure(cpu, 1)],
+    ]),
+  ]);
+}

@@ -1,0 +1,69 @@
+#pragma once
+
+// What the load generator's commands share.
+
+#include <sys/epoll.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cstdio>
+#include <string>
+#include <vector>
+
+#include "native/base/descriptor.h"
+#include "native/base/failure.h"
+
+namespace thunderlet {
+
+using Clock = std::chrono::steady_clock;
+using Arguments = std::vector<std::string>;
+
+void measureCalls(const Arguments& given);
+void measureEvents(const Arguments& given);
+void measureLaunch(const Arguments& given);
+
+// Waits on connections for a while, and prints how many rounds ended and how long they took.
+class Run {
+ public:
+  void watch(int descriptor, size_t index) {
+    epoll_event interest{EPOLLIN, {}};
+    interest.data.u64 = index;
+    check(epoll_ctl(poller_.get(), EPOLL_CTL_ADD, descriptor, &interest), "watch", "a connection");
+  }
+
+  void count(Clock::duration waited) {
+    microseconds_.push_back(std::chrono::duration<float, std::micro>(waited).count());
+  }
+
+  template <typename Readable>
+  void last(double seconds, Readable&& readable) {
+    const Clock::time_point began = Clock::now();
+    double elapsed = 0;
+    while (elapsed < seconds) {
+      epoll_event ready[64];
+      const int count = epoll_wait(poller_.get(), ready, 64, 100);
+      for (int index = 0; index < count; ++index) {
+        readable(ready[index].data.u64);
+      }
+      elapsed = std::chrono::duration<double>(Clock::now() - began).count();
+    }
+    std::printf("{\"count\":%zu,\"seconds\":%.4f,\"p50\":%.1f,\"p99\":%.1f}\n",
+                microseconds_.size(), elapsed, percentile(0.5), percentile(0.99));
+  }
+
+ private:
+  float percentile(double share) {
+    if (microseconds_.empty()) {
+      return 0;
+    }
+    const auto place =
+        microseconds_.begin() + static_cast<ptrdiff_t>(share * (microseconds_.size() - 1));
+    std::nth_element(microseconds_.begin(), place, microseconds_.end());
+    return *place;
+  }
+
+  const Descriptor poller_{check(epoll_create1(0), "create", "a poller")};
+  std::vector<float> microseconds_;
+};
+
+}  // namespace thunderlet
