@@ -137,7 +137,7 @@ if(EXISTS ${PROJECT_SOURCE_DIR}/lib/main.ts)
     bindings/*.ts client/*.ts console/* examples/plugin/* lib/*.ts plugins/*.ts)
   add_custom_command(OUTPUT modules.txt
     COMMAND ${NODE} ${PROJECT_SOURCE_DIR}/scripts/bundle.js js Controller ${PLUGINS}
-    DEPENDS ${SCRIPT_SOURCES} scripts/bundle.js package.json package-lock.json
+    DEPENDS ${SCRIPT_SOURCES} scripts/bundle.js scripts/few-chunks.js package.json package-lock.json
     COMMENT "Bundling TypeScript")
   add_custom_target(bundle ALL DEPENDS modules.txt)
 endif()
@@ -171,8 +171,9 @@ add_custom_command(OUTPUT bytecode.cc
 # libstdc++ would cost more memory than the little of it that is used.
 file(GLOB NAPI_SOURCES CONFIGURE_DEPENDS native/host/napi/*.cc)
 add_executable(thunderlet
-  native/host/engine.cc native/host/guard.cc native/host/host-object.cc native/host/main.cc
-  native/host/modules.cc ${NAPI_SOURCES} ${PROJECT_BINARY_DIR}/bytecode.cc)
+  native/host/engine.cc native/host/guard.cc native/host/host-object.cc native/host/json.cc
+  native/host/main.cc native/host/modules.cc native/host/small-blocks.cc
+  ${NAPI_SOURCES} ${PROJECT_BINARY_DIR}/bytecode.cc)
 target_link_libraries(thunderlet PRIVATE core quickjs
   -Wl,--whole-archive ${UV_LIBRARY} -Wl,--no-whole-archive Threads::Threads ${CMAKE_DL_LIBS})
 target_link_options(thunderlet PRIVATE -static-libstdc++ -static-libgcc

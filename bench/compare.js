@@ -3,7 +3,7 @@ import { figure, median, printTable } from './measure.js';
 /** @typedef {import('./servers.js').Server} Server */
 /** @typedef {import('./measure.js').Figures} Figures */
 
-const failed = { rate: Number.NaN, p50: Number.NaN, p99: Number.NaN, cpu: Number.NaN };
+const failed = { count: 0, rate: Number.NaN, p50: Number.NaN, p99: Number.NaN, cpu: Number.NaN };
 
 /**
  * Measures each server, and prints a table of their median rounds. The servers take turns, so that

@@ -6,7 +6,7 @@ import { root } from '../scripts/shell.js';
 import { cpuMicroseconds } from './processes.js';
 
 /** @typedef {import('./servers.js').Server} Server */
-/** @typedef {{ rate: number, p50: number, p99: number, cpu: number }} Figures Times are in µs. */
+/** @typedef {{ count: number, rate: number, p50: number, p99: number, cpu: number }} Figures Times are in µs. */
 
 export const entry = { path: '/bench', key: 'language', value: 'en-GB' };
 
@@ -32,7 +32,7 @@ async function loadServer({ pid }, parameters) {
   const cpuSoFar = () => (pid === undefined ? Number.NaN : cpuMicroseconds(pid));
   const before = cpuSoFar();
   const { count, seconds, p50, p99 } = await load(parameters);
-  return { rate: count / seconds, p50, p99, cpu: (cpuSoFar() - before) / count };
+  return { count, rate: count / seconds, p50, p99, cpu: (cpuSoFar() - before) / count };
 }
 
 /**

@@ -32,6 +32,9 @@ export interface Host {
   takeBreach?(): Breach | undefined;
   /** QuickJS only: collects cycles and hands free pages back to the system. */
   releaseMemory?(): void;
+  /** QuickJS only: faster than JSON.parse and JSON.stringify for what most calls hold. */
+  readonly parseJson?: (text: string) => unknown;
+  readonly stringifyJson?: (value: unknown) => string;
   exit(status: number): never;
 }
 

@@ -36,16 +36,12 @@ std::unique_ptr<SignalWatch> watchSignal(int signal, Napi::Function function) {
   return watch;
 }
 
-double now() {
-  return static_cast<double>(uv_hrtime()) / 1e6;
-}
-
 }  // namespace
 
 void bindLoop(Napi::Object exports) {
   bind<startTimer>(exports, "startTimer");
   bind<watchSignal>(exports, "watchSignal");
-  bind<now>(exports, "now");
+  bind<nowMs>(exports, "now");
   const auto signals = Napi::Object::New(exports.Env());
   signals.Set("SIGHUP", SIGHUP);
   signals.Set("SIGINT", SIGINT);

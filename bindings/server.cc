@@ -1,6 +1,7 @@
 #include "native/net/server.h"
 
 #include "bindings/bind.h"
+#include "bindings/routes.h"
 #include "native/net/connection.h"
 
 namespace thunderlet {
@@ -28,20 +29,26 @@ Napi::Object describe(Napi::Env env, const PeerIdentity& peer) {
   return object;
 }
 
+struct ScriptClient {
+  Napi::ObjectReference object;
+  Routes routes;
+};
+
+ScriptClient* clientOf(Connection& connection) {
+  return static_cast<ScriptClient*>(connection.attachment);
+}
+
 // Hands a Server's events to the handlers that server.ts describes.
 class ScriptServer final : public Resource, private Server::Application {
  public:
   ScriptServer(Napi::Object limits, Napi::Object handlers)
       : entry_(handlers.Env()),
         handlers_(Napi::Persistent(handlers)),
-        call_(Napi::Persistent(field<Napi::Function>(handlers, "call"))),
         server(loopOf(handlers.Env()), readLimits(limits), *this) {}
 
- private:
-  static Napi::ObjectReference* clientOf(Connection& connection) {
-    return static_cast<Napi::ObjectReference*>(connection.attachment);
-  }
+  double callBeganMs = 0;
 
+ private:
   template <typename... Arguments>
   Napi::Value tell(const char* handler, Arguments&&... arguments) {
     return field<Napi::Function>(handlers_.Value(), handler)
@@ -49,7 +56,7 @@ class ScriptServer final : public Resource, private Server::Application {
   }
 
   Napi::Value client(Connection* connection) {
-    return connection && clientOf(*connection) ? clientOf(*connection)->Value()
+    return connection && clientOf(*connection) ? clientOf(*connection)->object.Value()
                                                : entry_.env().Undefined();
   }
 
@@ -57,7 +64,7 @@ class ScriptServer final : public Resource, private Server::Application {
 
   void opened(Connection& connection, const PeerIdentity& peer) override {
     const auto object = tell("open", connection.id(), describe(entry_.env(), peer));
-    connection.attachment = new Napi::ObjectReference(Napi::Persistent(object.As<Napi::Object>()));
+    connection.attachment = new ScriptClient{Napi::Persistent(object.As<Napi::Object>()), {}};
   }
 
   void streamBegan(Connection& connection, bool msgpack) override {
@@ -78,19 +85,45 @@ class ScriptServer final : public Resource, private Server::Application {
     const Napi::Env env = entry_.env();
     const Napi::HandleScope scope(env);
     const bool binary = connection.speaksMsgpack();
+    callBeganMs = nowMs();
     try {
-      const Napi::Value result = call_.Call({client(&connection), toScript(env, method),
-                                             params.empty() ? env.Undefined()
-                                             : binary       ? copyBytes(env, params)
-                                                            : toScript(env, params)});
+      const std::optional<Runner> runner = route(connection, method);
+      if (!runner) {
+        return std::nullopt;
+      }
+      const napi_value source = params.empty() ? env.Undefined()
+                                : binary       ? copyBytes(env, params)
+                                               : toScript(env, params);
+      const Napi::Value result = runner->run.Call(env.Undefined(), 1, &source);
       if (result.IsUndefined()) {
         return std::nullopt;
       }
+      runner->tally.record(nowMs() - callBeganMs);
       return binary ? std::string_view(longResult_ = viewBytes(result)) : readResult(result);
     } catch (const Napi::Error& error) {
       tell("interrupted", client(&connection), error.Value());
       return std::nullopt;
     }
+  }
+
+  std::optional<Runner> route(Connection& connection, std::string_view method) {
+    ScriptClient* const own = clientOf(connection);
+    if (own == nullptr) {
+      return std::nullopt;
+    }
+    if (const auto known = own->routes.find(method)) {
+      return known;
+    }
+    const Napi::Value found = tell("route", own->object.Value(), method);
+    if (found.IsUndefined()) {
+      return std::nullopt;
+    }
+    const Runner runner{field<Napi::Function>(found, "run"),
+                        Tally(field<Napi::Float64Array>(found, "tally"))};
+    if (field<bool>(found, "lasts")) {
+      own->routes.add(method, runner);
+    }
+    return runner;
   }
 
   // Most results are short, and are read in one step and with no allocation.
@@ -109,9 +142,10 @@ class ScriptServer final : public Resource, private Server::Application {
   void drained(Connection& connection) override { tell("drained", client(&connection)); }
 
   void closed(Connection& connection) override {
-    const std::unique_ptr<Napi::ObjectReference> owned(clientOf(connection));
+    const std::unique_ptr<ScriptClient> owned(clientOf(connection));
+    connection.attachment = nullptr;
     if (owned) {
-      tell("close", owned->Value());
+      tell("close", owned->object.Value());
     }
   }
 
@@ -121,7 +155,6 @@ class ScriptServer final : public Resource, private Server::Application {
 
   Entry entry_;
   Napi::ObjectReference handlers_;
-  Napi::FunctionReference call_;
   char shortResult_[512];
   std::string longResult_;
 
@@ -179,12 +212,38 @@ Bytes requestBody(ScriptServer* self, uint32_t id) {
   return {std::string(connection == nullptr ? "" : connection->requestBody())};
 }
 
-void notify(ScriptServer* self, std::vector<uint32_t> ids, std::vector<std::string> methods,
-            std::string params) {
+void forgetRoutes(ScriptServer* self, uint32_t id) {
+  Connection* const connection = self->server.find(id);
+  if (connection != nullptr && clientOf(*connection) != nullptr) {
+    clientOf(*connection)->routes.clear();
+  }
+}
+
+double callBegan(ScriptServer* self) {
+  return self->callBeganMs;
+}
+
+void record(Napi::Float64Array tally, double milliseconds) {
+  Tally(tally).record(milliseconds);
+}
+
+struct Addressees final : Resource {
+  std::vector<uint32_t> ids;
+  std::vector<std::string> methods;
+};
+
+std::unique_ptr<Addressees> address(std::vector<uint32_t> ids, std::vector<std::string> methods) {
+  auto addressees = std::make_unique<Addressees>();
+  addressees->ids = std::move(ids);
+  addressees->methods = std::move(methods);
+  return addressees;
+}
+
+void notify(ScriptServer* self, Addressees* to, std::string params) {
   const auto shared = std::make_shared<const std::string>(std::move(params));
-  for (size_t index = 0; index < ids.size(); ++index) {
-    if (Connection* const connection = self->server.find(ids[index])) {
-      connection->notify(methods.at(index), shared);
+  for (size_t index = 0; index < to->ids.size(); ++index) {
+    if (Connection* const connection = self->server.find(to->ids[index])) {
+      connection->notify(to->methods.at(index), shared);
     }
   }
 }
@@ -205,6 +264,12 @@ void bindServer(Napi::Object exports) {
   bind<OnConnection<&Connection::defer>::call>(exports, "defer");
   bind<OnConnection<&Connection::settle>::call>(exports, "settle");
   bind<requestBody>(exports, "requestBody");
+  bind<forgetRoutes>(exports, "forgetRoutes");
+  bind<callBegan>(exports, "callBegan");
+  bind<record>(exports, "record");
+  exports.Set("latencyBoundsMs", toScript(exports.Env(), std::vector(std::begin(kLatencyBoundsMs),
+                                                                     std::end(kLatencyBoundsMs))));
+  bind<address>(exports, "address");
   bind<notify>(exports, "notify");
 }
 

@@ -32,6 +32,16 @@ export interface ServerLimits {
   readonly idlems: number;
 }
 
+/** How one connection's calls of one designator are run. */
+export interface Runner {
+  /** Returns the result, or calls `defer` and returns nothing. */
+  readonly run: (params: Encoded | undefined) => Encoded | undefined;
+  /** Each result that `run` returns is recorded here. `run` must keep it alive. */
+  readonly tally: Float64Array;
+  /** It serves the later calls too, until `forgetRoutes`. */
+  readonly lasts: boolean;
+}
+
 /** Called without `this`. `Client` is whatever `open` returned for that connection. */
 export interface Handlers<Client> {
   open(id: number, peer: Peer): Client;
@@ -48,9 +58,9 @@ export interface Handlers<Client> {
     headers: string[],
     wantsWebSocket: boolean,
   ): void;
-  /** Returns the result, or calls `defer` and returns nothing. */
-  call(client: Client, method: string, params: Encoded | undefined): Encoded | undefined;
-  /** `call` threw. This may still `defer` it. */
+  /** A call has come with a new designator. To refuse it, this calls `defer` and returns nothing. */
+  route(client: Client, designator: string): Runner | undefined;
+  /** `route` or `run` threw. This may still `defer` the call. */
   interrupted(client: Client, error: unknown): void;
   /** The client has caught up since `settle` returned false. */
   drained(client: Client): void;
@@ -87,6 +97,14 @@ export const server = part<{
     body: Encoded,
     httpStatus: number,
   ): boolean;
-  /** Sends the same `params` to each connection, under the method name that goes with it. */
-  notify(server: Resource, ids: number[], methods: Encoded[], params: Encoded): void;
+  forgetRoutes(server: Resource, id: number): void;
+  /** When the current call came, on the clock of `now`. */
+  callBegan(server: Resource): number;
+  /** The upper bounds of a tally's buckets. One more has none. */
+  readonly latencyBoundsMs: readonly number[];
+  /** A tally has the milliseconds of all calls, and then a count for each bucket. */
+  record(tally: Float64Array, milliseconds: number): void;
+  /** A list of connections for `notify`, each with the method name that it hears under. */
+  address(ids: number[], methods: Encoded[]): Resource;
+  notify(server: Resource, addressees: Resource, params: Encoded): void;
 }>('server');

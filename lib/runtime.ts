@@ -1,6 +1,5 @@
 import { type Closable, hold, type Resource } from '../bindings/core.ts';
 import { files } from '../bindings/files.ts';
-import { host } from '../bindings/host.ts';
 import { currentProcess } from '../bindings/process.ts';
 import { server } from '../bindings/server.ts';
 import { Access, type Officer } from './access/access.ts';
@@ -9,6 +8,7 @@ import { applyProcessSettings } from './config/process.ts';
 import { folderOf } from './files/paths.ts';
 import { listenOnTcp } from './listen.ts';
 import { log } from './log.ts';
+import { releaseMemorySoon } from './memory.ts';
 import { Broadcaster } from './rpc/broadcaster.ts';
 import { Client } from './rpc/client.ts';
 import { dialects } from './rpc/dialect.ts';
@@ -42,7 +42,7 @@ export class Runtime implements Framework {
     const dialect = dialects[config.compatibility];
     const access = this.#access;
     const subscriptions = new Subscriptions(
-      (ids, methods, params) => server.notify(this.#server, ids, methods, params),
+      (addressees, params) => server.notify(this.#server, addressees, params),
       limits.subscriptions,
     );
     this.config = config;
@@ -54,6 +54,7 @@ export class Runtime implements Framework {
     const router = new Router({ registry: this.registry, subscriptions, access, dialect, limits });
     this.#router = router;
     const dispatcher = new Dispatcher(router, dialect, limits, {
+      began: () => server.callBegan(this.#server),
       defer: ({ id }) => server.defer(this.#server, id),
       settle: ({ id }, ...reply) => server.settle(this.#server, id, ...reply),
     });
@@ -67,7 +68,7 @@ export class Runtime implements Framework {
         },
         stream: (client, msgpack) => gateway.stream(client, msgpack),
         request: (...request) => gateway.request(...request),
-        call: dispatcher.call,
+        route: dispatcher.route,
         interrupted: dispatcher.interrupted,
         drained: dispatcher.drained,
         close: (client) => {
@@ -110,7 +111,7 @@ export class Runtime implements Framework {
     return {
       port,
       url: `http://${address}:${port}/jsonrpc`,
-      activated: registry.start().then(() => host.releaseMemory?.()),
+      activated: registry.start().then(releaseMemorySoon),
     };
   }
 
@@ -154,7 +155,7 @@ export class Runtime implements Framework {
     this.#access.appoint(officer);
     this.registry.subsystems.set('Security', officer !== undefined);
     for (const client of this.#clients) {
-      client.routes.clear();
+      server.forgetRoutes(this.#server, client.id);
       this.#broadcaster.review(client);
     }
   }
@@ -188,7 +189,7 @@ export class Runtime implements Framework {
           this.#subscriptions.removeService(service);
           // Routes would keep the old instance in memory.
           for (const client of this.#clients) {
-            client.routes.clear();
+            server.forgetRoutes(this.#server, client.id);
           }
         }
         this.#watcher?.stateChanged(service);

@@ -8,6 +8,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { build } from 'esbuild';
+import { fewChunks } from './few-chunks.js';
 import { root } from './shell.js';
 
 const [folder = 'build/js', ...classes] = process.argv.slice(2);
@@ -85,7 +86,8 @@ const buildFacts = {
 const common = { absWorkingDir: root, outdir, bundle: true, format: 'esm', target: 'es2023' };
 
 rmSync(outdir, { recursive: true, force: true });
-const { metafile } = await build({
+/** @type {import('esbuild').BuildOptions & { metafile: true }} */
+const server = {
   ...common,
   entryPoints: { main: 'lib/main.ts', api: 'lib/api.ts', embedded: 'lib/index.ts' },
   platform: 'neutral',
@@ -94,8 +96,9 @@ const { metafile } = await build({
   alias: { msgpackr: 'msgpackr/index-no-eval' },
   splitting: true,
   metafile: true,
-  plugins: [buildFacts],
-});
+};
+const trial = await build({ ...server, plugins: [buildFacts], write: false });
+const { metafile } = await build({ ...server, plugins: [buildFacts, fewChunks(trial.metafile)] });
 await build({
   ...common,
   entryPoints: {

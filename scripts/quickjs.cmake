@@ -24,7 +24,9 @@ set(QUICKJS_SOURCES cutils.c dtoa.c libregexp.c libunicode.c quickjs.c)
 list(TRANSFORM QUICKJS_SOURCES PREPEND ${QUICKJS_SOURCE_DIR}/)
 add_library(quickjs STATIC ${QUICKJS_SOURCES})
 target_compile_definitions(quickjs PRIVATE _GNU_SOURCE CONFIG_VERSION="2025-04-26")
-target_compile_options(quickjs PRIVATE -fwrapv -w)
+# GCC would merge the interpreter's jumps into one, which a processor predicts badly.
+target_compile_options(quickjs PRIVATE -fwrapv -w -ftree-vectorize
+  $<$<C_COMPILER_ID:GNU>:-fno-gcse -fno-crossjumping -fvect-cost-model=cheap>)
 set_target_properties(quickjs PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(quickjs PUBLIC m Threads::Threads)
 

@@ -5,6 +5,8 @@ import { isObject, Refusal, readField, type Schema, type Shape } from './schema.
 /** `source` is the JSON text of `params`, if they came as JSON. */
 export type ParamsReader = (params: unknown, source: unknown) => unknown;
 
+type Members = Record<string, unknown>;
+
 function asRpcError(error: unknown): unknown {
   if (!(error instanceof Refusal)) {
     return error;
@@ -30,7 +32,7 @@ function asText(value: unknown, name: string, source: unknown): unknown {
 function readSlowly(
   name: string,
   field: Schema<unknown>,
-  given: Record<string, unknown>,
+  given: Members,
   source: unknown,
 ): unknown {
   const used = field.alias !== undefined && given[name] === undefined ? field.alias : name;
@@ -52,24 +54,32 @@ export function namedParams(shape: Shape): ParamsReader {
   const fields = Object.values(shape);
   const plain = fields.map((field) => field.plain);
   const count = names.length;
-  return (params, source) => {
-    const given = (params ?? {}) as Record<string, unknown>;
+  const readFrom = (first: number, params: unknown, source: unknown) => {
+    const given = params ?? {};
     if (!isObject(given)) {
-      if (count === 0) {
-        return {};
-      }
-      throw new RpcError(
-        'ERROR_PARSE_FAILURE',
-        `params must be an object with ${names.join(', ')}`,
-      );
+      const cause = `params must be an object with ${names.join(', ')}`;
+      throw new RpcError('ERROR_PARSE_FAILURE', cause);
     }
-    for (let index = 0; index < count; index++) {
+    for (let index = first; index < count; index++) {
       const name = names[index] as string;
       if (typeof given[name] !== plain[index]) {
         given[name] = readSlowly(name, fields[index] as Schema<unknown>, given, source);
       }
     }
     return given;
+  };
+  if (count === 0) {
+    return (params) => (isObject(params) ? params : {});
+  }
+  // Only an object has a member that is a string or a boolean, so that needs no check of its own.
+  return (params, source) => {
+    let index = 0;
+    while (typeof (params as Members | undefined)?.[names[index] as string] === plain[index]) {
+      if (++index === count) {
+        return params;
+      }
+    }
+    return readFrom(index, params, source);
   };
 }
 

@@ -17,17 +17,23 @@ export class Broadcaster {
   }
 
   send(service: Service, event: string, payload: unknown, topics?: readonly string[]): void {
-    let audience = this.#subscriptions.audience(service, event, topics);
-    if (audience === undefined) {
+    const audiences = this.#subscriptions.audiences(service, event, topics);
+    if (audiences === undefined) {
+      return;
+    }
+    const reshape = this.#dialect.event(service.callsign, event);
+    const shaped = reshape ? reshape(payload) : payload;
+    if (service.callsign !== 'Controller' || event !== 'all') {
+      this.#subscriptions.send(audiences, shaped);
       return;
     }
     // What `all` forwards is for those who could subscribe to it at its source.
-    if (service.callsign === 'Controller' && event === 'all') {
-      const { callsign } = payload as { callsign: string };
-      audience = audience.filter(({ client }) => this.#mayHear(client, callsign));
-    }
-    const reshape = this.#dialect.event(service.callsign, event);
-    this.#subscriptions.send(audience, reshape ? reshape(payload) : payload);
+    const { callsign } = payload as { callsign: string };
+    const listeners = audiences.flatMap(({ members }) => [...members]);
+    this.#subscriptions.sendTo(
+      listeners.filter(({ client }) => this.#mayHear(client, callsign)),
+      shaped,
+    );
   }
 
   /** Ends the subscriptions that the client could not make now. */

@@ -84,7 +84,7 @@ function register(scope: Scope): Endpoint {
     }
     const replay = (payloads: unknown[]) => {
       for (const payload of payloads) {
-        subscriptions.send([subscription], payload);
+        subscriptions.sendTo([subscription], payload);
       }
     };
     const current = active.instance.current(interest.event, topic);

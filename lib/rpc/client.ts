@@ -1,6 +1,5 @@
 import type { Peer } from '../../bindings/server.ts';
 import { type Codec, json } from './codec.ts';
-import type { Route } from './router.ts';
 import type { Subscription } from './subscriptions.ts';
 
 /** One connection, as the dispatcher knows it. */
@@ -15,8 +14,6 @@ export class Client {
   path: string | undefined;
   token: string | undefined;
   hasCalled = false;
-  /** By designator. */
-  readonly routes = new Map<string, Route>();
   readonly subscriptions = new Map<string, Subscription>();
   /** Answers that wait, still unencoded, while the client is behind with its reading. */
   heldBack: (() => void)[] | undefined;

@@ -1,3 +1,4 @@
+import { host } from '../../bindings/host.ts';
 import type { Encoded } from '../../bindings/server.ts';
 
 /** Turns the bodies of messages into values and back. The envelope is native code's. */
@@ -9,8 +10,8 @@ export interface Codec {
 
 export const json: Codec = {
   name: 'json',
-  decode: JSON.parse as Codec['decode'],
-  encode: JSON.stringify,
+  decode: (host.parseJson ?? JSON.parse) as Codec['decode'],
+  encode: host.stringifyJson ?? JSON.stringify,
 };
 
 /** msgpackr is large, so it is loaded for the first client that wants it. */

@@ -1,5 +1,5 @@
 import { now } from '../../bindings/loop.ts';
-import type { Encoded } from '../../bindings/server.ts';
+import type { Encoded, Runner } from '../../bindings/server.ts';
 import type { Limits } from '../config/limits.ts';
 import { RpcError, traceOf } from '../errors.ts';
 import { log } from '../log.ts';
@@ -14,6 +14,8 @@ const longestMessage = 2000;
 
 /** The way to answer a call later. */
 export interface Replies {
+  /** When the current call came. */
+  began(): number;
   defer(client: Client): number;
   settle(
     client: Client,
@@ -38,35 +40,49 @@ export class Dispatcher {
     this.#limits = limits;
   }
 
-  /** Every call passes here. A synchronous one makes no promise and no closure. */
-  readonly call = (client: Client, designator: string, source?: Encoded): Encoded | undefined => {
-    let route = client.routes.get(designator);
-    const began = now();
+  readonly route = (client: Client, designator: string): Runner | undefined => {
     watchdog.suspect = undefined;
     try {
-      if (route === undefined || route.active !== route.service.active) {
-        route = this.#router.resolve(client, designator);
-      }
-      const { service, invoke } = route;
-      const { decode, encode } = client.codec;
-      if (service.busy) {
-        throw this.#busy(service);
-      }
-      const params = source === undefined ? source : decode(source);
-      watchdog.suspect = service;
-      const result = invoke(params, route.call, source);
-      if (!(result instanceof Promise)) {
-        const encoded = encode(result ?? null) ?? encode(null);
-        service.meter.record(now() - began);
-        return encoded;
-      }
-      this.#answerLater(client, route, designator, result, source?.length ?? 0, began);
+      return this.#runner(client, designator, this.#router.resolve(client, designator));
     } catch (error) {
-      this.#entered()?.meter.record(now() - began);
-      this.#fail(client, this.#replies.defer(client), this.#entered(), designator, error);
+      return this.#failAtOnce(client, designator, error);
     }
-    return undefined;
   };
+
+  /**
+   * Every call passes through `run`. A synchronous one makes no promise and no closure, and what it
+   * needs is in variables: QuickJS looks a property up anew each time.
+   */
+  #runner(client: Client, designator: string, route: Route): Runner {
+    const { service, active, invoke, call } = route;
+    const { decode, encode } = client.codec;
+    const run: Runner['run'] = (source) => {
+      watchdog.suspect = undefined;
+      try {
+        if (service.active !== active) {
+          return this.route(client, designator)?.run(source);
+        }
+        if (service.busy) {
+          throw this.#busy(service);
+        }
+        const params = source && decode(source);
+        watchdog.suspect = service;
+        const result = invoke(params, call, source);
+        if (typeof result !== 'object' || !(result instanceof Promise)) {
+          return encode(result ?? null) ?? encode(null);
+        }
+        return this.#answerLater(client, route, designator, result, source?.length ?? 0);
+      } catch (error) {
+        return this.#failAtOnce(client, designator, error);
+      }
+    };
+    return { run, tally: service.meter.tally, lasts: active !== undefined };
+  }
+
+  #failAtOnce(client: Client, designator: string, error: unknown): undefined {
+    this.#entered()?.meter.record(now() - this.#replies.began());
+    this.#fail(client, this.#replies.defer(client), this.#entered(), designator, error);
+  }
 
   /** An interruption cannot be caught, so it comes back this way. */
   readonly interrupted = (client: Client, error: unknown): void => {
@@ -114,9 +130,9 @@ export class Dispatcher {
     designator: string,
     work: Promise<unknown>,
     bytes: number,
-    began: number,
-  ): void {
+  ): undefined {
     const { service } = route;
+    const began = this.#replies.began();
     const ticket = this.#replies.defer(client);
     const fail = (error: unknown) => this.#fail(client, ticket, service, designator, error);
     const succeed = (result: unknown) => {

@@ -96,7 +96,7 @@ export class Gateway {
     const token = tokenOf(request);
     if (token !== client.token) {
       client.token = token;
-      client.routes.clear();
+      server.forgetRoutes(this.#server, client.id);
     }
     const mayHaveToken = request.method === 'OPTIONS' && this.#access.demandsTokens;
     const objection =
@@ -155,7 +155,7 @@ export class Gateway {
   ): Promise<void> {
     if (callsign !== client.callsign) {
       client.callsign = callsign;
-      client.routes.clear();
+      server.forgetRoutes(this.#server, client.id);
     }
     if (request.wantsWebSocket) {
       await this.#upgrade(client, request);

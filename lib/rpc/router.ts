@@ -35,8 +35,6 @@ export interface Parts {
   readonly limits: Limits;
 }
 
-const routesPerClient = 64;
-
 /** Every way in passes here, so this is where the access rules are applied. */
 export class Router {
   readonly #parts: Parts;
@@ -52,17 +50,10 @@ export class Router {
       const cause = `method is longer than ${namelength} characters (limits.namelength)`;
       throw new RpcError('ERROR_INVALID_ENVELOPPE', cause);
     }
-    const route = this.route(
+    return this.route(
       client,
       parseDesignator(designator === 'rpc.discover' ? 'Controller.discover' : designator),
     );
-    if (client.routes.size >= routesPerClient) {
-      client.routes.clear();
-    }
-    if (route.active) {
-      client.routes.set(designator, route);
-    }
-    return route;
   }
 
   /** `alias` is one more name by which the access rules may know the method. */

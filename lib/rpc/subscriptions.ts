@@ -1,6 +1,7 @@
 import type { Encoded } from '../../bindings/server.ts';
 import { RpcError } from '../errors.ts';
 import type { Service } from '../services/service.ts';
+import { Audience, type Notify } from './audience.ts';
 import type { Client } from './client.ts';
 import type { Codec } from './codec.ts';
 
@@ -22,9 +23,7 @@ export interface Subscription {
   readonly method: Encoded;
 }
 
-export type Notify = (ids: number[], methods: Encoded[], params: Encoded) => void;
-
-type Topics = Map<string | undefined, Set<Subscription>>;
+type Topics = Map<string | undefined, Audience>;
 
 function keyOf(service: Service, { event, id, index }: Interest): string {
   return JSON.stringify([service.callsign, event, id, index]);
@@ -72,7 +71,7 @@ export class Subscriptions {
     if (!client.closed) {
       const events = entryOf(this.#events, service, () => new Map());
       const topics = entryOf(events, event, (): Topics => new Map());
-      entryOf(topics, topic, () => new Set()).add(subscription);
+      entryOf(topics, topic, () => new Audience()).add(subscription);
       client.subscriptions.set(key, subscription);
     }
     return subscription;
@@ -94,37 +93,46 @@ export class Subscriptions {
   }
 
   removeService(service: Service): void {
-    for (const { client, key } of this.of(service)) {
-      client.subscriptions.delete(key);
+    for (const subscription of this.of(service)) {
+      this.drop(subscription);
     }
     this.#events.delete(service);
   }
 
   of(service: Service): Subscription[] {
     const events = [...(this.#events.get(service)?.values() ?? [])];
-    return events.flatMap((topics) => [...topics.values()].flatMap((group) => [...group]));
+    return events.flatMap((topics) => [...topics.values()].flatMap((group) => [...group.members]));
   }
 
   /** Those who hear an event with these topics, or undefined if no one does. */
-  audience(
+  audiences(
     service: Service,
     event: string,
     topics: readonly string[] = [],
-  ): Subscription[] | undefined {
+  ): Audience[] | undefined {
     const groups = this.#events.get(service)?.get(event);
-    return groups && [undefined, ...topics].flatMap((topic) => [...(groups.get(topic) ?? [])]);
+    return groups && [undefined, ...topics].flatMap((topic) => groups.get(topic) ?? []);
   }
 
   /** Encodes the payload once for each encoding in use, however many listen. */
-  send(audience: readonly Subscription[], payload: unknown): void {
-    const codecs = new Set<Codec>(audience.map(({ client }) => client.codec));
-    for (const codec of codecs) {
-      const group = audience.filter(({ client }) => client.codec === codec);
-      this.#notify(
-        group.map(({ client }) => client.id),
-        group.map(({ method }) => method),
-        codec.encode(payload ?? null),
-      );
+  send(audiences: readonly Audience[], payload: unknown): void {
+    const encoded = new Map<Codec, Encoded>();
+    for (const audience of audiences) {
+      for (const { codec, addressees } of audience.lists) {
+        this.#notify(
+          addressees,
+          entryOf(encoded, codec, () => codec.encode(payload ?? null)),
+        );
+      }
+    }
+  }
+
+  sendTo(subscriptions: readonly Subscription[], payload: unknown): void {
+    const audience = new Audience(subscriptions);
+    try {
+      this.send([audience], payload);
+    } finally {
+      audience.release();
     }
   }
 
@@ -135,7 +143,7 @@ export class Subscriptions {
     const group = topics?.get(topic);
     client.subscriptions.delete(key);
     group?.delete(subscription);
-    if (group?.size === 0) {
+    if (group?.members.size === 0) {
       topics?.delete(topic);
     }
     if (topics?.size === 0) {

@@ -9,10 +9,11 @@ import { readSettings } from './settings.ts';
 import { noteScript, watchdog } from './watchdog.ts';
 
 function namesByValue<Value>(named: ReadonlyMap<string, Value>): [Value, string[]][] {
-  return [...new Set(named.values())].map((value) => [
-    value,
-    [...named.keys()].filter((name) => named.get(name) === value),
-  ]);
+  const names = new Map<Value, string[]>();
+  for (const [name, value] of named) {
+    names.set(value, [...(names.get(value) ?? []), name]);
+  }
+  return [...names];
 }
 
 /** A plugin that runs in this process. */

@@ -1,21 +1,16 @@
+import { server } from '../../bindings/server.ts';
 import { array, type Fields, integer, number, object, optional, string } from '../plugin/schema.ts';
 
-/** The upper bounds of the latency buckets. One more has none. */
-export const boundsMs = [0.1, 1, 10, 100, 1000, 10_000];
+export const boundsMs = server.latencyBoundsMs;
 
 /** Counts the calls that one plugin has answered, through all its activations. */
 export class Meter {
   errors = 0;
-  totalMs = 0;
-  readonly buckets = [0, ...boundsMs.map(() => 0)];
+  /** Native code records the calls that are answered at once. */
+  readonly tally = new Float64Array(boundsMs.length + 2);
 
   record(milliseconds: number): void {
-    let index = 0;
-    while (milliseconds > (boundsMs[index] as number)) {
-      index++;
-    }
-    (this.buckets[index] as number)++;
-    this.totalMs += milliseconds;
+    server.record(this.tally, milliseconds);
   }
 }
 

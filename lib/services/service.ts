@@ -1,11 +1,11 @@
 import type { Closable } from '../../bindings/core.ts';
-import { host } from '../../bindings/host.ts';
 import { after, now } from '../../bindings/loop.ts';
 import type { Limits } from '../config/limits.ts';
 import type { PluginEntry, StartMode } from '../config/plugin-entry.ts';
 import { within } from '../deadline.ts';
 import { messageOf, RpcError } from '../errors.ts';
 import { createLog, type Log } from '../log.ts';
+import { releaseMemorySoon } from '../memory.ts';
 import { Turns } from '../turns.ts';
 import { systemClasses } from './framework.ts';
 import type { Description, FailureReason, Instance, Owner } from './instance.ts';
@@ -293,7 +293,7 @@ export class Service implements Suspect {
     }
     this.#provided.clear();
     this.#listensTo.clear();
-    after(0, () => host.releaseMemory?.());
+    releaseMemorySoon();
   }
 
   #bounded<Result>(limit: 'activatems' | 'deactivatems', work: Promise<Result>): Promise<Result> {

@@ -8,6 +8,11 @@
 
 namespace thunderlet {
 
+// On a clock that setting the time does not move.
+inline double nowMs() {
+  return static_cast<double>(uv_hrtime()) / 1e6;
+}
+
 // Owns a libuv handle, which must be initialised before this is destroyed. libuv needs the memory
 // until the close completes, so it lives on the heap and may outlast its owner.
 template <typename Raw>

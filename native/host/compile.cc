@@ -26,7 +26,8 @@ std::string readFile(const std::string& path) {
   return content.str();
 }
 
-void writeBytecode(std::ostream& output, const std::string& name, const std::string& source) {
+// Gives its size.
+size_t writeBytecode(std::ostream& output, const std::string& name, const std::string& source) {
   JSRuntime* const runtime = JS_NewRuntime();
   JSContext* const context = JS_NewContext(runtime);
   JS_SetStripInfo(runtime, JS_STRIP_SOURCE);
@@ -37,10 +38,10 @@ void writeBytecode(std::ostream& output, const std::string& name, const std::str
         return JS_NewCModule(importer, imported, [](JSContext*, JSModuleDef*) { return 0; });
       },
       nullptr);
+  size_t size = 0;
   {
     const Owned module(context, JS_Eval(context, source.c_str(), source.size(), name.c_str(),
                                         JS_EVAL_TYPE_MODULE | JS_EVAL_FLAG_COMPILE_ONLY));
-    size_t size = 0;
     uint8_t* const bytecode =
         module.failed() ? nullptr : JS_WriteObject(context, &size, module, JS_WRITE_OBJ_BYTECODE);
     if (bytecode == nullptr) {
@@ -54,25 +55,27 @@ void writeBytecode(std::ostream& output, const std::string& name, const std::str
   }
   JS_FreeContext(context);
   JS_FreeRuntime(runtime);
+  return size;
 }
 
 void compile(const std::string& target, const std::string& folder, const std::string& list) {
-  std::ostringstream arrays;
+  std::ostringstream bytes;
   std::ostringstream table;
   std::istringstream paths(readFile(list));
-  int count = 0;
+  size_t offset = 0;
   for (std::string path; std::getline(paths, path);) {
     const std::string name = std::string(kEmbeddedPrefix) + path;
-    const std::string array = "kModule" + std::to_string(count++);
-    arrays << "static const uint8_t " << array << "[] = {\n";
-    writeBytecode(arrays, name, readFile(folder + "/" + path));
-    arrays << "};\n";
-    table << "{\"" << name << "\", " << array << ", sizeof " << array << "},\n";
+    const size_t size = writeBytecode(bytes, name, readFile(folder + "/" + path));
+    table << "{\"" << name << "\", " << offset << ", " << size << "},\n";
+    offset += size;
   }
   std::ofstream output(target);
   output << "#include \"native/host/modules.h\"\nnamespace thunderlet {\n"
-         << arrays.str() << "const EmbeddedModule kEmbeddedModules[] = {\n"
-         << table.str() << "{nullptr, nullptr, 0}};\n}\n";
+         << "const uint8_t kEmbeddedBytecode[] = {\n"
+         << bytes.str() << "};\n"
+         << "const size_t kEmbeddedBytecodeBytes = sizeof kEmbeddedBytecode;\n"
+         << "const EmbeddedModule kEmbeddedModules[] = {\n"
+         << table.str() << "{nullptr, 0, 0}};\n}\n";
   if (!output.flush()) {
     throw std::runtime_error("cannot write " + target);
   }

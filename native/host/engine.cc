@@ -30,6 +30,9 @@ Engine::Engine(uv_loop_t* eventLoop)
       context(started(JS_NewContext(runtime))),
       deferredTimer_(loop, [this] { runDeferred(); }),
       collectsEveryTurn_(std::getenv("THUNDERLET_FORCE_GC") != nullptr) {
+  // Starting up makes few cycles, and QuickJS would look for them several times on the way.
+  constexpr size_t kFirstCollectionBytes = 3 * 1024 * 1024;
+  JS_SetGCThreshold(runtime, kFirstCollectionBytes);
   JS_SetRuntimeOpaque(runtime, this);
   JS_SetHostPromiseRejectionTracker(
       runtime,

@@ -2,14 +2,47 @@
 
 #include <malloc.h>
 
+#include <algorithm>
 #include <cstdlib>
+#include <cstring>
 #include <ctime>
+
+#include "native/host/small-blocks.h"
 
 namespace thunderlet {
 namespace {
 
 // Opened after the first refusal, so that the runtime can report it and drop the plugin.
 constexpr size_t kReserveBytes = 2 * 1024 * 1024;
+
+// Not a member: QuickJS asks for a block's size without saying whose it is.
+SmallBlocks smallBlocks;
+
+inline size_t blockSize(const void* block) {
+  return smallBlocks.owns(block) ? smallBlocks.sizeOf(block)
+                                 : malloc_usable_size(const_cast<void*>(block));
+}
+
+inline void* newBlock(size_t size) {
+  void* const block = smallBlocks.allocate(size);
+  return block != nullptr ? block : malloc(size);
+}
+
+void* resizeBlock(void* block, size_t size) {
+  if (!smallBlocks.owns(block)) {
+    return realloc(block, size);
+  }
+  const size_t before = smallBlocks.sizeOf(block);
+  if (size <= before && size > before / 2) {
+    return block;
+  }
+  void* const moved = newBlock(size);
+  if (moved != nullptr) {
+    std::memcpy(moved, block, std::min(size, before));
+    smallBlocks.release(block);
+  }
+  return moved;
+}
 
 // Processor time, so that a stopped or starved process is not taken for a looping one.
 uint64_t busyMilliseconds() {
@@ -21,12 +54,7 @@ uint64_t busyMilliseconds() {
 }  // namespace
 
 JSRuntime* Guard::createRuntime() {
-  static constexpr JSMallocFunctions kAllocator = {
-      [](JSMallocState* state, size_t size) { return reallocate(state, nullptr, size); },
-      release,
-      reallocate,
-      [](const void* block) { return malloc_usable_size(const_cast<void*>(block)); },
-  };
+  static constexpr JSMallocFunctions kAllocator = {allocate, release, reallocate, blockSize};
   runtime_ = JS_NewRuntime2(&kAllocator, this);
   if (runtime_ != nullptr) {
     JS_SetInterruptHandler(
@@ -44,31 +72,46 @@ void Guard::setLimits(JSContext* context, size_t heapBytes, uint32_t runMs) {
   runMs_ = runMs;
 }
 
+void* Guard::allocate(JSMallocState* state, size_t size) {
+  Guard& self = *static_cast<Guard*>(state->opaque);
+  return size > 0 && self.allows(size) ? self.counted(state, newBlock(size), 0) : nullptr;
+}
+
 void* Guard::reallocate(JSMallocState* state, void* block, size_t size) {
   Guard& self = *static_cast<Guard*>(state->opaque);
+  if (block == nullptr) {
+    return allocate(state, size);
+  }
   if (size == 0) {
     release(state, block);
     return nullptr;
   }
-  const size_t before = block == nullptr ? 0 : malloc_usable_size(block);
-  if (size > before && self.used_ + (size - before) > self.collectAt_ &&
-      !self.grants(size - before)) {
+  const size_t before = blockSize(block);
+  if (size > before && !self.allows(size - before)) {
     return nullptr;
   }
-  void* const result = block == nullptr ? malloc(size) : realloc(block, size);
-  if (result != nullptr) {
-    state->malloc_size += malloc_usable_size(result) - before;
-    self.used_ = state->malloc_size;
+  return self.counted(state, resizeBlock(block, size), before);
+}
+
+void* Guard::counted(JSMallocState* state, void* block, size_t sizeBefore) {
+  if (block != nullptr) {
+    used_ = state->malloc_size += blockSize(block) - sizeBefore;
   }
-  return result;
+  return block;
 }
 
 void Guard::release(JSMallocState* state, void* block) {
   if (block != nullptr) {
-    state->malloc_size -= malloc_usable_size(block);
-    static_cast<Guard*>(state->opaque)->used_ = state->malloc_size;
-    free(block);
+    static_cast<Guard*>(state->opaque)->used_ = state->malloc_size -= blockSize(block);
+    smallBlocks.owns(block) ? smallBlocks.release(block) : free(block);
   }
+}
+
+void Guard::trim() {
+  smallBlocks.trim();
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
 }
 
 bool Guard::grants(size_t growth) {

@@ -19,6 +19,9 @@ class Guard {
   // 0 lifts a limit.
   void setLimits(JSContext* context, size_t heapBytes, uint32_t runMs);
 
+  // Hands free pages back to the system.
+  static void trim();
+
   // Whether a script has run into a limit, and takeBreach() has not yet said so.
   bool breached() const { return breach_ != nullptr; }
   // What bindings/host.ts calls a Breach, or undefined.
@@ -51,8 +54,11 @@ class Guard {
   };
 
  private:
+  static void* allocate(JSMallocState* state, size_t size);
   static void* reallocate(JSMallocState* state, void* block, size_t size);
   static void release(JSMallocState* state, void* block);
+  void* counted(JSMallocState* state, void* block, size_t sizeBefore);
+  bool allows(size_t growth) { return used_ + growth <= collectAt_ || grants(growth); }
   bool grants(size_t growth);
   bool interrupts();
   void noteBreach(const char* limit);

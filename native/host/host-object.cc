@@ -1,12 +1,13 @@
 #include "native/host/host-object.h"
 
 #include <dlfcn.h>
-#include <malloc.h>
 
 #include <climits>
 #include <cstdlib>
 #include <string>
 
+#include "native/host/json.h"
+#include "native/host/modules.h"
 #include "native/host/napi/env.h"
 #include "native/system/files.h"
 
@@ -85,9 +86,8 @@ JSValue takeBreach(JSContext* context, JSValueConst, int, JSValueConst*) {
 
 JSValue releaseMemory(JSContext* context, JSValueConst, int, JSValueConst*) {
   JS_RunGC(JS_GetRuntime(context));
-#ifdef __GLIBC__
-  malloc_trim(0);
-#endif
+  Guard::trim();
+  releaseBytecode();
   return JS_UNDEFINED;
 }
 
@@ -132,6 +132,18 @@ void installHostObject(Engine& engine, int argumentCount, char** arguments) {
   defineFunction("setLimits", setLimits, 3);
   defineFunction("takeBreach", takeBreach, 0);
   defineFunction("releaseMemory", releaseMemory, 0);
+  defineFunction(
+      "parseJson",
+      [](JSContext* own, JSValueConst, int, JSValueConst* given) {
+        return parseJson(own, given[0]);
+      },
+      1);
+  defineFunction(
+      "stringifyJson",
+      [](JSContext* own, JSValueConst, int, JSValueConst* given) {
+        return stringifyJson(own, given[0]);
+      },
+      1);
   defineFunction("exit", exitProcess, 1);
   JS_SetPropertyStr(context, Owned(context, JS_GetGlobalObject(context)), "thunderletHost", host);
 }

@@ -1,5 +1,8 @@
 #include "native/host/modules.h"
 
+#include <sys/mman.h>
+#include <unistd.h>
+
 #include <string>
 
 #include "native/base/failure.h"
@@ -37,7 +40,8 @@ JSValue compile(JSContext* context, const char* name) {
   if (startsWith(name, kEmbeddedPrefix)) {
     for (const EmbeddedModule* module = kEmbeddedModules; module->name != nullptr; ++module) {
       if (std::string_view(module->name) == name) {
-        return JS_ReadObject(context, module->bytecode, module->size, JS_READ_OBJ_BYTECODE);
+        return JS_ReadObject(context, kEmbeddedBytecode + module->offset, module->size,
+                             JS_READ_OBJ_BYTECODE);
       }
     }
   }
@@ -57,6 +61,16 @@ JSValue compile(JSContext* context, const char* name) {
 }
 
 }  // namespace
+
+void releaseBytecode() {
+  const uintptr_t page = sysconf(_SC_PAGESIZE);
+  const auto start = reinterpret_cast<uintptr_t>(kEmbeddedBytecode);
+  const uintptr_t first = (start + page - 1) / page * page;
+  const uintptr_t last = (start + kEmbeddedBytecodeBytes) / page * page;
+  if (first < last) {
+    madvise(reinterpret_cast<void*>(first), last - first, MADV_DONTNEED);
+  }
+}
 
 void installModuleLoader(JSRuntime* runtime) {
   JS_SetModuleLoaderFunc(

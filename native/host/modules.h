@@ -10,11 +10,17 @@ namespace thunderlet {
 // A module of ours, compiled to bytecode at build time. The table ends with a null name.
 struct EmbeddedModule {
   const char* name;
-  const uint8_t* bytecode;
+  // Its place in kEmbeddedBytecode.
+  size_t offset;
   size_t size;
 };
 
 extern const EmbeddedModule kEmbeddedModules[];
+extern const uint8_t kEmbeddedBytecode[];
+extern const size_t kEmbeddedBytecodeBytes;
+
+// QuickJS copies what it loads, so those pages of the executable need not stay resident.
+void releaseBytecode();
 
 // Embedded modules are named by this prefix and their path in the bundle.
 inline constexpr std::string_view kEmbeddedPrefix = "thunderlet:/";

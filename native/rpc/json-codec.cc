@@ -4,6 +4,8 @@
 namespace thunderlet {
 namespace {
 
+using std::operator""sv;
+
 constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
 
 bool isId(std::string_view span) {
@@ -18,12 +20,16 @@ bool scanCall(JsonScanner& scanner, Envelope& call) {
   }
   std::string storage;
   const bool valid = scanner.object([&](std::string_view key, std::string_view value) {
-    const std::string_view name = JsonScanner::unquote(key, storage);
-    if (name == "id") {
+    // Only a name that is none of these needs a look for escapes.
+    const std::string_view plain = key.substr(1, key.size() - 2);
+    const bool known =
+        plain == "jsonrpc"sv || plain == "id"sv || plain == "method"sv || plain == "params"sv;
+    const std::string_view name = known ? plain : JsonScanner::unquote(key, storage);
+    if (name == "id"sv) {
       call.id = value;
-    } else if (name == "method") {
+    } else if (name == "method"sv) {
       call.method = value;
-    } else if (name == "params") {
+    } else if (name == "params"sv) {
       call.params = value;
     }
   });
@@ -67,7 +73,6 @@ class JsonCodec final : public Codec {
   }
 
   Pieces reply(std::string_view id, bool failed, std::string_view body) const override {
-    using std::operator""sv;
     return {R"({"jsonrpc":"2.0","id":)"sv, id.empty() ? "null"sv : id,
             failed ? R"(,"error":)"sv : R"(,"result":)"sv, body, "}"sv};
   }

@@ -1,6 +1,5 @@
 #include "native/rpc/json-scanner.h"
 
-#include <array>
 #include <charconv>
 
 #include "native/base/text.h"
@@ -10,14 +9,6 @@ namespace {
 
 constexpr std::string_view kEscapes = "\"\\/bfnrt";
 constexpr std::string_view kEscaped = "\"\\/\b\f\n\r\t";
-
-constexpr std::array<bool, 256> kPlainInString = [] {
-  std::array<bool, 256> plain{};
-  for (size_t byte = 0x20; byte < 0x80; ++byte) {
-    plain[byte] = byte != '"' && byte != '\\';
-  }
-  return plain;
-}();
 
 bool readCodeUnit(const char* hex, uint32_t& unit) {
   return std::from_chars(hex, hex + 4, unit, 16).ptr == hex + 4;
@@ -39,20 +30,10 @@ uint32_t takeCodePoint(std::string_view& text) {
 
 }  // namespace
 
-bool JsonScanner::value(std::string_view& span) {
-  peek();
-  const char* start = at_;
-  if (!skipValue()) {
-    return false;
-  }
-  span = std::string_view(start, at_ - start);
-  return true;
-}
-
 bool JsonScanner::skipValue() {
   switch (peek()) {
     case '"':
-      return string();
+      return next('"') && restOfString();
     case '{':
       return object([](std::string_view, std::string_view) {});
     case '[':
@@ -68,14 +49,9 @@ bool JsonScanner::skipValue() {
   }
 }
 
-bool JsonScanner::string() {
-  ++at_;
+bool JsonScanner::restOfString() {
   for (;;) {
-    const char* cursor = at_;
-    while (cursor != end_ && kPlainInString[static_cast<uint8_t>(*cursor)]) {
-      ++cursor;
-    }
-    at_ = cursor;
+    at_ += plainJsonLength({at_, static_cast<size_t>(end_ - at_)});
     if (at_ == end_) {
       return false;
     }

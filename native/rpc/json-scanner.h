@@ -1,10 +1,35 @@
 #pragma once
 
 #include <cstdint>
+#include <cstring>
 #include <string>
 #include <string_view>
 
 namespace thunderlet {
+
+// How much of the start of `text` is ASCII that a JSON string holds without an escape.
+inline size_t plainJsonLength(std::string_view text) {
+  static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
+  constexpr uint64_t kEach = 0x0101010101010101;
+  size_t length = 0;
+  // Eight bytes at a time. A subtraction sets the top bit of the first byte that is too small.
+  for (uint64_t word; text.size() - length >= sizeof word; length += sizeof word) {
+    std::memcpy(&word, text.data() + length, sizeof word);
+    const uint64_t stops = (word | (word - kEach * 0x20) | ((word ^ kEach * '"') - kEach) |
+                            ((word ^ kEach * '\\') - kEach)) &
+                           kEach * 0x80;
+    if (stops != 0) {
+      return length + __builtin_ctzll(stops) / 8;
+    }
+  }
+  for (; length < text.size(); ++length) {
+    const auto byte = static_cast<uint8_t>(text[length]);
+    if (byte < 0x20 || byte >= 0x80 || byte == '"' || byte == '\\') {
+      break;
+    }
+  }
+  return length;
+}
 
 // Validates JSON (RFC 8259, UTF-8) and reports where its values lie, without building any.
 // Each step returns false at the first fault, and the scanner is then spent.
@@ -25,7 +50,16 @@ class JsonScanner {
   bool tooDeep() const { return tooDeep_; }
   size_t offset() const { return at_ - begin_; }
 
-  bool value(std::string_view& span);
+  bool value(std::string_view& span) {
+    const bool isString = peek() == '"';
+    const char* const start = at_;
+    if (isString) {
+      at_ += 1 + plainJsonLength({at_ + 1, static_cast<size_t>(end_ - at_ - 1)});
+    }
+    const bool valid = isString ? next('"') || restOfString() : skipValue();
+    span = std::string_view(start, at_ - start);
+    return valid;
+  }
 
   // Calls `member(name, value)` for each member; both are spans of JSON text.
   template <typename Member>
@@ -83,7 +117,7 @@ class JsonScanner {
   }
 
   bool skipValue();
-  bool string();
+  bool restOfString();
   bool escape();
   bool number();
   bool digits();

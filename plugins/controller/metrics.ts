@@ -21,12 +21,13 @@ async function usageOf(id: number | 'self') {
 export async function metricsOf(framework: Framework): Promise<Metrics> {
   const plugins = framework.registry.all().map(async ({ callsign, meter, active }) => {
     const id = active?.instance.processId;
+    const [totalMs = 0, ...latency] = meter.tally;
     return {
       callsign,
-      calls: meter.buckets.reduce((sum, count) => sum + count),
+      calls: latency.reduce((sum, count) => sum + count),
       errors: meter.errors,
-      seconds: meter.totalMs / 1000,
-      latency: [...meter.buckets],
+      seconds: totalMs / 1000,
+      latency,
       ...(id && { worker: await usageOf(id) }),
     };
   });

@@ -41,7 +41,11 @@ export class Tree {
 
   /** By how much `put` would change `bytes`. */
   growth(path: string, key: string, entry: Entry): number {
-    let growth = keyCost(key, entry) - keyCost(key, this.find(path, key));
+    const old = this.find(path, key);
+    if (old) {
+      return text.escapedLength(entry.value) - text.escapedLength(old.value);
+    }
+    let growth = keyCost(key, entry);
     for (let missing = path; !this.namespaces.has(missing); missing = parentOf(missing)) {
       growth += namespaceCost(missing);
     }
