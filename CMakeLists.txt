@@ -6,6 +6,8 @@ set(THUNDERLET_WITHOUT "$ENV{THUNDERLET_WITHOUT}" CACHE STRING
 option(THUNDERLET_QUICKJS "Build the QuickJS host, and not only the addons for Node.js" ON)
 option(THUNDERLET_WERROR "Treat warnings in our own code as errors" ON)
 option(THUNDERLET_TOOLS "Build the benchmark's programs and the tests' addon" ON)
+option(THUNDERLET_SANITIZE "Build with ASan and UBSan" OFF)
+option(THUNDERLET_FUZZ "With THUNDERLET_SANITIZE and Clang, build the fuzzers" OFF)
 
 set(PLUGINS
   AudioInput AVS Containers Dictionary FirmwareControl PackageManager Provisioning SecurityAgent)
@@ -31,6 +33,19 @@ if(CMAKE_SIZEOF_VOID_P EQUAL 4)
   add_compile_definitions(_FILE_OFFSET_BITS=64 _TIME_BITS=64)
   # GCC notes that some arguments were passed otherwise before its version 7.
   add_compile_options(-Wno-psabi)
+endif()
+
+if(THUNDERLET_SANITIZE)
+  add_compile_options(-g1 -fno-omit-frame-pointer -fsanitize=address,undefined
+    -fno-sanitize-recover=all $<$<BOOL:${THUNDERLET_FUZZ}>:-fsanitize=fuzzer-no-link>)
+  add_link_options(-fsanitize=address,undefined)
+  add_compile_definitions(THUNDERLET_SANITIZE)
+  set(CMAKE_C_FLAGS_RELEASE -O1)
+  set(CMAKE_CXX_FLAGS_RELEASE -O1)
+else()
+  # The shared libstdc++ would cost more memory than the little of it that is used.
+  set(STATIC_LIBSTDCXX -static-libstdc++)
+  set(STATIC_LIBGCC -static-libgcc)
 endif()
 
 find_program(NODE node REQUIRED)
@@ -81,7 +96,7 @@ function(add_own_addon name)
   set(OWN_ADDONS ${OWN_ADDONS} ${name} PARENT_SCOPE)
   add_library(${name} MODULE ${sources})
   target_link_libraries(${name} PRIVATE addon-support ${ARGN})
-  target_link_options(${name} PRIVATE -static-libstdc++ -Wl,--exclude-libs,ALL)
+  target_link_options(${name} PRIVATE ${STATIC_LIBSTDCXX} -Wl,--exclude-libs,ALL)
   set_target_properties(${name} PROPERTIES PREFIX "" SUFFIX .node
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/Release)
 endfunction()
@@ -126,7 +141,7 @@ if(Containers IN_LIST PLUGINS)
   add_executable(thunderlet-shim
     native/containers/cgroup-files.cc native/containers/sampler.cc native/containers/shim.cc)
   target_link_libraries(thunderlet-shim PRIVATE addon-support)
-  target_link_options(thunderlet-shim PRIVATE -static-libstdc++ -static-libgcc)
+  target_link_options(thunderlet-shim PRIVATE ${STATIC_LIBSTDCXX} ${STATIC_LIBGCC})
   set_target_properties(thunderlet-shim PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/Release)
 endif()
@@ -146,39 +161,7 @@ if(NOT THUNDERLET_QUICKJS)
   return()
 endif()
 
-include(scripts/quickjs.cmake)
-
-if(CMAKE_CROSSCOMPILING)
-  # Bytecode is the same on every little-endian processor, so the build machine makes it.
-  set(THUNDERLET_BUILD_CC cc CACHE STRING "The build machine's own compiler, of C and C++")
-  set(COMPILER ${PROJECT_BINARY_DIR}/thunderlet-compile)
-  add_custom_command(OUTPUT ${COMPILER}
-    COMMAND ${THUNDERLET_BUILD_CC} -w -fwrapv -D_GNU_SOURCE -DCONFIG_VERSION=\"2025-04-26\"
-      -I${PROJECT_SOURCE_DIR} -Iinclude ${PROJECT_SOURCE_DIR}/native/host/compile.cc
-      ${QUICKJS_SOURCES} -lstdc++ -lm -lpthread -o ${COMPILER}
-    DEPENDS native/host/compile.cc VERBATIM)
-else()
-  set(COMPILER thunderlet-compile)
-  add_executable(thunderlet-compile native/host/compile.cc)
-  target_link_libraries(thunderlet-compile PRIVATE options quickjs)
-endif()
-add_custom_command(OUTPUT bytecode.cc
-  COMMAND ${COMPILER} bytecode.cc js modules.txt
-  DEPENDS ${COMPILER} bundle ${PROJECT_BINARY_DIR}/modules.txt
-  COMMENT "Compiling bytecode")
-
-# The QuickJS host. It exports Node-API and libuv, so that further addons load. The shared
-# libstdc++ would cost more memory than the little of it that is used.
-file(GLOB NAPI_SOURCES CONFIGURE_DEPENDS native/host/napi/*.cc)
-add_executable(thunderlet
-  native/host/engine.cc native/host/guard.cc native/host/host-object.cc native/host/json.cc
-  native/host/main.cc native/host/modules.cc native/host/small-blocks.cc
-  ${NAPI_SOURCES} ${PROJECT_BINARY_DIR}/bytecode.cc)
-target_link_libraries(thunderlet PRIVATE core quickjs
-  -Wl,--whole-archive ${UV_LIBRARY} -Wl,--no-whole-archive Threads::Threads ${CMAKE_DL_LIBS})
-target_link_options(thunderlet PRIVATE -static-libstdc++ -static-libgcc
-  -Wl,--dynamic-list=${PROJECT_SOURCE_DIR}/native/host/exports.list)
-
+include(native/host/host.cmake)
 include(packaging/install.cmake)
 
 if(THUNDERLET_TOOLS)
@@ -196,4 +179,8 @@ if(THUNDERLET_TOOLS)
   target_link_libraries(probe PRIVATE options)
   set_target_properties(probe PROPERTIES PREFIX "" SUFFIX .node
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+endif()
+
+if(THUNDERLET_FUZZ)
+  include(test/fuzz/targets.cmake)
 endif()

@@ -81,10 +81,6 @@ size_t writeTo(ScriptStream* self, std::string bytes) {
   return self->stream.unsentBytes();
 }
 
-void endStream(ScriptStream* self) {
-  self->stream.end();
-}
-
 }  // namespace
 
 void bindChild(Napi::Object exports) {
@@ -96,7 +92,6 @@ void bindChild(Napi::Object exports) {
   bind<streamToSocket>(exports, "connectUnix");
   bind<streamToHost>(exports, "connectTcp");
   bind<writeTo>(exports, "write");
-  bind<endStream>(exports, "end");
 }
 
 }  // namespace thunderlet

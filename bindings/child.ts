@@ -20,20 +20,17 @@ const native = part<{
   connectUnix(path: string, received: Received): Resource;
   connectTcp(host: string, port: number, received: Received): Resource;
   write(stream: Resource, bytes: string | Uint8Array): number;
-  end(stream: Resource): void;
 }>('child');
 
 export interface Stream extends Closable {
   /** Returns how many bytes wait to be sent. */
   write(bytes: string | Uint8Array): number;
-  end(): void;
 }
 
 function asStream(resource: Resource): Stream {
   return {
     ...hold(resource),
     write: (bytes) => native.write(resource, bytes),
-    end: () => native.end(resource),
   };
 }
 

@@ -35,6 +35,10 @@ struct Lock final : Resource {
   Descriptor file;
 };
 
+Bytes readFileEnd(const std::string& path, uint32_t bytes) {
+  return {files::readEnd(path, bytes)};
+}
+
 std::optional<Bytes> readFile(const std::string& path, uint32_t largestBytes) {
   auto content = files::read(path, largestBytes);
   return content ? std::optional(Bytes{std::move(*content)}) : std::nullopt;
@@ -69,6 +73,7 @@ bool removeBelow(CString base, CString relative) {
 
 void bindFiles(Napi::Object exports) {
   bindAsync<OnPath<readFile>::call>(exports, "read");
+  bindAsync<OnPath<readFileEnd>::call>(exports, "readEnd");
   bindAsync<OnPath<files::list>::call>(exports, "list");
   bindAsync<OnPath<files::exists>::call>(exports, "exists");
   bindAsync<OnPath<files::makeFolders>::call>(exports, "makeFolders");

@@ -10,6 +10,7 @@ export type Content = string | Uint8Array;
 export interface Files {
   /** `undefined` if there is no such file. A larger one is refused. */
   read(path: string, largestBytes: number): Promise<Uint8Array | undefined>;
+  readEnd(path: string, bytes: number): Promise<Uint8Array>;
   /** Sorted names, or `undefined` if there is no such folder. */
   list(path: string): Promise<string[] | undefined>;
   exists(path: string): Promise<boolean>;

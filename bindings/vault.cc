@@ -1,7 +1,7 @@
 // The vault addon. It brings libcrypto, so only workers load it.
 
 #include "bindings/bind.h"
-#include "native/transfer/openssl.h"
+#include "native/base/openssl.h"
 #include "native/vault/device-key.h"
 #include "native/vault/seal.h"
 

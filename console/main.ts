@@ -1,10 +1,11 @@
 import { type Client, connect } from '../client/browser.ts';
+import type { PluginRecord } from '../lib/client/plugin-record.ts';
 import type { Declarations } from '../lib/plugin/open-rpc.ts';
 import { showEvent, showVoice } from './activity.ts';
 import { showCallForm } from './call-form.ts';
 import { byId } from './dom.ts';
 import { showPlots } from './plots.ts';
-import { isActive, type PluginRecord, showPlugins } from './plugins.ts';
+import { isActive, showPlugins } from './plugins.ts';
 
 let box: Client | undefined;
 let plugins: PluginRecord[] = [];

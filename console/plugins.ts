@@ -1,12 +1,6 @@
 import type { Client } from '../client/browser.ts';
+import type { PluginRecord } from '../lib/client/plugin-record.ts';
 import { byId, make } from './dom.ts';
-
-export interface PluginRecord {
-  readonly callsign: string;
-  readonly classname: string;
-  readonly state: string;
-  readonly error?: string;
-}
 
 export const isActive = ({ state }: PluginRecord) => state.toLowerCase() === 'activated';
 

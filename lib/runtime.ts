@@ -8,7 +8,7 @@ import { applyProcessSettings } from './config/process.ts';
 import { folderOf } from './files/paths.ts';
 import { listenOnTcp } from './listen.ts';
 import { log } from './log.ts';
-import { releaseMemorySoon } from './memory.ts';
+import { releaseMemoryIn } from './memory.ts';
 import { Broadcaster } from './rpc/broadcaster.ts';
 import { Client } from './rpc/client.ts';
 import { dialects } from './rpc/dialect.ts';
@@ -111,7 +111,8 @@ export class Runtime implements Framework {
     return {
       port,
       url: `http://${address}:${port}/jsonrpc`,
-      activated: registry.start().then(releaseMemorySoon),
+      // The calls that have waited are answered first.
+      activated: registry.start().then(() => releaseMemoryIn(20)),
     };
   }
 

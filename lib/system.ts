@@ -14,9 +14,14 @@ export async function bootId(): Promise<string> {
   return (await readSystemFile('/proc/sys/kernel/random/boot_id')).trim();
 }
 
+/** Those of /proc/ID/stat that follow the name. */
+export async function statFields(id: number | 'self'): Promise<string[]> {
+  return (await readSystemFile(`/proc/${id}/stat`)).split(') ').at(-1)?.split(' ') ?? [];
+}
+
 /** Tells a running process from any other that has had its id. Undefined if it has ended. */
 export async function processIdentity(id: number): Promise<string | undefined> {
-  const fields = (await readSystemFile(`/proc/${id}/stat`)).split(') ').at(-1)?.split(' ') ?? [];
+  const fields = await statFields(id);
   const [state, startTime] = [fields[0], fields[19]];
   return startTime === undefined || state === 'Z'
     ? undefined

@@ -27,6 +27,11 @@ target_compile_definitions(quickjs PRIVATE _GNU_SOURCE CONFIG_VERSION="2025-04-2
 # GCC would merge the interpreter's jumps into one, which a processor predicts badly.
 target_compile_options(quickjs PRIVATE -fwrapv -w -ftree-vectorize
   $<$<C_COMPILER_ID:GNU>:-fno-gcse -fno-crossjumping -fvect-cost-model=cheap>)
+if(THUNDERLET_SANITIZE)
+  # ASan in the engine finds the values that we free too early. Its arithmetic is not ours to mend.
+  target_compile_options(quickjs PRIVATE -fno-sanitize=undefined
+    $<$<BOOL:${THUNDERLET_FUZZ}>:-fno-sanitize-coverage=trace-cmp,indirect-calls,stack-depth>)
+endif()
 set_target_properties(quickjs PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(quickjs PUBLIC m Threads::Threads)
 

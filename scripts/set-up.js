@@ -52,7 +52,7 @@ export const debianPackages = {
     'systemd',
   ],
   check: ['clang-format'],
-  fuzz: ['clang', 'libclang-rt-dev'],
+  sanitizers: ['clang', 'libclang-rt-dev'],
 };
 
 /** @param {string[]} names */

@@ -12,6 +12,10 @@ export function splitIndex(given: string): [designator: string, index: string | 
   return at < 0 ? [given, undefined] : [given.slice(0, at), given.slice(at + 1)];
 }
 
+function declaredName(given: string, method: MethodObject | undefined): string {
+  return method?.params.find((parameter) => parameter['x-alias'] === given)?.name ?? given;
+}
+
 function readParams(words: readonly string[], method: MethodObject | undefined): unknown {
   const schema = method && paramsOf(method);
   const [first] = words;
@@ -28,10 +32,11 @@ function readParams(words: readonly string[], method: MethodObject | undefined):
   }
   const known = method && !method['x-bare'] ? (schema?.properties ?? {}) : schema?.properties;
   const pairs = words.map((word) => {
-    const [, name, value = ''] = /^([\w-]+)=(.*)$/s.exec(word) ?? [];
-    if (name === undefined) {
+    const [, given, value = ''] = /^([\w-]+)=(.*)$/s.exec(word) ?? [];
+    if (given === undefined) {
       throw new UsageError(`${word} is not NAME=VALUE`);
     }
+    const name = declaredName(given, method);
     // Thunder takes numbers in quotes, so with no declaration they stay as they were typed.
     return [name, known || /^[{[]/.test(value) ? fromText(value, known?.[name]) : value];
   });
@@ -42,7 +47,7 @@ function readParams(words: readonly string[], method: MethodObject | undefined):
 function refuseUnknownNames(params: unknown, method: MethodObject | undefined): void {
   const known = method && !method['x-bare'] ? method.params.map(({ name }) => name) : undefined;
   const unknown = Object.keys(isObject(params) ? params : {}).find(
-    (name) => known?.includes(name) === false,
+    (name) => known?.includes(declaredName(name, method)) === false,
   );
   if (known && unknown !== undefined) {
     throw new UsageError(

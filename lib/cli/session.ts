@@ -1,17 +1,11 @@
 import { currentProcess } from '../../bindings/process.ts';
 import { Client } from '../client/client.ts';
 import { CallError } from '../client/errors.ts';
+import type { PluginRecord } from '../client/plugin-record.ts';
 import { callsignOf, type Declarations, memberOf } from '../plugin/open-rpc.ts';
 import { type Invocation, suggestion } from './arguments.ts';
 import { platformFor } from './channels.ts';
 import { findServer } from './find-server.ts';
-
-export interface PluginRecord {
-  readonly callsign: string;
-  readonly classname: string;
-  readonly state: string;
-  readonly error?: string;
-}
 
 /** A command's connection to a server, which may be Thunder. */
 export class Session {

@@ -11,6 +11,7 @@ import {
   anything,
   array,
   boolean,
+  copyOf,
   integer,
   object,
   oneOf,
@@ -116,7 +117,7 @@ const deskConfig = { port: 9998, plugins: [{ classname: 'Dictionary' }] };
 
 /** A copy, because reading fills in the defaults. */
 function asFile(path: string, content: object): JsonFile {
-  const value = JSON.parse(JSON.stringify(content));
+  const value = copyOf(content);
   const check: JsonFile['check'] = async (read) => {
     try {
       return read(value);

@@ -2,6 +2,7 @@ import {
   anything,
   array,
   boolean,
+  copyOf,
   integer,
   isObject,
   object,
@@ -50,6 +51,9 @@ export const callsignSchema: Schema<string> = {
     const callsign = string({ min: 1, max: 200 }).read(value);
     if (/^\.|\.$|[/@\s\p{Cc}]/u.test(callsign)) {
       throw new Refusal('cannot start or end with a dot, or contain "/", "@" or white space');
+    }
+    if (/\.\d+$/.test(callsign)) {
+      throw new Refusal('cannot end in a dot and a number, which a designator takes for a version');
     }
     return callsign;
   },
@@ -102,7 +106,7 @@ export function workerSettings(
   configuration: unknown,
 ): ProcessSettings | undefined {
   const inner = isObject(configuration) ? configuration : {};
-  const given = JSON.parse(JSON.stringify(inner.root ?? entry.root ?? {}));
+  const given = copyOf(inner.root ?? entry.root ?? {});
   const { mode, outofprocess, ...settings } = readAt('root', object(rootShape), given);
   // AVS brings large libraries, which only the end of a process gives back.
   const byDefault = entry.classname === 'AVS';

@@ -1,5 +1,6 @@
 import { type Member, type Method, membersOf, type Property } from './members.ts';
 import type { Declarations, EventObject, JsonType, MethodObject } from './open-rpc.ts';
+import { copyOf } from './schema.ts';
 
 function signatureOf(
   member: Method | Property,
@@ -23,6 +24,7 @@ function signatureOf(
     name,
     required: !field.optional,
     schema: field.json,
+    'x-alias': field.alias,
   }));
   // OpenRPC wants the optional ones last.
   params.sort((left, right) => Number(right.required) - Number(left.required));
@@ -50,5 +52,5 @@ export function declarationsOf(plugin: object, prefix: string, classname: string
     }
   }
   // JSON drops what is undefined, which MessagePack would make null.
-  return JSON.parse(JSON.stringify({ methods, 'x-events': events }));
+  return copyOf({ methods, 'x-events': events });
 }

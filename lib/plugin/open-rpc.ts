@@ -14,6 +14,8 @@ export interface Parameter {
   readonly name: string;
   readonly required: boolean;
   readonly schema: JsonType;
+  /** Another name by which it may be given. */
+  readonly 'x-alias'?: string;
 }
 
 interface Named {

@@ -1,6 +1,6 @@
 import { text } from '../../bindings/text.ts';
 import { RpcError } from '../errors.ts';
-import { isObject, Refusal, readField, type Schema, type Shape } from './schema.ts';
+import { fallbackOf, isObject, Refusal, readField, type Schema, type Shape } from './schema.ts';
 
 /** `source` is the JSON text of `params`, if they came as JSON. */
 export type ParamsReader = (params: unknown, source: unknown) => unknown;
@@ -71,7 +71,7 @@ export function namedParams(shape: Shape): ParamsReader {
   if (count === 0) {
     return (params) => (isObject(params) ? params : {});
   }
-  // Only an object has a member that is a string or a boolean, so that needs no check of its own.
+  // Only an object has a named member that is a string or a boolean, so that needs no check.
   return (params, source) => {
     let index = 0;
     while (typeof (params as Members | undefined)?.[names[index] as string] === plain[index]) {
@@ -91,7 +91,7 @@ export function bareParams(schema: Schema<unknown>): ParamsReader {
         return schema.read(params);
       }
       if (schema.optional) {
-        return schema.fallback;
+        return fallbackOf(schema);
       }
       throw new Refusal('is missing', [], true);
     } catch (error) {

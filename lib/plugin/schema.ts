@@ -69,7 +69,18 @@ export function readField(name: string, schema: Schema<unknown>, value: unknown)
   if (!schema.optional) {
     throw new Refusal('is missing', [name], true);
   }
-  return schema.fallback;
+  return fallbackOf(schema);
+}
+
+/** Reading changes an object in place, so what is kept is read as a copy. */
+export function copyOf<Value>(json: Value): Value {
+  return JSON.parse(JSON.stringify(json));
+}
+
+/** A handler that changes a default must not change the next call's. */
+export function fallbackOf({ fallback }: Schema<unknown>): unknown {
+  const isJson = Array.isArray(fallback) || fallback?.constructor === Object;
+  return isJson ? copyOf(fallback) : fallback;
 }
 
 export function isObject(value: unknown): value is Record<string, unknown> {
@@ -206,7 +217,7 @@ export function object<Of extends Shape>(
         refuse('an object');
       }
       for (const [name, field] of fields) {
-        value[name] = readField(name, field, value[name]);
+        value[name] = readField(name, field, value[name] ?? value[field.alias ?? name]);
       }
       return value as Fields<Of>;
     },

@@ -9,10 +9,10 @@ import { createLog } from '../log.ts';
 import { watchdog } from '../services/watchdog.ts';
 import type { Client } from './client.ts';
 import { loadMsgpack } from './codec.ts';
-import { HttpError, listIn, parseRequest, type Request, tokenOf } from './http.ts';
+import { readHandshake } from './handshake.ts';
+import { HttpError, parseRequest, type Request, tokenOf } from './http.ts';
 import type { Router } from './router.ts';
 
-const subprotocols = ['notification', 'json', 'jsonrpc', 'msgpack'];
 const jsonHeader = 'Content-Type: application/json\r\n';
 const textHeaders =
   'Content-Type: text/plain; charset=utf-8\r\nX-Content-Type-Options: nosniff\r\n';
@@ -120,6 +120,8 @@ export class Gateway {
       respond(204, preflightHeaders);
     } else if (root === 'jsonrpc' && rest.length === 0) {
       await this.#serveCalls(client, request, callsign, cors);
+    } else if (request.wantsWebSocket) {
+      throw new HttpError(404, 'not found: the WebSocket is at /jsonrpc');
     } else if (isRead && !root && this.#hasConsole) {
       const { page, policy } = await import('thunderlet:console');
       respond(200, `${pageHeaders}Content-Security-Policy: ${policy}\r\n`, page);
@@ -170,19 +172,14 @@ export class Gateway {
     if (!this.#access.isExempt(client) && !this.#access.isValid(client.token)) {
       throw new HttpError(403, 'a valid token from the SecurityAgent is needed');
     }
-    const offered = listIn(request.headers.get('sec-websocket-protocol'));
-    const chosen = offered.find((name) => subprotocols.includes(name));
-    if (chosen === undefined && offered.length > 0) {
-      throw new HttpError(
-        400,
-        `the subprotocol must be one of ${subprotocols.join(', ')}, or none`,
-      );
-    }
+    const chosen = readHandshake(request);
     if (chosen === 'msgpack') {
       client.codec = await loadMsgpack();
+      // Those of an earlier POST on this connection speak JSON.
+      server.forgetRoutes(this.#server, client.id);
     }
     client.link = 'websocket';
     client.path = `/${request.path.join('/')}`;
-    server.acceptWebSocket(this.#server, client.id, chosen ?? '', chosen === 'msgpack');
+    server.acceptWebSocket(this.#server, client.id, chosen, chosen === 'msgpack');
   }
 }

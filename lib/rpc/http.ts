@@ -18,7 +18,7 @@ export class HttpError extends Error {
   }
 }
 
-export function decodeComponent(component: string): string {
+function decodeComponent(component: string): string {
   try {
     return component.includes('%') ? decodeURIComponent(component) : component;
   } catch {

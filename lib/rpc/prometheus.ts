@@ -1,4 +1,5 @@
-import { boundsMs, type Metrics } from '../services/meter.ts';
+import { boundsMs } from '../services/meter.ts';
+import type { Metrics } from '../services/metrics.ts';
 
 type Sample = [suffixAndLabels: string, value: number];
 

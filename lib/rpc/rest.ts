@@ -1,7 +1,7 @@
 // Thunder's /Service/Controller routes, and /metrics. Each is a call of the Controller, under the same rules.
 
 import { type ErrorName, RpcError } from '../errors.ts';
-import type { Metrics } from '../services/meter.ts';
+import type { Metrics } from '../services/metrics.ts';
 import type { Client } from './client.ts';
 import { HttpError } from './http.ts';
 import { asPrometheus } from './prometheus.ts';

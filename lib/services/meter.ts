@@ -1,5 +1,4 @@
 import { server } from '../../bindings/server.ts';
-import { array, type Fields, integer, number, object, optional, string } from '../plugin/schema.ts';
 
 export const boundsMs = server.latencyBoundsMs;
 
@@ -13,27 +12,3 @@ export class Meter {
     server.record(this.tally, milliseconds);
   }
 }
-
-const usage = {
-  memory: integer({ description: 'Resident bytes.' }),
-  cpu: number({ description: 'Processor seconds.' }),
-};
-
-export const metricsShape = {
-  ...usage,
-  connections: integer(),
-  plugins: array(
-    object({
-      callsign: string(),
-      calls: integer(),
-      errors: integer(),
-      seconds: number({ description: 'What its calls took together.' }),
-      latency: array(integer(), {
-        description: `The calls that took up to ${boundsMs.join(', ')} ms, and longer.`,
-      }),
-      worker: optional(object(usage)),
-    }),
-  ),
-};
-
-export type Metrics = Fields<typeof metricsShape>;

@@ -5,7 +5,7 @@ import type { PluginEntry, StartMode } from '../config/plugin-entry.ts';
 import { within } from '../deadline.ts';
 import { messageOf, RpcError } from '../errors.ts';
 import { createLog, type Log } from '../log.ts';
-import { releaseMemorySoon } from '../memory.ts';
+import { releaseMemoryIn } from '../memory.ts';
 import { Turns } from '../turns.ts';
 import { systemClasses } from './framework.ts';
 import type { Description, FailureReason, Instance, Owner } from './instance.ts';
@@ -293,7 +293,8 @@ export class Service implements Suspect {
     }
     this.#provided.clear();
     this.#listensTo.clear();
-    releaseMemorySoon();
+    // At once: the plugin may have filled the heap.
+    releaseMemoryIn(0);
   }
 
   #bounded<Result>(limit: 'activatems' | 'deactivatems', work: Promise<Result>): Promise<Result> {

@@ -1,6 +1,13 @@
 import type { Log } from '../log.ts';
 import type { PluginClass } from '../plugin/plugin.ts';
-import { type Fields, object, Refusal, type Shape, unknownNames } from '../plugin/schema.ts';
+import {
+  copyOf,
+  type Fields,
+  object,
+  Refusal,
+  type Shape,
+  unknownNames,
+} from '../plugin/schema.ts';
 import type { Launch } from './instance.ts';
 
 /** Throws, naming the key and where it was given. */
@@ -10,7 +17,7 @@ export function readSettings(
   log: Log,
 ): Fields<Shape> {
   // A copy, because reading fills in the defaults.
-  const given = JSON.parse(JSON.stringify(configuration ?? {}));
+  const given = copyOf(configuration ?? {});
   for (const name of unknownNames(settings, given)) {
     if (name !== 'root' && name !== 'outofprocess') {
       log.warning(`unknown key "configuration.${name}"`);

@@ -4,7 +4,8 @@ import { codeOf } from '../errors.ts';
 import type { Checkpoint } from './checkpoint.ts';
 import { type Response, withResponse } from './http.ts';
 import { openLocal } from './local.ts';
-import { failure, isLocal, type Location } from './options.ts';
+import { isLocal, type Location } from './location.ts';
+import { failure } from './options.ts';
 import { type RetryPolicy, Unwanted, withRetries } from './retry.ts';
 
 export interface Plan {

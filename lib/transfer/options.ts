@@ -1,30 +1,7 @@
 // What the server's side knows of transfers. The rest of this folder runs in workers.
 
-import { resolveBelow, resolvePath } from '../files/paths.ts';
-import {
-  array,
-  type Fields,
-  integer,
-  number,
-  optional,
-  Refusal,
-  type Schema,
-  string,
-} from '../plugin/schema.ts';
-
-/** An absolute path. An empty string counts as no value, as generated configurations have it. */
-export function absolutePath(): Schema<string> {
-  return {
-    json: { type: 'string' },
-    read(value) {
-      const path = string().read(value);
-      if (path !== '' && !path.startsWith('/')) {
-        throw new Refusal('must be an absolute path');
-      }
-      return path && resolvePath('/', path);
-    },
-  };
-}
+import { absolutePath } from '../plugin/path-schema.ts';
+import { array, type Fields, integer, number, optional, string } from '../plugin/schema.ts';
 
 /** The keys of every plugin that talks to a server. */
 export const connectionSettings = {
@@ -55,51 +32,9 @@ export type FailureCode =
   | 'toolarge'
   | 'forbidden'
   | 'unverified'
-  | 'busy';
+  | 'nofolder';
 
 /** The `code` survives the way from a worker to the server. */
 export function failure(code: FailureCode, message: string): Error {
   return Object.assign(new Error(message), { code });
-}
-
-/** Where a download comes from: an http or https URL, or the absolute path of a local file. */
-export type Location = string;
-
-export function isLocal(location: Location): boolean {
-  return location.startsWith('/');
-}
-
-/** `host` is as in a URL. */
-export function isLoopback(host: string): boolean {
-  return /^(localhost|127(\.\d{1,3}){3}|\[::1\])$/i.test(host);
-}
-
-/** Throws, with the cause, for what may not be downloaded from. `name` is added to its path. */
-export function parseLocation(given: string, folders: readonly string[], name?: string): Location {
-  const text = given.trim();
-  if (/\p{Cc}|\p{Cs}/u.test(text)) {
-    throw new Error('it contains a control character');
-  }
-  const [, base, query = ''] =
-    /^(https?:\/\/[^/?#\s]+(?:\/[^?#]*)?)(\?[^#]*)?(?:#.*)?$/i.exec(text) ?? [];
-  if (base !== undefined) {
-    const path = name?.split('/').map(encodeURIComponent).join('/');
-    const url = path === undefined ? base : `${base.replace(/\/+$/, '')}/${path}`;
-    return (url + query).replace(/[^!-~]+/g, encodeURIComponent);
-  }
-  const inUrl = /^file:(?:\/\/(?:localhost)?)?(\/.*)$/i.exec(text)?.[1];
-  if (inUrl === undefined && !text.startsWith('/')) {
-    throw new Error('it is not an http, https or file URL, or an absolute path');
-  }
-  const start = inUrl?.replace(/(%[\da-f]{2})+/gi, decodeURIComponent) ?? text;
-  const path = resolvePath('/', name === undefined ? start : `${start}/${name}`);
-  if (!folders.some((folder) => folder !== '' && resolveBelow(folder, path))) {
-    throw new Error(`${path} is not inside one of the configured "folders"`);
-  }
-  return path;
-}
-
-/** For a file that lies beside another, such as its signature. */
-export function withSuffix(location: Location, suffix: string): Location {
-  return isLocal(location) ? location + suffix : location.replace(/\?|$/, `${suffix}$&`);
 }

@@ -3,7 +3,8 @@ import { transfer } from '../../bindings/transfer.ts';
 import { codeOf, messageOf } from '../errors.ts';
 import { withResponse } from './http.ts';
 import { openLocal } from './local.ts';
-import { failure, isLocal, type Location, withSuffix } from './options.ts';
+import { isLocal, type Location, withSuffix } from './location.ts';
+import { failure } from './options.ts';
 import { type RetryPolicy, Unwanted, withRetries } from './retry.ts';
 
 const largestBytes = 16 * 1024;

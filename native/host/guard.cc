@@ -24,8 +24,13 @@ inline size_t blockSize(const void* block) {
 }
 
 inline void* newBlock(size_t size) {
+#ifdef THUNDERLET_SANITIZE
+  // ASan sees only what malloc gives.
+  return malloc(size);
+#else
   void* const block = smallBlocks.allocate(size);
   return block != nullptr ? block : malloc(size);
+#endif
 }
 
 void* resizeBlock(void* block, size_t size) {

@@ -6,23 +6,24 @@
 namespace thunderlet {
 
 bool SmallBlocks::grow() {
-  // A multiple of every kernel's page size.
   constexpr size_t kStepPages = 16;
-#ifdef __SANITIZE_ADDRESS__
-  // ASan sees only what malloc gives.
-  return false;
-#endif
-  if (region_ == nullptr) {
+  // With larger pages than ours nothing could be handed back, so malloc does better.
+  if (!std::exchange(reserved_, true) && sysconf(_SC_PAGESIZE) == kPageBytes) {
     void* const region =
         mmap(nullptr, kPages * kPageBytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     region_ = region == MAP_FAILED ? nullptr : static_cast<char*>(region);
   }
-  // Populating in one call is cheaper than a fault for each page.
-  if (region_ == nullptr || pageCount_ == kPages ||
-      mmap(region_ + pageCount_ * kPageBytes, kStepPages * kPageBytes, PROT_READ | PROT_WRITE,
-           MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED | MAP_POPULATE, -1, 0) == MAP_FAILED) {
+  if (region_ == nullptr || pageCount_ == kPages) {
     return false;
   }
+  char* const step = region_ + pageCount_ * kPageBytes;
+  if (mprotect(step, kStepPages * kPageBytes, PROT_READ | PROT_WRITE) != 0) {
+    return false;
+  }
+#ifdef MADV_POPULATE_WRITE
+  // One call is cheaper than a fault for each page.
+  madvise(step, kStepPages * kPageBytes, MADV_POPULATE_WRITE);
+#endif
   pageCount_ += kStepPages;
   for (emptyCount_ = 0; emptyCount_ < kStepPages; ++emptyCount_) {
     link(pages_[pageCount_ - 1 - emptyCount_], empty_);
@@ -58,10 +59,6 @@ void SmallBlocks::retire(Page& page) {
 }
 
 void SmallBlocks::trim() {
-  // A larger kernel page would take the neighbours with it.
-  if (sysconf(_SC_PAGESIZE) != kPageBytes) {
-    return;
-  }
   for (; empty_ != nullptr; --emptyCount_) {
     Page& page = *empty_;
     unlink(page, empty_);

@@ -92,6 +92,7 @@ class SmallBlocks {
   Page* addPage(size_t sizeClass);
   void retire(Page& page);
 
+  bool reserved_ = false;
   char* region_ = nullptr;
   size_t pageCount_ = 0;
   // By size class: the pages that have a free block.

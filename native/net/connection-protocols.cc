@@ -31,6 +31,7 @@ void Connection::beginHttp() {
 void Connection::handle(const Item& item) {
   switch (item.kind) {
     case Item::Kind::kNothing:
+    case Item::Kind::kPong:
       break;
     case Item::Kind::kMessage:
       exchanges_.receive(item.data);

@@ -82,7 +82,9 @@ void Connection::consume(Input& input) {
       pending_ = Pending::kAnswer;
       exchanges_.receive(http().body());
     }
-    if (!takesMessages() || !reader_) {
+    // Calls in flight do not hold up a ping or a close that no further call stands before.
+    if (!reader_ || !(takesMessages() ||
+                      (phase_ == Phase::kOpen && !congested() && reader_->controlIsNext(input)))) {
       return;
     }
     const Item item = reader_->next(input);

@@ -17,8 +17,9 @@ struct Item {
     kRequest,   // An HTTP request is complete.
     kContinue,  // The client waits for "100 Continue".
     kPing,      // `data` is its payload.
-    kClose,     // `code` is the close code, 0 if there was none.
-    kRefused,   // `data` says why, and `code` is an HTTP status, a close code or a JSON-RPC error.
+    kPong,
+    kClose,    // `code` is the close code, 0 if there was none.
+    kRefused,  // `data` says why, and `code` is an HTTP status, a close code or a JSON-RPC error.
   };
 
   Kind kind = Kind::kNothing;
@@ -49,6 +50,9 @@ class Reader {
   virtual ~Reader() = default;
 
   virtual Item next(Input& input) = 0;
+
+  // Whether the next item, if `input` completes one, is surely no message.
+  virtual bool controlIsNext(const Input&) const { return false; }
 
   // The peer has sent its last byte.
   virtual Item finish() { return {}; }

@@ -51,6 +51,13 @@ Item WebSocketReader::next(Input& input) {
   }
 }
 
+bool WebSocketReader::controlIsNext(const Input& input) const {
+  if (input.size == 0) {
+    return false;
+  }
+  return inPayload_ ? isControl() : ((headerSize_ > 0 ? header_[0] : input.data[0]) & 0x08) != 0;
+}
+
 bool WebSocketReader::readHeader(Input& input) {
   for (;;) {
     // The mask is not waited for if the frame says that it has none: that is refused at once.
@@ -123,6 +130,9 @@ std::optional<Item> WebSocketReader::beginFrame() {
 std::optional<Item> WebSocketReader::endControlFrame() {
   if (opcode_ == Opcode::kPing) {
     return Item{Item::Kind::kPing, control_};
+  }
+  if (opcode_ == Opcode::kPong) {
+    return Item{Item::Kind::kPong};
   }
   if (opcode_ != Opcode::kClose) {
     return std::nullopt;

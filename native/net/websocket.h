@@ -31,6 +31,7 @@ class WebSocketReader final : public Reader {
       : Reader(limits), acceptsText_(acceptsText) {}
 
   Item next(Input& input) override;
+  bool controlIsNext(const Input& input) const override;
 
  private:
   static constexpr size_t kLongestHeader = 14;

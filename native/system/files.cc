@@ -70,6 +70,15 @@ std::optional<std::string> read(const std::string& path, uint32_t largestBytes) 
   failWith(EFBIG, "read", path + " (the limit is " + std::to_string(largestBytes) + " bytes)");
 }
 
+std::string readEnd(const std::string& path, uint32_t bytes) {
+  const Descriptor file(check(open(path.c_str(), O_RDONLY | O_CLOEXEC), "read", path));
+  const off_t size = check(lseek(file.get(), 0, SEEK_END), "read", path);
+  std::string content(std::min<off_t>(size, bytes), '\0');
+  const off_t start = size - static_cast<off_t>(content.size());
+  content.resize(check(pread(file.get(), content.data(), content.size(), start), "read", path));
+  return content;
+}
+
 std::optional<std::vector<std::string>> list(const std::string& path) {
   const std::unique_ptr<DIR, int (*)(DIR*)> folder(opendir(path.c_str()), closedir);
   if (!folder) {

@@ -13,6 +13,8 @@ namespace thunderlet::files {
 
 // Nothing if the file does not exist.
 std::optional<std::string> read(const std::string& path, uint32_t largestBytes);
+// The last bytes of a regular file.
+std::string readEnd(const std::string& path, uint32_t bytes);
 
 // Sorted names; nothing if the folder does not exist.
 std::optional<std::vector<std::string>> list(const std::string& path);

@@ -33,17 +33,9 @@ void Stream::write(std::string_view bytes) {
   flush();
 }
 
-void Stream::end() {
-  outputEnded_ = true;
-  flush();
-}
-
 void Stream::flush() {
   if (outbox_.flush(descriptor_.get()) == Outbox::Progress::kBroken) {
     outbox_.clear();
-  }
-  if (outputEnded_ && outbox_.size() == 0) {
-    shutdown(descriptor_.get(), SHUT_WR);
   }
   poll_.watch((inputEnded_ ? 0 : UV_READABLE) | (outbox_.size() > 0 ? UV_WRITABLE : 0));
 }

@@ -22,8 +22,6 @@ class Stream {
 
   // What cannot be sent, because the other end has gone, is dropped: the input's end tells.
   void write(std::string_view bytes);
-  // Tells the other end that no more follows what has been written.
-  void end();
   size_t unsentBytes() const { return outbox_.size(); }
 
  private:
@@ -35,7 +33,6 @@ class Stream {
   Received received_;
   Outbox outbox_;
   bool inputEnded_ = false;
-  bool outputEnded_ = false;
 };
 
 }  // namespace thunderlet

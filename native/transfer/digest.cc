@@ -3,7 +3,7 @@
 #include <openssl/pem.h>
 #include <openssl/rsa.h>
 
-#include "native/transfer/openssl.h"
+#include "native/base/openssl.h"
 
 namespace thunderlet {
 namespace {

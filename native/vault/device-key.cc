@@ -4,7 +4,7 @@
 #include <openssl/pem.h>
 #include <openssl/x509.h>
 
-#include "native/transfer/openssl.h"
+#include "native/base/openssl.h"
 
 namespace thunderlet {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <openssl/rand.h>
 
-#include "native/transfer/openssl.h"
+#include "native/base/openssl.h"
 
 namespace thunderlet {
 namespace {

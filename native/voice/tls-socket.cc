@@ -5,8 +5,8 @@
 #include <openssl/x509v3.h>
 
 #include "native/base/failure.h"
+#include "native/base/openssl.h"
 #include "native/system/connect.h"
-#include "native/transfer/openssl.h"
 
 namespace thunderlet {
 

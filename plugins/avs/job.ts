@@ -1,7 +1,7 @@
 // The rare tasks whose libraries would otherwise stay in the plugin's memory.
 
 import { text } from '../../bindings/text.ts';
-import { isLoopback } from '../../lib/transfer/options.ts';
+import { isLoopback } from '../../lib/transfer/location.ts';
 
 const tasks = {
   async post(url: string, form: string, locale: string, seconds: number, cafile: string) {

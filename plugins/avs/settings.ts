@@ -9,7 +9,7 @@ import {
   optional,
   string,
 } from '../../lib/api.ts';
-import { absolutePath } from '../../lib/transfer/options.ts';
+import { absolutePath } from '../../lib/plugin/path-schema.ts';
 
 const levels = [
   'NONE',

@@ -3,6 +3,7 @@
 import { closable, type Decoder, voice } from '../../bindings/voice.ts';
 import { bytes, object, oneOf, optional } from '../../lib/api.ts';
 import { messageOf } from '../../lib/errors.ts';
+import { copyOf } from '../../lib/plugin/schema.ts';
 import { defaultProfile, profileShape } from '../../lib/voice-producer.ts';
 import type { Room } from './backend.ts';
 import type { Dialogue } from './dialogue.ts';
@@ -59,7 +60,7 @@ function followProducer({ context, microphone, settings }: Room, dialogue: Dialo
     if (event === 'audioframe') {
       voice.push(microphone, decoder, frame.read((payload as { data: unknown }).data));
     } else if (event === 'audiotransmission') {
-      const { state, profile } = transmission.read(JSON.parse(JSON.stringify(payload)));
+      const { state, profile } = transmission.read(copyOf(payload));
       hold(state === 'started', state === 'started' ? profile : undefined);
     }
   };

@@ -83,8 +83,9 @@ export default class Containers extends Plugin<typeof settings> {
     array(object({ interface: string(), ips: array(string()) })),
     async (call) => {
       const rows = await containers.networks(this.#find(call).pid).catch(() => undefined);
-      // If it is still running, the id was its own all the while.
-      if (rows === undefined || !this.#find(call)) {
+      // This throws unless it still runs, and then the id was its own all the while.
+      this.#find(call);
+      if (rows === undefined) {
         throw notRunning(call.index);
       }
       return rows.map(([name, ...ips]) => ({ interface: name, ips }));

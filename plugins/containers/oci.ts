@@ -14,7 +14,7 @@ import {
 const strings = optional(array(string()), []);
 const whole = optional(integer());
 
-export const mountShape = {
+const mountShape = {
   destination: string(),
   type: optional(string()),
   source: optional(string(), ''),

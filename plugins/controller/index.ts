@@ -3,7 +3,6 @@ import { host } from '../../bindings/host.ts';
 import { currentProcess } from '../../bindings/process.ts';
 import {
   anything,
-  argumentList,
   array,
   boolean,
   event,
@@ -21,7 +20,7 @@ import { callsignSchema } from '../../lib/config/plugin-entry.ts';
 import { messageOf } from '../../lib/errors.ts';
 import { hidden, hideInText, hideSecrets, isSecretName } from '../../lib/secrets.ts';
 import { frameworkOf } from '../../lib/services/framework.ts';
-import { metricsShape } from '../../lib/services/meter.ts';
+import { metricsShape } from '../../lib/services/metrics.ts';
 import { reasons, type Service, states } from '../../lib/services/service.ts';
 import { subsystemNames, subsystemSchema } from '../../lib/services/subsystems.ts';
 import { Plugins } from './plugins.ts';
@@ -30,7 +29,6 @@ import { deleteStored } from './storage.ts';
 
 const settings = {
   subsystems: optional(array(subsystemSchema)),
-  rebootcommand: optional(argumentList()),
   // Thunder's, for discovery and for plugins that can be suspended.
   ttl: optional(anything()),
   probe: optional(anything()),
@@ -280,7 +278,7 @@ export default class Controller extends Plugin<typeof settings> {
   }
 
   async #reboot(): Promise<void> {
-    const command = this.#framework.config.rebootcommand ?? this.settings.rebootcommand;
+    const command = this.#framework.config.rebootcommand;
     if (command === undefined) {
       throw new RpcError('ERROR_NOT_SUPPORTED', 'no "rebootcommand" is configured');
     }

@@ -1,20 +1,15 @@
-import { files } from '../../bindings/files.ts';
-import { text } from '../../bindings/text.ts';
 import type { Framework } from '../../lib/services/framework.ts';
-import type { Metrics } from '../../lib/services/meter.ts';
+import type { Metrics } from '../../lib/services/metrics.ts';
+import { readSystemFile, statFields } from '../../lib/system.ts';
 
 /** USER_HZ, which the kernel fixes on every architecture that we run on. */
 const ticksPerSecond = 100;
 
 /** A worker may end while it is looked at, and then has zeros. */
 async function usageOf(id: number | 'self') {
-  const read = async (name: string) =>
-    text.decode(
-      (await files.read(`/proc/${id}/${name}`, 65_536).catch(() => undefined)) ?? new Uint8Array(),
-    );
-  const [user = 0, system = 0] =
-    (await read('stat')).split(') ').at(-1)?.split(' ').slice(11, 13).map(Number) ?? [];
-  const kibibytes = Number(/^VmRSS:\s+(\d+)/m.exec(await read('status'))?.[1] ?? 0);
+  const [user = 0, system = 0] = (await statFields(id)).slice(11, 13).map(Number);
+  const status = await readSystemFile(`/proc/${id}/status`);
+  const kibibytes = Number(/^VmRSS:\s+(\d+)/m.exec(status)?.[1] ?? 0);
   return { memory: kibibytes * 1024, cpu: (user + system) / ticksPerSecond };
 }
 

@@ -23,7 +23,19 @@ function parseLine(line: Uint8Array): unknown {
   const json = line.subarray(checksumBytes + 1);
   const whole =
     json.length > 0 && text.checksum(json) === text.decode(line.subarray(0, checksumBytes));
-  return whole ? JSON.parse(text.decode(json)) : undefined;
+  try {
+    return whole ? JSON.parse(text.decode(json)) : undefined;
+  } catch (error) {
+    // A checksum this short can fit by chance.
+    if (error instanceof SyntaxError) {
+      return undefined;
+    }
+    throw error;
+  }
+}
+
+function isChange(line: unknown): line is Change {
+  return Array.isArray(line) && line.length >= 2 && line.every((part) => typeof part === 'string');
 }
 
 interface Waiting {
@@ -57,8 +69,8 @@ export class Journal {
       const line = parseLine(content.subarray(start, end));
       start = end + 1;
       await breathe();
-      if (Array.isArray(line)) {
-        apply(line as unknown as Change);
+      if (isChange(line)) {
+        apply(line);
       } else if (!isObject(line)) {
         damaged += 1;
       } else if (line.version === version) {

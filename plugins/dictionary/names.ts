@@ -1,7 +1,7 @@
 import { RpcError } from '../../lib/api.ts';
 
 /** DataModel.json nests with the path, and both we and Thunder read it by recursion. */
-export const deepestPath = 32;
+const deepestPath = 32;
 
 function refuse(complaint: string): never {
   throw new RpcError('ERROR_INVALID_PARAMETER', `params.${complaint}`);

@@ -1,11 +1,12 @@
 import { describeExit, spawn } from '../../bindings/child.ts';
+import { text } from '../../bindings/text.ts';
 import { type Context, RpcError } from '../../lib/api.ts';
-import { processIdentity, readSystemFile } from '../../lib/system.ts';
+import { processIdentity } from '../../lib/system.ts';
 import { failure } from '../../lib/transfer/options.ts';
 import type { Installer } from './installer.ts';
 import type { Request, UpgradeRecord } from './record.ts';
 
-const quotedLength = 500;
+const quotedBytes = 500;
 
 /**
  * Hands the verified file to another program. Killing a flasher can brick a box, so it is left to
@@ -70,7 +71,8 @@ export class CommandInstaller implements Installer {
       throw failure('timedout', `${command[0]} took more than ${this.#waittime} s (waittime)`);
     }
     if (exit.status !== 0 || exit.signal !== 0) {
-      const said = (await readSystemFile(log)).trim().slice(-quotedLength);
+      const end = await this.#context.files.readEnd(log, quotedBytes).catch(() => undefined);
+      const said = end ? text.decode(end).trim() : '';
       throw new Error(`${command[0]} ${describeExit(exit)}${said && `: ${said}`}`);
     }
   }

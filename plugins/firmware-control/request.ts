@@ -2,7 +2,7 @@
 
 import { RpcError } from '../../lib/api.ts';
 import { messageOf } from '../../lib/errors.ts';
-import { parseLocation } from '../../lib/transfer/options.ts';
+import { parseLocation } from '../../lib/transfer/location.ts';
 import type { Request } from './record.ts';
 import type { Settings } from './settings.ts';
 

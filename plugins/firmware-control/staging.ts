@@ -1,5 +1,6 @@
 import type { Context } from '../../lib/api.ts';
 import { folderOf } from '../../lib/files/paths.ts';
+import { failure } from '../../lib/transfer/options.ts';
 import type { Settings } from './settings.ts';
 
 /** Where a download is kept until it is installed. */
@@ -32,9 +33,7 @@ export class Staging {
       return;
     }
     if ((await files.identity(this.base)) === undefined) {
-      throw Object.assign(new Error(`the download folder ${this.base} does not exist`), {
-        code: 'nofolder',
-      });
+      throw failure('nofolder', `the download folder ${this.base} does not exist`);
     }
     await files.makePrivateFolder(`${this.base}/${this.#name}`);
   }

@@ -1,6 +1,6 @@
 import { type Context, RpcError } from '../../lib/api.ts';
 import { messageOf } from '../../lib/errors.ts';
-import { parseLocation } from '../../lib/transfer/options.ts';
+import { parseLocation } from '../../lib/transfer/location.ts';
 import { Turns } from '../../lib/turns.ts';
 import type { Annotations, Input, Server } from './job.ts';
 import type { Layout } from './layout.ts';

@@ -7,7 +7,8 @@ import {
   type Schema,
   string,
 } from '../../lib/api.ts';
-import { absolutePath, downloadSettings } from '../../lib/transfer/options.ts';
+import { absolutePath } from '../../lib/plugin/path-schema.ts';
+import { downloadSettings } from '../../lib/transfer/options.ts';
 
 const pattern: Schema<string> = {
   json: { type: 'string' },

@@ -1,6 +1,7 @@
 import { files } from '../../bindings/files.ts';
 import { text } from '../../bindings/text.ts';
 import { vault } from '../../bindings/vault.ts';
+import { toHex } from '../../lib/bytes.ts';
 import { decodeFile } from '../../lib/files/decode.ts';
 import { plainName } from './credentials.ts';
 import type { Setup } from './settings.ts';
@@ -51,12 +52,9 @@ async function readSerial(path: string): Promise<string> {
 export async function readIdentity(setup: Setup): Promise<Identity> {
   const { idfile } = setup.settings;
   const der = await readPublicKey(deviceKeyPath(setup));
-  const digits = [...vault.sha256(der).subarray(0, 16)].map((byte) =>
-    byte.toString(16).padStart(2, '0'),
-  );
   const lines = text.base64(der).replace(/.{1,64}/g, '$&\n');
   return {
-    id: idfile ? await readSerial(idfile) : digits.join(''),
+    id: idfile ? await readSerial(idfile) : toHex(vault.sha256(der).subarray(0, 16)),
     publicKey: `-----BEGIN PUBLIC KEY-----\n${lines}-----END PUBLIC KEY-----\n`,
   };
 }

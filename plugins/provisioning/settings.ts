@@ -10,7 +10,9 @@ import {
   string,
 } from '../../lib/api.ts';
 import { nameOrNumber } from '../../lib/config/process.ts';
-import { absolutePath, connectionSettings, isLoopback } from '../../lib/transfer/options.ts';
+import { absolutePath } from '../../lib/plugin/path-schema.ts';
+import { isLoopback } from '../../lib/transfer/location.ts';
+import { connectionSettings } from '../../lib/transfer/options.ts';
 
 export const settings = {
   ...connectionSettings,

@@ -1,20 +1,8 @@
 import { secrets } from '../../bindings/secrets.ts';
 import { text } from '../../bindings/text.ts';
 
-const digits = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_';
-
 function encode(bytes: string | Uint8Array): string {
   return text.base64(bytes).replace(/=+$/, '').replaceAll('+', '-').replaceAll('/', '_');
-}
-
-function decode(encoded: string): string {
-  const bytes = new Uint8Array(Math.floor((encoded.length * 6) / 8));
-  const digitAt = (index: number) => digits.indexOf(encoded[index] ?? 'A');
-  for (let index = 0; index < bytes.length; index++) {
-    const first = Math.floor((index * 8) / 6);
-    bytes[index] = ((digitAt(first) << 6) | digitAt(first + 1)) >> (4 - ((index * 8) % 6));
-  }
-  return text.decode(bytes);
 }
 
 const header = encode('{"alg":"HS256","typ":"JWT"}');
@@ -38,7 +26,8 @@ export class Tokens {
   /** The payload, if the token is to the letter one that was issued here. */
   open(token: string): string | undefined {
     const payload = token.split('.', 2)[1] ?? '';
-    return secrets.equal(token, this.#seal(payload)) ? decode(payload) : undefined;
+    const bytes = secrets.equal(token, this.#seal(payload)) ? text.fromBase64(payload) : undefined;
+    return bytes && text.decode(bytes);
   }
 
   #seal(encodedPayload: string): string {

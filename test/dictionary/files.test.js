@@ -1,5 +1,6 @@
 import { appendFileSync, chmodSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { sha256 } from '../support/origin.js';
 import { dictionary, fixtures, test, until } from '../support/server.js';
 
 const folder = 'persistent/Dictionary';
@@ -119,6 +120,14 @@ test('a journal cut or damaged anywhere keeps its whole lines', async (t, box) =
   client = await (await box.restart()).connect();
   const values = await Promise.all([...'abcde'].map((key) => get(client, '/', key)));
   t.strictSame(values, ['value of a', '', 'value of c', '', 'later']);
+});
+
+test('a journal line that is no change counts as torn, though its checksum fits', async (t, box) => {
+  const lines = ['ec 309', '[1,2]', '[]', '["/","k","kept"]'];
+  box.write(journal, lines.map((line) => `${sha256(line).slice(0, 8)} ${line}\n`).join(''));
+  const server = await box.start();
+  t.equal(await get(await server.connect(), '/', 'k'), 'kept');
+  t.match(server.log, '3 torn line(s)');
 });
 
 test('a write appends its own size, and the journal is folded in as it grows', async (t, box) => {

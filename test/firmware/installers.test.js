@@ -211,6 +211,12 @@ test('installcommand with the real SWUpdate', async (t, box) => {
   t.match(await client.refusal('slots'), { code: -31044 });
 });
 
+test('the last words of a talkative installcommand are reported', async (t, box) => {
+  const installcommand = ['sh', '-c', 'seq 300000; echo the flash is worn; exit 3'];
+  const { client } = await setUp(t, box, { installcommand });
+  t.match(await client.finish('upgrade'), { message: /status 3: .*the flash is worn$/s });
+});
+
 test('an installcommand is never cut short, and gets text as text', async (t, box) => {
   const script =
     'echo $$ > "$0/pid"; until [ -e "$0/go" ]; do echo busy; sleep 0.02; done; cp "$2" "$0/$1 $FIRMWARE_NAME"';

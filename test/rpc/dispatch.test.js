@@ -120,3 +120,35 @@ test('events reach their subscribers on every transport', async (t, box) => {
     ]);
   }
 });
+
+test('a default is fresh for each call, and a parameter may have a second name', async (t, box) => {
+  const client = await (await box.start({ plugins: [sample()] })).connect();
+  t.strictSame(await client.call('Sample.1.append', { item: 1 }), [1]);
+  t.strictSame(await client.call('Sample.1.append', { element: 2 }), [2]);
+});
+
+test("a plugin's current state reaches a new subscriber in the 4.4 dialect too", async (t, box) => {
+  const client = await (await box.start({ plugins: [sample()], compatibility: '4.4' })).connect();
+  await client.call('Sample.1.register', { event: 'mood', id: 'me' });
+  t.match(await client.drain(), [{ method: 'me.mood', params: 'calm' }]);
+});
+
+test('a callsign cannot end as a version does', async (t, box) => {
+  const client = await (await box.start({ plugins: [sample()] })).connect();
+  t.match(await client.refusal('clone', { callsign: 'Sample', newcallsign: 'Sample.2' }), {
+    message: 'a dot and a number',
+  });
+});
+
+test('plain JSON, which QuickJS takes a quick way, reads as all other JSON does', async (t, box) => {
+  const client = await (await box.start({ plugins: [sample()] })).connectSocket();
+  for (const params of [
+    '{"__proto__":1,"2":true,"1":null,"":false,"a":1,"a":"é😀"}',
+    '{"a":-0,"b":2147483648,"c":-2147483648,"d":1.0,"e":1e2,"f":[{}]}',
+    '{"a":1,"é":2,"\\u0062":"\\ud800\\n"}',
+    '"12345678\\"2345678\\\\2345678\\u001f2345678\u007f"',
+  ]) {
+    client.write(`{"id":1,"method":"Sample.1.echo","params":${params}}`);
+    t.equal(JSON.stringify((await client.next()).result), JSON.stringify(JSON.parse(params)));
+  }
+});

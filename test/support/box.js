@@ -6,7 +6,14 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSyn
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import processOnSpawn from 'process-on-spawn';
 import { connectSocket, connectWebSocket } from './clients.js';
+
+// tap would load itself into every Node.js that a test starts, which triples the time to start.
+processOnSpawn.removeAllListeners();
+delete process.env.NODE_OPTIONS;
+// Reading those doubles it again, and no test leaves this machine.
+delete process.env.NODE_EXTRA_CA_CERTS;
 
 export const root = fileURLToPath(new URL('../..', import.meta.url));
 export const fixtures = join(root, 'test/fixtures');
@@ -44,6 +51,9 @@ export function withoutMounts() {
     spawnSync('unshare', ['-rm', 'mount', '-t', 'tmpfs', 'none', tmpdir()]).status === 0;
   return !works && 'this machine does not allow a private mount namespace';
 }
+
+export const sanitized =
+  process.env.THUNDERLET_SANITIZED !== undefined && 'the sanitizers take memory of their own';
 
 export const withoutRoot = process.getuid() !== 0 && 'it needs root, to become another user';
 
@@ -133,7 +143,7 @@ class Server {
   constructor([program, ...parameters], env) {
     this.child = spawn(program, parameters, {
       stdio: ['ignore', 'pipe', 'pipe'],
-      env: { ...process.env, NODE_OPTIONS: '', ...env },
+      env: { ...process.env, ...env },
     });
     this.pid = this.child.pid;
     this.child.stdout.setEncoding('utf8').on('data', (text) => {

@@ -41,6 +41,7 @@ test('call reads values by their declared types, over each kind of link', async 
     (await cli(`--json call Dictionary.get path=/ui key=long --url=${server.url()}`)).output,
     `"${long}"\n`,
   );
+  t.equal((await cli('--json call Sample.append element=3')).output, '[3]\n');
   await cli('call Sample.level@tv 7');
   t.equal((await cli('call Sample.level@tv')).output, '7\n');
 });
@@ -167,9 +168,7 @@ test('an upgrade and an install end by their outcome, with a bar on a terminal',
     log: /^thunderlet: downloadaborted/,
   });
   const command = `${box.host.command.join(' ')} ${upgrade} hmac=${sha256(image)} --url ${server.socket}`;
-  const { stdout } = await promisify(execFile)('script', ['-qec', command, '/dev/null'], {
-    env: { ...process.env, NODE_OPTIONS: '' },
-  });
+  const { stdout } = await promisify(execFile)('script', ['-qec', command, '/dev/null'], {});
   t.match(stdout, /\[#{30}\] 100% downloadcompleted.*upgradecompleted/s);
   const install = 'call PackageManager.install type=t id=app';
   t.strictSame(await cli(`${install} version=1.0 url=${url}`), {

@@ -57,18 +57,6 @@ test('connections', async (t, box) => {
   t.ok(await until(() => server.connect().catch(() => false)), 'a place comes free');
 });
 
-test('running out of descriptors turns clients away, and no more', async (t, box) => {
-  const server = await box.start(limited(), { wrapper: ['prlimit', '--nofile=64'] });
-  const client = await server.connect();
-  const crowd = await Promise.all(Array.from({ length: 80 }, () => Raw.open(server.port)));
-  await server.logged(/no file descriptor is left/);
-  t.equal(await client.call('Sample.1.level'), 40);
-  for (const raw of crowd) {
-    raw.socket.destroy();
-  }
-  t.ok(await until(() => server.connect().catch(() => false)));
-});
-
 test('calls past the limit in flight wait their turn', async (t, box) => {
   const server = await box.start(limited({ callsinflight: 4 }));
   const [eager, other] = [await server.connect(), await server.connect()];

@@ -3,7 +3,7 @@
 import { closable, type Socket, sampleRate, voice } from '../../../bindings/voice.ts';
 import { isInNetworks, networkSchema } from '../../../lib/access/networks.ts';
 import { integer, object } from '../../../lib/api.ts';
-import { isLoopback } from '../../../lib/transfer/options.ts';
+import { isLoopback } from '../../../lib/transfer/location.ts';
 import type { Backend, OpenBackend, Room, Trigger } from '../backend.ts';
 import type { Dialogue } from '../dialogue.ts';
 import type { Turn, Uplink } from '../turn.ts';

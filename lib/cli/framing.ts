@@ -1,0 +1,8 @@
+/** How messages lie in a stream. `take` gives how many bytes it has used; 0 if it needs more. */
+export interface Framing {
+  start(): void;
+  frame(message: string): Uint8Array | string;
+  take(bytes: Uint8Array): number;
+}
+
+export type Write = (bytes: Uint8Array | string) => void;

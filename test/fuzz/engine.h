@@ -1,0 +1,12 @@
+#pragma once
+
+#include "native/host/engine.h"
+
+namespace thunderlet {
+
+inline Engine& fuzzEngine() {
+  static Engine& engine = *new Engine(uv_default_loop());
+  return engine;
+}
+
+}  // namespace thunderlet

@@ -1,0 +1,72 @@
+// Gives the same bytes to each reader of a file. A reader may refuse them with an error of its own,
+// but not stumble with one of the engine's. Files are kept in memory, for speed.
+
+import { files } from '../../bindings/files.ts';
+import { currentProcess } from '../../bindings/process.ts';
+import { text } from '../../bindings/text.ts';
+import { loadConfig } from '../../lib/config/config.ts';
+import { readJsonFile } from '../../lib/files/json-file.ts';
+import { divertLog } from '../../lib/log.ts';
+import { Overrides } from '../../lib/services/overrides.ts';
+import { loadDataModel, writeDataModel } from '../../plugins/dictionary/data-model.ts';
+import { Journal } from '../../plugins/dictionary/journal.ts';
+import { Tree } from '../../plugins/dictionary/tree.ts';
+import { readBootState } from '../../plugins/firmware-control/boot-state.ts';
+import { UpgradeRecord } from '../../plugins/firmware-control/record.ts';
+import { formatCredentials, parseCredentials } from '../../plugins/provisioning/credentials.ts';
+import { readAcl } from '../../plugins/security-agent/acl.ts';
+
+const nothing = async () => {};
+const log = { error: nothing, warning: nothing };
+divertLog(nothing);
+
+function insist(holds, what) {
+  if (!holds) {
+    throw new EvalError(what);
+  }
+}
+
+const written = (tree) => [...writeDataModel(tree)].join('');
+
+const readers = {
+  async dataModel(bytes) {
+    const [tree, again] = [new Tree(), new Tree()];
+    await loadDataModel(tree, 'file', bytes);
+    const fault = await loadDataModel(again, 'file', text.encode(written(tree)));
+    insist(fault === undefined && written(again) === written(tree), 'it did not read back');
+  },
+  journal: () =>
+    new Journal(files, 'file').replay(
+      ([path, key]) => insist(path.at && key.at, 'not text'),
+      nothing,
+    ),
+  overrides: () => new Overrides('/').applyTo([{ callsign: 'Dictionary' }]),
+  upgradeRecord: () => new UpgradeRecord({ files, log, persistentPath: '/' }).load(),
+  bootState: (bytes) => readBootState({ read: () => text.decode(bytes) }),
+  credentials(bytes) {
+    const stored = formatCredentials(parseCredentials(text.decode(bytes)));
+    insist(formatCredentials(parseCredentials(stored)) === stored, 'they did not read back');
+  },
+  configuration: () => loadConfig('/file'),
+  acl: async () =>
+    (await readAcl(await readJsonFile('file'), log))('http://a')('Dictionary', ['get']),
+};
+
+globalThis.readStored = async (buffer) => {
+  const bytes = new Uint8Array(buffer);
+  Object.assign(files, {
+    read: async () => bytes,
+    list: async () => ['Plugin.json'],
+    ...{ exists: nothing, makeFolders: nothing, replace: nothing, remove: nothing },
+  });
+  for (const [name, read] of Object.entries(readers)) {
+    try {
+      await read(bytes);
+    } catch (error) {
+      if (error?.name !== 'Error') {
+        currentProcess.print(2, `${name}: ${error}\n${error?.stack}`);
+        globalThis.abort();
+      }
+    }
+  }
+};

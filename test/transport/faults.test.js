@@ -1,0 +1,138 @@
+// Clients at their worst, against the default limits. Each is refused while a bystander is served.
+
+import { request } from '../support/clients.js';
+import { frame, opcodes, post, Raw } from '../support/raw.js';
+import { dictionary, quickJs, sample, sanitized, test, until } from '../support/server.js';
+
+const peakKb = 24_000_000 / 1024;
+const huge = 64_000_000;
+const piece = Buffer.alloc(1_000_000, 'x');
+
+/** `trouble` gets the test and the server. */
+function fault(name, trouble, { limits, ...options } = {}) {
+  test(name, async (t, box) => {
+    const server = await box.start({ plugins: [dictionary(), sample()], limits }, options);
+    const bystander = await server.connect();
+    const answers = new Set();
+    let over = false;
+    const calling = (async () => {
+      while (!over) {
+        answers.add(await bystander.call('Sample.1.level'));
+        await new Promise((resolve) => setTimeout(resolve, 2));
+      }
+    })();
+    await Promise.race([trouble(t, server), calling]);
+    over = true;
+    await calling;
+    t.strictSame([...answers, await bystander.call('Sample.1.level')], [40, 40], 'the bystander');
+    if (box.host === quickJs) {
+      const peak = server.memory('VmHWM');
+      t.ok(peak < peakKb, `the peak is ${peak} kB`, { skip: sanitized });
+    }
+  });
+}
+
+/** Sends on, as a client does that reads nothing until it is done. Gives how much came before the refusal. */
+async function pour(raw, start) {
+  raw.write(start);
+  let beforeRefusal = 0;
+  for (let sent = 0; sent < huge && !raw.ended; sent += piece.length) {
+    beforeRefusal += raw.bytes.length === 0 ? piece.length : 0;
+    await new Promise((resolve) => raw.socket.write(piece, () => setTimeout(resolve)));
+  }
+  return beforeRefusal;
+}
+
+fault('a message of 64 MB', async (t, server) => {
+  const chunked = 'POST /jsonrpc HTTP/1.1\r\nHost: 127.0.0.1\r\nTransfer-Encoding: chunked\r\n\r\n';
+  const ways = [
+    [Raw.openWebSocket(server.port), frame(opcodes.text, '', { length: huge })],
+    [Raw.open(server.port), post('').replace('Length: 0', `Length: ${huge}`)],
+    [Raw.open(server.port), `${chunked}${huge.toString(16)}\r\n`],
+    [Raw.open(server.socket), '{"params":"'],
+    [Raw.open(server.socket), Buffer.from(`81a170db${huge.toString(16).padStart(8, '0')}`, 'hex')],
+  ];
+  await Promise.all(
+    ways.map(async ([opening, start]) => {
+      const raw = await opening;
+      t.ok((await pour(raw, start)) < huge / 2, 'it is refused before the rest is sent');
+      t.match(await raw.end(), 'limits.messagebytes');
+    }),
+  );
+});
+
+fault('nesting of 200,000', async (t, server) => {
+  const depth = 200_000;
+  const json = (open, close) =>
+    `{"id":1,"method":"Sample.1.echo","params":${open.repeat(depth)}0${close.repeat(depth)}}`;
+  const packed = Buffer.from(`82a2696401a170${'91'.repeat(depth)}00`, 'hex');
+  for (const [client, message] of [
+    [await server.connect(), json('[', ']')],
+    [await server.connect(), json('{"":', '}').slice(0, -1)],
+    [await server.connectSocket(), json('[', ']')],
+    [await server.connect({ protocol: 'msgpack' }), packed],
+    [await server.connectSocket({ msgpack: true }), packed],
+  ]) {
+    client.write(message);
+    t.match(await client.next(), { error: { code: -32600, message: 'limits.nesting' } });
+  }
+});
+
+fault('subscribers that never read', async (t, server) => {
+  const count = 20;
+  for (let index = 0; index < count; index++) {
+    const deaf = await (index % 2 ? server.connect() : server.connectSocket());
+    await deaf.call('Sample.1.register', { event: 'noise', id: 'me' });
+    deaf.socket.pause();
+    t.teardown(() => deaf.socket[index % 2 ? 'terminate' : 'destroy']());
+  }
+  const loud = await server.connect();
+  const listening = async () => (await loud.call('Controller.1.links')).length - 2;
+  // Events this short are copied for each subscriber.
+  const shouts = Array(50).fill(request(undefined, 'Sample.1.shout', { bytes: 4000 }));
+  await until(async () => {
+    loud.send(shouts);
+    return (await listening()) === 0;
+  });
+  t.equal(server.log.match(/refused .*limits.(unsent|buffered)bytes/g).length, count);
+});
+
+fault(
+  'hundreds of slow handshakes',
+  async (t, server) => {
+    const crowd = [];
+    while (crowd.length < 600) {
+      crowd.push(await Raw.open(server.port));
+      crowd.at(-1).write(`GET /jsonrpc HTTP/1.1\r\nSlow: ${'x'.repeat(15_000)}`);
+    }
+    const ends = await Promise.all(crowd.map((raw) => raw.end()));
+    t.strictSame(
+      ends.filter((end) => !/408.*limits.handshakems/s.test(end)),
+      [],
+    );
+  },
+  { limits: { handshakems: 2000 } },
+);
+
+fault('hundreds of large messages that are never finished', async (t, server) => {
+  for (let count = 0; count < 200; count++) {
+    const raw = await Raw.openWebSocket(server.port);
+    raw.write(frame(opcodes.text, '', { length: 1_000_000 }), piece.subarray(0, 300_000));
+    t.teardown(() => raw.socket.destroy());
+  }
+  t.ok(await server.logged(/limits.bufferedbytes/));
+});
+
+fault(
+  'running out of descriptors',
+  async (t, server) => {
+    const crowd = await Promise.all(Array.from({ length: 200 }, () => Raw.open(server.port)));
+    await server.logged(/no file descriptor is left/);
+    await until(() => crowd.filter(({ ended }) => ended).length > 200 - 64);
+    for (const raw of crowd) {
+      raw.socket.destroy();
+    }
+    t.ok(await until(() => server.connect().catch(() => false)), 'places come free');
+  },
+  { wrapper: ['prlimit', '--nofile=64'] },
+);
