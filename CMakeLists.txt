@@ -90,6 +90,8 @@ set_target_properties(addon PROPERTIES OUTPUT_NAME thunderlet PREFIX "" SUFFIX .
 # The further addons, for both hosts. Each has a list of sources beside its binding.
 add_library(addon-support STATIC bindings/bind.cc native/system/files.cc)
 target_link_libraries(addon-support PUBLIC options)
+# The shim takes the files without the bindings.
+set_target_properties(addon-support PROPERTIES UNITY_BUILD OFF)
 function(add_own_addon name)
   file(STRINGS bindings/${name}.txt sources)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS bindings/${name}.txt)

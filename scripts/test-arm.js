@@ -5,8 +5,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { debianPackages, installDebianPackages } from './set-up.js';
-import { attempt, fail, root, run, tool } from './shell.js';
+import { attempt, fail, root, run } from './shell.js';
 import { sysrootFor, targets } from './sysroot.js';
+import { runTap } from './tap.js';
 
 const [architecture = '', ...chosen] = process.argv.slice(2);
 const { qemu, elfClass, machine } = targets[architecture] ?? fail('Name armhf or arm64.');
@@ -40,27 +41,13 @@ const script = `${mount} && printf %s "$0" > /proc/sys/fs/binfmt_misc/register &
 const files = chosen.some((word) => !word.startsWith('-'))
   ? []
   : suite.map((name) => `test/${name}.test.js`);
-run(
-  'unshare',
-  [
-    '-rm',
-    'sh',
-    '-c',
-    script,
-    `:qemu:M::${magic}:${mask}:/usr/bin/${qemu}:`,
-    tool('tap'),
-    ...chosen,
-    ...files,
-  ],
+const passed = runTap(
+  [...chosen, ...files],
   {
-    env: {
-      ...process.env,
-      QEMU_LD_PREFIX: sysrootFor(architecture),
-      THUNDERLET_HOST: 'QuickJS',
-      THUNDERLET_BUILD: join(
-        root,
-        `build/${architecture}/thunderlet-${version}-${architecture}/bin`,
-      ),
-    },
+    QEMU_LD_PREFIX: sysrootFor(architecture),
+    THUNDERLET_HOST: 'QuickJS',
+    THUNDERLET_BUILD: join(root, `build/${architecture}/thunderlet-${version}-${architecture}/bin`),
   },
+  ['unshare', '-rm', 'sh', '-c', script, `:qemu:M::${magic}:${mask}:/usr/bin/${qemu}:`],
 );
+process.exit(passed ? 0 : 1);

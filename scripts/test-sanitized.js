@@ -6,7 +6,8 @@ import { join } from 'node:path';
 import { compile } from './compile.js';
 import { buildSanitized } from './sanitized.js';
 import { debianPackages } from './set-up.js';
-import { attempt, fail, tool } from './shell.js';
+import { fail } from './shell.js';
+import { runTap } from './tap.js';
 
 compile(debianPackages.test);
 const build = buildSanitized('sanitized');
@@ -17,16 +18,12 @@ chmodSync(reports, 0o777);
 // These run nothing of this build.
 const others = ['package/install', 'avs/ring', 'containers/sampler', 'tools/own-plugin'];
 const excluded = others.map((name) => `--exclude=test/${name}.test.js`);
-const passed = attempt(tool('tap'), [...excluded, ...process.argv.slice(2)], {
-  env: {
-    ...process.env,
-    THUNDERLET_HOST: 'QuickJS',
-    THUNDERLET_BUILD: build,
-    THUNDERLET_SANITIZED: '1',
-    // The host ends without taking the engine down, so everything would count as a leak.
-    ASAN_OPTIONS: `detect_leaks=0:log_path=${reports}/report`,
-    UBSAN_OPTIONS: `print_stacktrace=1:log_path=${reports}/report`,
-  },
+const passed = runTap([...excluded, ...process.argv.slice(2)], {
+  THUNDERLET_HOST: 'QuickJS',
+  THUNDERLET_BUILD: build,
+  // The host ends without taking the engine down, so everything would count as a leak.
+  ASAN_OPTIONS: `detect_leaks=0:log_path=${reports}/report`,
+  UBSAN_OPTIONS: `print_stacktrace=1:log_path=${reports}/report`,
 });
 const found = readdirSync(reports).map((name) => readFileSync(join(reports, name), 'utf8'));
 rmSync(reports, { recursive: true });

@@ -11,6 +11,14 @@ export type Tidied =
   | { readonly json: string }
   | { readonly offset: number; readonly line: number; readonly cause: string };
 
+/** By its number unless it is ASCII: a word processor's quotes and spaces look like the right ones. */
+function describe(source: string, offset: number): string {
+  const code = source.codePointAt(offset) ?? 0;
+  return code > 0x20 && code < 0x7f
+    ? `"${source[offset]}"`
+    : `U+${code.toString(16).toUpperCase().padStart(4, '0')}`;
+}
+
 /** Turns the source into plain JSON, or finds its first fault. */
 export function tidy(source: string): Tidied {
   const kept: string[] = [];
@@ -58,7 +66,9 @@ export function tidy(source: string): Tidied {
         },
         onError(code, offset) {
           const words = printParseErrorCode(code).replace(/\B[A-Z]/g, ' $&');
-          fail(offset, words.toLowerCase());
+          // No more than a character is quoted, as it may be a secret that lacks its quotes.
+          const found = words === 'Invalid Symbol' ? `, at ${describe(source, offset)}` : '';
+          fail(offset, words.toLowerCase() + found);
         },
       },
       options,

@@ -163,7 +163,7 @@ export function boolean({ description }: Described = {}): Schema<boolean> {
   };
 }
 
-/** One of these words, in any case. The handler gets it as it is spelt here. */
+/** One of these words, in any case and with any spaces around it. The handler gets it as it is spelt here. */
 export function oneOf<const Word extends string>(
   words: readonly Word[],
   { description }: Described = {},
@@ -171,7 +171,7 @@ export function oneOf<const Word extends string>(
   return {
     json: { type: 'string', enum: words, description },
     read(value) {
-      const given = typeof value === 'object' ? undefined : String(value).toLowerCase();
+      const given = typeof value === 'object' ? undefined : String(value).trim().toLowerCase();
       return (
         words.find((word) => word.toLowerCase() === given) ?? refuse(`one of ${words.join(', ')}`)
       );

@@ -38,7 +38,7 @@ export function absenceOf(service: Configured, config: Config): string | undefin
   const { script, classname } = launchOf(service, config);
   return script !== undefined || isBuiltIn(classname)
     ? undefined
-    : `this build has no class ${classname}`;
+    : `this build has no class "${classname}"`;
 }
 
 export async function instantiate(

@@ -35,7 +35,9 @@ function loadKey(reading: Reading, path: string, entry: unknown): void {
   if (reading.isCut && entry.type === undefined) {
     return;
   }
-  const type = String(entry.type ?? 'volatile').toLowerCase();
+  const type = String(entry.type ?? 'volatile')
+    .trim()
+    .toLowerCase();
   if (type !== 'persistent' && type !== 'volatile') {
     complain(`${entry.key} in ${path} has the unknown type ${type}`);
   }

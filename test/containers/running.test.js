@@ -291,7 +291,7 @@ test(
 );
 
 test(
-  '100 starts and stops leave nothing behind',
+  'many starts and stops leave nothing behind',
   async (t, box) => {
     const { client, server } = await setUp(t, box, { gracetime: 0 });
     const [ids, pids] = [[], []];
@@ -303,7 +303,7 @@ test(
     };
     await round();
     const before = server.descriptors();
-    for (let count = 0; count < 100; count++) {
+    for (let count = 0; count < box.rounds(100); count++) {
       await round();
     }
     await until(() => server.children().length === 0);

@@ -1,4 +1,4 @@
-import { dictionary, quickJs, sample, test, until } from '../support/server.js';
+import { dictionary, instrumented, quickJs, sample, test, until } from '../support/server.js';
 
 const status = (client, callsign) => client.call(`Controller.1.status@${callsign}`);
 const changes = async (client) =>
@@ -81,7 +81,7 @@ test('a class that this build lacks is unavailable, and stays so', async (t, box
   t.match(await status(client, 'Web'), { state: 'Unavailable', locator: 'libWebKit.so' });
   t.match(await client.refusal('activate', { callsign: 'Web' }), {
     code: -31005,
-    message: 'no class WebKitBrowser',
+    message: 'no class "WebKitBrowser"',
   });
   t.equal(server.log.match(/Web:/g).length, 1, 'one log line');
 });
@@ -188,12 +188,15 @@ test('1,000 rounds of activation leave memory and descriptors flat', async (t, b
     }
     return { memory: server.memory('RssAnon'), descriptors: server.descriptors() };
   };
-  const [before, after] = [await rounds(200), await rounds(1000)];
+  const [before, after] = [
+    await rounds(instrumented ? 1 : 200),
+    await rounds(instrumented ? 50 : 1000),
+  ];
   t.comment(JSON.stringify({ before, after }));
   t.equal(after.descriptors, before.descriptors);
-  t.ok(after.memory - before.memory < (box.host === quickJs ? 200 : 12_000), 'kB of growth', {
-    skip: process.env.THUNDERLET_BUILD && 'a sanitizer holds freed memory back',
-  });
+  await t.test('memory', { skip: instrumented }, async (t) =>
+    t.ok(after.memory - before.memory < (box.host === quickJs ? 200 : 12_000), 'kB of growth'),
+  );
 });
 
 test('a call that waits for the next activation is not failed by the deactivation before it', async (t, box) => {

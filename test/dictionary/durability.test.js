@@ -7,7 +7,7 @@ const get = (client, key) => client.call('Dictionary.1.get', { path: '/', key })
 const keep = (client, key, value) =>
   client.call('Dictionary.1.set', { path: '/', key, value, type: 'PersistentKey' });
 
-test('no acknowledged write is lost over 100 SIGKILLs', async (t, box) => {
+test('no acknowledged write is lost over many SIGKILLs', async (t, box) => {
   // Values are large, so that kills also land while the journal is being folded in.
   const padding = ' '.repeat(3000);
   const keys = Array.from({ length: 48 }, (_, index) => `key ${index}`);
@@ -24,7 +24,7 @@ test('no acknowledged write is lost over 100 SIGKILLs', async (t, box) => {
     }
   };
   box.configure();
-  for (const delay of fc.sample(fc.noBias(fc.nat(40)), { seed: 4, numRuns: 100 })) {
+  for (const delay of fc.sample(fc.noBias(fc.nat(40)), { seed: 4, numRuns: box.rounds(100) })) {
     const server = await box.restart();
     const client = await server.connect();
     await verify(client);

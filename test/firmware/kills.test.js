@@ -4,14 +4,18 @@ import { completed, configure, connect, folder, selected, slotHash } from '../su
 import { noise, Origin, sha256 } from '../support/origin.js';
 import { isRunning, test, until } from '../support/server.js';
 
-test('SIGKILL at 50 points: the selected slot is whole, and the upgrade can be finished', async (t, box) => {
+test('SIGKILL at many points: the selected slot is whole, and the upgrade can be finished', async (t, box) => {
   const origin = await Origin.start(t);
   const whole = new Set([sha256('factory')]);
   const stages = {};
   const faults = [];
   box.write(`${folder}/slot-a.img`, 'factory');
   const start = async (round) => {
-    configure(box, { source: origin.url, streaming: round >= 30, cmdline: box.path('cmdline') });
+    configure(box, {
+      source: origin.url,
+      streaming: round >= box.rounds(30),
+      cmdline: box.path('cmdline'),
+    });
     const server = await box.restart();
     return { server, client: await connect(server) };
   };
@@ -36,7 +40,7 @@ test('SIGKILL at 50 points: the selected slot is whole, and the upgrade can be f
   const duration = performance.now() - began;
 
   for (const [round, share] of fc
-    .sample(fc.noBias(fc.nat(100)), { seed: 5, numRuns: 50 })
+    .sample(fc.noBias(fc.nat(100)), { seed: 5, numRuns: box.rounds(50) })
     .entries()) {
     if (round % 2 === 0) {
       box.write('cmdline', `thunderlet.slot=${await selected(client)}`);

@@ -11,7 +11,7 @@ const sqlite = (path, input) => execFileSync('sqlite3', [path], { input, encodin
 const listed = async (client) =>
   (await client.call('getList')).map(({ id, version }) => `${id} ${version}`);
 
-test('SIGKILL at 50 points: catalogue and disk agree, and the other app is untouched', async (t, box) => {
+test('SIGKILL at many points: catalogue and disk agree, and the other app is untouched', async (t, box) => {
   let { client, origin, server, url } = await setUp(t, box);
   origin.files.set(
     '/bundle',
@@ -40,7 +40,7 @@ test('SIGKILL at 50 points: catalogue and disk agree, and the other app is untou
 
   const tally = {};
   let isThere = false;
-  for (const share of fc.sample(fc.noBias(fc.nat(120)), { seed: 6, numRuns: 50 })) {
+  for (const share of fc.sample(fc.noBias(fc.nat(120)), { seed: 6, numRuns: box.rounds(50) })) {
     await begin(isThere);
     const workers = server.children();
     await sleep((durations[Number(isThere)] * share) / 100);

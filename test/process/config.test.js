@@ -25,7 +25,7 @@ test('plugins come from the main file and from configs', async (t, box) => {
   t.equal(await works(server, 'Backup'), -31043);
   t.strictSame(box.list('persistent'), ['Dictionary', 'Given', 'Old', 'org.rdk.Named']);
   t.strictSame(server.log.match(/^(warning|error).*/gm), [
-    'warning: Foreign: unavailable: this build has no class WebKitBrowser',
+    'warning: Foreign: unavailable: this build has no class "WebKitBrowser"',
   ]);
 });
 
@@ -134,4 +134,18 @@ test('files as people save them read like clean ones', async (t, box) => {
   const server = await box.restart();
   t.equal(await works(server, 'Kept'), true);
   t.strictSame(box.list('Zoë / x'), ['Kept']);
+});
+
+test('a stray character is named, and spaces around a word do no harm', async (t, box) => {
+  for (const [value, named] of [
+    ['NaN', '"N"'],
+    ['“80”', 'U+201C'],
+  ]) {
+    const { log } = await box.run(['-c', box.write('config.json', `{\n"port": ${value}}`)]);
+    t.match(log, `config.json:2: invalid symbol, at ${named}`);
+  }
+  const server = await box.start({
+    plugins: [{ classname: 'Dictionary', startmode: ' Activated ' }],
+  });
+  t.match(await (await server.connect()).call('status@Dictionary'), { state: 'Activated' });
 });

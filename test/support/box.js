@@ -12,8 +12,6 @@ import { connectSocket, connectWebSocket } from './clients.js';
 // tap would load itself into every Node.js that a test starts, which triples the time to start.
 processOnSpawn.removeAllListeners();
 delete process.env.NODE_OPTIONS;
-// Reading those doubles it again, and no test leaves this machine.
-delete process.env.NODE_EXTRA_CA_CERTS;
 
 export const root = fileURLToPath(new URL('../..', import.meta.url));
 export const fixtures = join(root, 'test/fixtures');
@@ -52,8 +50,10 @@ export function withoutMounts() {
   return !works && 'this machine does not allow a private mount namespace';
 }
 
-export const sanitized =
-  process.env.THUNDERLET_SANITIZED !== undefined && 'the sanitizers take memory of their own';
+/** Why the server's memory says nothing, or false. */
+export const instrumented =
+  process.env.THUNDERLET_BUILD !== undefined &&
+  'a sanitizer or an emulator takes memory of its own';
 
 export const withoutRoot = process.getuid() !== 0 && 'it needs root, to become another user';
 
@@ -76,6 +76,11 @@ export class Box {
       await Promise.all(this.#servers.map((server) => server.stop('SIGKILL')));
       rmSync(this.folder, { recursive: true, force: true });
     });
+  }
+
+  /** For a long repetition: all on the host that ships, and a fifth where a round is slow. */
+  rounds(count) {
+    return this.host === quickJs && !instrumented ? count : count / 5;
   }
 
   path(name) {

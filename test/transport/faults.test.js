@@ -2,7 +2,7 @@
 
 import { request } from '../support/clients.js';
 import { frame, opcodes, post, Raw } from '../support/raw.js';
-import { dictionary, quickJs, sample, sanitized, test, until } from '../support/server.js';
+import { dictionary, instrumented, quickJs, sample, test, until } from '../support/server.js';
 
 const peakKb = 24_000_000 / 1024;
 const huge = 64_000_000;
@@ -27,7 +27,9 @@ function fault(name, trouble, { limits, ...options } = {}) {
     t.strictSame([...answers, await bystander.call('Sample.1.level')], [40, 40], 'the bystander');
     if (box.host === quickJs) {
       const peak = server.memory('VmHWM');
-      t.ok(peak < peakKb, `the peak is ${peak} kB`, { skip: sanitized });
+      await t.test('the peak', { skip: instrumented }, async (t) =>
+        t.ok(peak < peakKb, `${peak} kB`),
+      );
     }
   });
 }

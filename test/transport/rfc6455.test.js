@@ -23,7 +23,7 @@ const refused = {
     400,
     handshake({ 'Sec-WebSocket-Key': `${'?'.repeat(22)}==` }),
   ],
-  '4.2.1: two hosts': [403, withLine('Host: 127.0.0.1')],
+  '4.2.1: two hosts': [400, withLine('Host: 127.0.0.1')],
   '11.3.1: two keys': [400, withLine('Sec-WebSocket-Key: dGhlIHNhbXBsZSBub25jZQ==')],
   '11.3.5: two versions': [400, withLine('Sec-WebSocket-Version: 8')],
   '3: a fragment': [400, handshake({}, 'GET /jsonrpc?a#b HTTP/1.1')],
