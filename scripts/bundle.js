@@ -94,6 +94,7 @@ const server = {
   mainFields: ['module', 'main'],
   // The default build of msgpackr generates code at run time.
   alias: { msgpackr: 'msgpackr/index-no-eval' },
+  inject: ['lib/rpc/text-codecs.ts'],
   splitting: true,
   metafile: true,
 };

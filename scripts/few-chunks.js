@@ -12,6 +12,7 @@ const commonFiles = [
   'lib/deadline.ts',
   'lib/files/json-file.ts',
   'lib/files/set-aside.ts',
+  'lib/rpc/text-codecs.ts',
   'lib/run-command.ts',
   'lib/services/local-instance.ts',
   'lib/turns.ts',

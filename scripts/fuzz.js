@@ -22,6 +22,8 @@ for (const target of chosen.length > 0 ? chosen : all) {
     `./fuzz-${target}`,
     [
       ...[`-max_total_time=${seconds}`, '-max_len=1024', '-timeout=10', '-detect_leaks=0'],
+      // With the engine's many features, weighing the inputs would take a fifth of the time.
+      '-entropic=0',
       ...['-verbosity=0', '-print_funcs=0', '-print_final_stats=1'],
       ...[`-dict=${sources}/words.dict`, corpus, ...seeds],
     ],

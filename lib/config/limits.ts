@@ -19,7 +19,7 @@ export const limitsShape = {
   subscriptions: limit(256, 1),
   namelength: limit(1024, 64),
   unsentbytes: limit(2 * mebibyte, kibibyte),
-  bufferedbytes: limit(12 * mebibyte, 64 * kibibyte),
+  bufferedbytes: limit(8 * mebibyte, 64 * kibibyte),
   handshakems: limit(10_000, 10),
   sendms: limit(30_000, 10),
   handlerms: limit(3000, 10),

@@ -2,6 +2,7 @@ import type { Files } from '../../bindings/files.ts';
 import type { Log } from '../log.ts';
 import { isObject, type Schema } from '../plugin/schema.ts';
 import { Turns } from '../turns.ts';
+import { refuseLaterFormat } from './format.ts';
 import { ContentError, readJsonFile } from './json-file.ts';
 import { setAside } from './set-aside.ts';
 
@@ -29,10 +30,7 @@ export class VersionedFile<Content extends object> {
   async read(): Promise<Content | undefined> {
     try {
       const file = await readJsonFile(this.path);
-      const found = isObject(file?.value) ? Number(file.value.version) : 0;
-      if (found > this.#version) {
-        throw new Error(`${this.path} has format ${found}; this release reads ${this.#version}`);
-      }
+      refuseLaterFormat(this.path, isObject(file?.value) && file.value.version, this.#version);
       return await file?.check(this.#schema.read);
     } catch (error) {
       if (!(error instanceof ContentError)) {

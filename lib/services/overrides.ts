@@ -2,6 +2,7 @@ import { files } from '../../bindings/files.ts';
 import { text } from '../../bindings/text.ts';
 import { configurationSchema } from '../config/plugin-entry.ts';
 import { messageOf } from '../errors.ts';
+import { refuseLaterFormat } from '../files/format.ts';
 import { ContentError, type JsonFile, largestJsonBytes, readJsonFile } from '../files/json-file.ts';
 import { folderOf } from '../files/paths.ts';
 import { setAside } from '../files/set-aside.ts';
@@ -98,11 +99,7 @@ export class Overrides {
   }
 
   #readOurs(file: JsonFile): Promise<[string, Override][]> {
-    if (isObject(file.value) && Number(file.value.version) > version) {
-      throw new Error(
-        `${file.path} has format ${file.value.version}; this release reads ${version}`,
-      );
-    }
+    refuseLaterFormat(file.path, isObject(file.value) && file.value.version, version);
     return file.check((value) => readAll(value, 'plugins'));
   }
 

@@ -1,5 +1,6 @@
 # This recipe has not been built. Beside it, put files/thunderlet.tar.gz: a checkout in which "npm ci"
-# has been run, in a folder named thunderlet and without build/.
+# has been run, in a folder named thunderlet and without build/. It needs the layers
+# meta-oe and meta-networking.
 
 SUMMARY = "A Thunder-compatible plugin runtime for low-memory set-top boxes"
 LICENSE = "Apache-2.0 & MIT"

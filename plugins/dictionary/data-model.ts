@@ -26,6 +26,10 @@ function listOf(list: unknown, place: string, { complain }: Reading): Iterable<u
   return [];
 }
 
+function asText(value: unknown): string {
+  return typeof value === 'string' ? value : JSON.stringify(value);
+}
+
 function loadKey(reading: Reading, path: string, entry: unknown): void {
   const { tree, complain } = reading;
   if (!isObject(entry) || !isName(entry.key)) {
@@ -35,16 +39,15 @@ function loadKey(reading: Reading, path: string, entry: unknown): void {
   if (reading.isCut && entry.type === undefined) {
     return;
   }
-  const type = String(entry.type ?? 'volatile')
+  const type = asText(entry.type ?? 'volatile')
     .trim()
     .toLowerCase();
   if (type !== 'persistent' && type !== 'volatile') {
     complain(`${entry.key} in ${path} has the unknown type ${type}`);
   }
-  // Thunder leaves an empty value out.
-  const value = entry.value ?? '';
   tree.put(path, entry.key, {
-    value: typeof value === 'string' ? value : JSON.stringify(value),
+    // Thunder leaves an empty value out.
+    value: asText(entry.value ?? ''),
     persistent: type !== 'volatile',
   });
 }

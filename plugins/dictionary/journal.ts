@@ -4,6 +4,7 @@
 import { text } from '../../bindings/text.ts';
 import type { Files } from '../../lib/api.ts';
 import type { Breathe } from '../../lib/deadline.ts';
+import { refuseLaterFormat } from '../../lib/files/format.ts';
 import { isObject } from '../../lib/plugin/schema.ts';
 import { Turns } from '../../lib/turns.ts';
 
@@ -71,12 +72,11 @@ export class Journal {
       await breathe();
       if (isChange(line)) {
         apply(line);
-      } else if (!isObject(line)) {
-        damaged += 1;
-      } else if (line.version === version) {
+      } else if (isObject(line) && line.version === version) {
         this.#preamble = '';
       } else {
-        throw new Error(`${this.path} has format ${line.version}; this release reads ${version}`);
+        refuseLaterFormat(this.path, isObject(line) && line.version, version);
+        damaged += 1;
       }
     }
     this.bytes = content.length;

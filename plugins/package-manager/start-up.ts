@@ -3,6 +3,7 @@
 import { type Database, openDatabase, type Statement } from '../../bindings/sqlite.ts';
 import type { Context } from '../../lib/api.ts';
 import { codeOf, messageOf } from '../../lib/errors.ts';
+import { refuseLaterFormat } from '../../lib/files/format.ts';
 import { setAside } from '../../lib/files/set-aside.ts';
 import { Catalogue, changes, type Entry, schema, schemaVersion } from './catalogue.ts';
 import type { Layout } from './layout.ts';
@@ -19,9 +20,7 @@ async function openChecked(
   const owned = context.own(database);
   try {
     const version = Number((await database.run([['PRAGMA user_version']]))[0]?.[0]);
-    if (version > schemaVersion) {
-      throw new Error(`${path} has format ${version}; this release reads ${schemaVersion}`);
-    }
+    refuseLaterFormat(path, version, schemaVersion);
     const verdict = String((await database.run([['PRAGMA quick_check(1)']]))[0]);
     const tables = Number(
       (await database.run([["SELECT count(*) FROM sqlite_master WHERE type = 'table'"]]))[0],

@@ -190,3 +190,14 @@ test('a store that fills its quota opens in a heap of four times that', async (t
     await server.stop();
   }
 });
+
+test('an object where a word or a number belongs stops no plugin', async (t, box) => {
+  const odd = { toString: 1 };
+  box.write(model, { dictionary: [{ key: 'k', value: 'kept', type: odd }] });
+  box.write('persistent/FirmwareControl/upgrade.json', { version: odd });
+  const server = await box.start({ plugins: [dictionary(), { classname: 'FirmwareControl' }] });
+  const client = await server.connect();
+  t.equal(await get(client, '/', 'k'), 'kept');
+  t.match(server.log, 'has the unknown type');
+  t.match(await client.call('status@FirmwareControl'), { state: 'Activated' });
+});

@@ -37,3 +37,20 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   uv_run(engine.loop, UV_RUN_DEFAULT);
   return 0;
 }
+
+extern "C" size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t room);
+
+// A changed byte seldom leaves JSON whole, so mostly the script changes a value instead.
+extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* data, size_t size, size_t room, unsigned seed) {
+  Engine& engine = fuzzEngine();
+  JSContext* const context = engine.context;
+  const Owned source(context, JS_NewStringLen(context, reinterpret_cast<char*>(data), size));
+  JSValue arguments[] = {source, JS_NewUint32(context, seed)};
+  const Owned mutate(context, engine.global("mutateStored"));
+  const Owned changed(context, JS_Call(context, mutate, JS_UNDEFINED, 2, arguments));
+  const Utf8 text(context, changed);
+  if (!JS_IsString(changed) || seed % 8 == 0 || text.view().size() > room) {
+    return LLVMFuzzerMutate(data, size, room);
+  }
+  return text.view().copy(reinterpret_cast<char*>(data), room);
+}

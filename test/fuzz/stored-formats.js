@@ -52,6 +52,47 @@ const readers = {
     (await readAcl(await readJsonFile('file'), log))('http://a')('Dictionary', ['get']),
 };
 
+const takeAnyText = ['dataModel', 'journal', 'bootState'];
+const oddValues = [
+  null,
+  true,
+  -1,
+  1.5,
+  1e300,
+  '',
+  '/',
+  '..',
+  '*',
+  '(',
+  '\0',
+  '\ud800',
+  [],
+  [null],
+  {},
+  { toString: 1 },
+];
+
+/** Gives undefined unless the source is a JSON object. */
+globalThis.mutateStored = (source, seed) => {
+  const places = [];
+  let root;
+  try {
+    root = JSON.parse(source, function (key, value) {
+      places.push([this, key, JSON.stringify(value)]);
+      return value;
+    });
+  } catch {}
+  if (places.length < 2 || root === undefined) {
+    return undefined;
+  }
+  const pick = (items, shift) => items[(seed >>> shift) % items.length];
+  const [owner, key] = pick(places.slice(0, -1), 3);
+  const [, otherKey, otherValue] = pick(places, 13);
+  const value = pick([pick(oddValues, 13), JSON.parse(otherValue), undefined], 22);
+  owner[pick([key, key, key, otherKey], 27)] = value;
+  return JSON.stringify(root);
+};
+
 globalThis.readStored = async (buffer) => {
   const bytes = new Uint8Array(buffer);
   Object.assign(files, {
@@ -59,7 +100,10 @@ globalThis.readStored = async (buffer) => {
     list: async () => ['Plugin.json'],
     ...{ exists: nothing, makeFolders: nothing, replace: nothing, remove: nothing },
   });
-  for (const [name, read] of Object.entries(readers)) {
+  const isJson = text.jsonParts(bytes) !== undefined;
+  // The others would only repeat the same slow refusal.
+  const chosen = Object.entries(readers).filter(([name]) => isJson || takeAnyText.includes(name));
+  for (const [name, read] of chosen) {
     try {
       await read(bytes);
     } catch (error) {
