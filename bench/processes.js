@@ -90,6 +90,12 @@ export function contextSwitches(pid) {
   return sum((counts ?? []).map(Number));
 }
 
+/** The machine's processor time so far, and how much of it a hypervisor gave to others. */
+export function machineTicks() {
+  const ticks = proc('stat').split(/\s+/, 9).slice(1).map(Number);
+  return { all: sum(ticks), stolen: ticks[7] ?? 0 };
+}
+
 /**
  * The process that listens on a TCP port of this machine, if we may know.
  * @param {number} port

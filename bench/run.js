@@ -15,7 +15,7 @@ import {
   median,
   printTable,
 } from './measure.js';
-import { contextSwitches, megabytes } from './processes.js';
+import { contextSwitches, machineTicks, megabytes } from './processes.js';
 import {
   call,
   freePort,
@@ -52,6 +52,7 @@ const idleSeconds = 10;
 
 console.log(`${cpus().length} x ${cpus()[0]?.model}, Node.js ${process.version}\n`);
 
+const began = machineTicks();
 const port = await freePort();
 const launches = [
   {
@@ -129,4 +130,7 @@ for (const server of servers) {
 await compare('1x1, 64 kB', servers, rounds, (server) =>
   measure(server, '1x1', seconds, { asked: large }),
 );
+const { all, stolen } = machineTicks();
+const share = figure((100 * (stolen - began.stolen)) / (all - began.all), 1);
+console.log(`A hypervisor took ${share}% of the processors' time during this run.`);
 process.exit();

@@ -39,6 +39,7 @@ for (const architecture of chosen.length > 0 ? chosen : Object.keys(targets)) {
     ],
     ...[`-DTRIPLET=${triplet}`, `-DCMAKE_SYSROOT=${sysroot}`, '-DCMAKE_INSTALL_PREFIX=/usr'],
     ...[`-DQUICKJS_SOURCE_DIR=${quickJsSource()}`, '-DTHUNDERLET_TOOLS=OFF'],
+    `-DTHUNDERLET_WITHOUT=${process.env.THUNDERLET_WITHOUT ?? ''}`,
   ]);
   run('cmake', ['--build', folder]);
   rmSync(stage, { recursive: true, force: true });

@@ -6,6 +6,7 @@ namespace thunderlet {
 namespace {
 
 constexpr uint64_t kLingerMs = 2000;
+constexpr size_t kConnectionsAtOnce = 8;
 // While calls are held back, this much more is read, so that a hang-up is usually still seen.
 constexpr size_t kBacklogBytes = 64 * 1024;
 
@@ -34,15 +35,17 @@ Connection::~Connection() {
   server_.bufferedBytes_ -= accountedBytes_;
 }
 
-// Replies wait until every ready connection has been read. Sending them in one go wakes the
-// clients less often, which is a fifth of the cost of a call.
+// Replies wait until several ready connections have been read. Sending them in one go wakes the
+// clients less often, which is a fifth of the cost of a call; waiting for all would leave the
+// clients idle meanwhile.
 void Connection::ready(int events) {
   if ((events & UV_READABLE) != 0 && wantsInput()) {
     read();
   }
   schedule();
   account();
-  if (server_.bufferedBytes_ > limits_.bufferedBytes) {
+  if (server_.scheduled_.size() >= kConnectionsAtOnce ||
+      server_.bufferedBytes_ > limits_.bufferedBytes) {
     // This may destroy the connection.
     server_.serveScheduled();
   }

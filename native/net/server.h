@@ -15,7 +15,7 @@ namespace thunderlet {
 
 class Connection;
 
-// Listens, owns the connections, and writes what they have to send once a turn of the loop.
+// Listens, owns the connections, and writes what they have to send at least once a turn.
 // Everything runs on the loop's thread. A connection is destroyed only from the server's own
 // turn, so one that the application is told about outlives that call.
 class Server {
