@@ -34,6 +34,8 @@ interface Subscription {
   readonly handler: (payload: never) => void;
   /** The server has it, or is being asked to. */
   stands?: boolean;
+  /** The plugin has been activated since `register` was sent, so a refusal is out of date. */
+  isOvertaken?: boolean;
 }
 
 const watcherId = 'states';
@@ -145,8 +147,12 @@ export class Client {
 
   async #register(id: string, subscription: Subscription, options?: CallOptions): Promise<void> {
     subscription.stands = true;
+    subscription.isOvertaken = false;
     await this.#ask('register', id, subscription, options).catch((error) => {
       subscription.stands = false;
+      if (subscription.isOvertaken && this.#subscriptions.has(id)) {
+        return this.#register(id, subscription, options);
+      }
       throw error;
     });
   }
@@ -156,6 +162,7 @@ export class Client {
     for (const [id, subscription] of this.#subscriptions) {
       if (callsign === undefined || callsign === callsignOf(subscription.event)) {
         subscription.stands &&= isActive && callsign !== undefined;
+        subscription.isOvertaken = subscription.stands;
         if (isActive && !subscription.stands) {
           this.#register(id, subscription).catch(() => undefined);
         }

@@ -76,3 +76,19 @@ test('a call ends by its timeout, its signal or the link, and a silent box is no
   client.close();
   await t.rejects(client.call('Sample.1.level'), { name: 'ERROR_CONNECTION_CLOSED' });
 });
+
+test('a refusal that is read together with the activation does not lose the subscription', async (t, box) => {
+  const server = await box.start({ plugins: [sample({}, { startmode: 'Deactivated' })] });
+  const client = open(t, server.url(''));
+  await client.call('Controller.1.status');
+  const heard = [];
+  const both = [
+    client.on('Sample.1.changed', ({ level }) => heard.push(level)),
+    client.call('Controller.1.activate', { callsign: 'Sample' }),
+  ];
+  // Reads nothing for a second.
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000);
+  await Promise.all(both);
+  await client.call('Sample.1.level', 7);
+  t.strictSame(heard, [7]);
+});

@@ -1,0 +1,36 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { instrumented, quickJs, test } from '../support/server.js';
+
+const classes = [
+  'AudioInput',
+  'Containers',
+  'Dictionary',
+  'FirmwareControl',
+  'PackageManager',
+  'Provisioning',
+  'SecurityAgent',
+];
+
+test(
+  'an idle server does not wake, even with a client connected',
+  async (t, box) => {
+    const server = await box.start({ plugins: classes.map((classname) => ({ classname })) });
+    await (await server.connectSocket()).call('register', { event: 'statechange', id: 'me' });
+    const threads = `/proc/${server.pid}/task`;
+    const switches = () =>
+      readdirSync(threads)
+        .flatMap((id) => readFileSync(`${threads}/${id}/status`, 'utf8').match(/ctxt_switches.*/g))
+        .join();
+    // Start-up leaves a little work behind, so the first span need not be still.
+    let isStill = false;
+    for (let span = 0; span < 3 && !isStill; span++) {
+      const before = switches();
+      await sleep(2500);
+      isStill = switches() === before;
+    }
+    t.ok(isStill);
+    t.strictSame(server.children(), []);
+  },
+  { only: [quickJs], skip: instrumented },
+);
