@@ -9,8 +9,11 @@ import { debianPackages } from './set-up.js';
 import { fail } from './shell.js';
 import { runTap } from './tap.js';
 
-compile(debianPackages.test);
 const build = buildSanitized('sanitized');
+if (process.argv.includes('--build-only')) {
+  process.exit(0);
+}
+compile(debianPackages.test);
 
 // In files, because a test may not notice that a worker died. Some servers run as another user.
 const reports = mkdtempSync(join(tmpdir(), 'thunderlet-reports-'));
@@ -22,7 +25,7 @@ const passed = runTap([...excluded, ...process.argv.slice(2)], {
   THUNDERLET_HOST: 'QuickJS',
   THUNDERLET_BUILD: build,
   // The host ends without taking the engine down, so everything would count as a leak.
-  ASAN_OPTIONS: `detect_leaks=0:log_path=${reports}/report`,
+  ASAN_OPTIONS: `detect_leaks=0:malloc_context_size=8:log_path=${reports}/report`,
   UBSAN_OPTIONS: `print_stacktrace=1:log_path=${reports}/report`,
 });
 const found = readdirSync(reports).map((name) => readFileSync(join(reports, name), 'utf8'));

@@ -37,6 +37,9 @@ test('no acknowledged write is lost over many SIGKILLs', async (t, box) => {
       }
     });
     const ended = Promise.allSettled(writers);
+    // On a slow machine the delay alone might end before any write does.
+    const earlier = counter;
+    await until(() => counter > earlier + 8);
     await sleep(delay);
     await server.stop('SIGKILL');
     await ended;
