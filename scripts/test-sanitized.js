@@ -9,11 +9,8 @@ import { debianPackages } from './set-up.js';
 import { fail } from './shell.js';
 import { runTap } from './tap.js';
 
-const build = buildSanitized('sanitized');
-if (process.argv.includes('--build-only')) {
-  process.exit(0);
-}
 compile(debianPackages.test);
+const build = buildSanitized('sanitized');
 
 // In files, because a test may not notice that a worker died. Some servers run as another user.
 const reports = mkdtempSync(join(tmpdir(), 'thunderlet-reports-'));

@@ -45,7 +45,7 @@ async function install(name, parameters, more) {
 async function serve(folder, commands, more) {
   const script = `ip link set lo up; mkdir -p "$0/root/tmp" "$0/root$0"
     mount --bind "$0" "$0/root$0"; mount --rbind "$0/root/tmp" /tmp; cd "$1"
-    npx thunderlet 2> log &
+    : > log; npx thunderlet 2> log &
     until grep -q 'info: ready' log; do kill -0 $! || { cat log >&2; exit 1; }; sleep 0.1; done
     curl -s 127.0.0.1:9998/jsonrpc -d '{"id":1,"method":"Dictionary.1.set","params":{"path":"/","key":"k","value":"v"}}'
     npx thunderlet call Dictionary.1.get path=/ key=k --json
