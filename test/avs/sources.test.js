@@ -108,7 +108,8 @@ test("PortAudio captures and plays, through ALSA's file device", async (t, box) 
     t,
     box,
     { audiosource: 'PORTAUDIO', audiooutput: undefined },
-    { env: { HOME: box.folder } },
+    // ALSA's many short complaints can fill a socket, and the server drops a line that would block.
+    { env: { HOME: box.folder }, wrapper: ['bash', '-c', 'exec "$@" 2> >(cat >&2)', '-'] },
   );
   await user.call('record', true);
   assistant.send('transcribe');

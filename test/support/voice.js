@@ -167,10 +167,10 @@ export async function connectAssistant(t, server, localAddress) {
 
 export const audioOf = (events) => Buffer.concat(events.map(({ payload }) => payload));
 
-export async function startSatellite(t, box, more, { input, env } = {}) {
+export async function startSatellite(t, box, more, { input, ...options } = {}) {
   const server = await box.start(
     voicePlugins(box, { backend: 'wyoming', wyoming: '127.0.0.1:0', ...more }, input),
-    { env },
+    options,
   );
   const [user, assistant] = [await connectUser(server), await connectAssistant(t, server)];
   assistant.send('run-satellite');
