@@ -5,6 +5,8 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { root } from '../scripts/shell.js';
+import { allButAvs } from '../test/support/classes.js';
+import { freePort } from '../test/support/free-port.js';
 import { compare } from './compare.js';
 import {
   entry,
@@ -16,15 +18,7 @@ import {
   printTable,
 } from './measure.js';
 import { contextSwitches, machineTicks, megabytes } from './processes.js';
-import {
-  call,
-  freePort,
-  peer,
-  start,
-  startThunderlet,
-  thunderletCommand,
-  urlOf,
-} from './servers.js';
+import { call, peer, start, startThunderlet, thunderletCommand, urlOf } from './servers.js';
 
 const { values: options } = parseArgs({
   options: {
@@ -39,15 +33,6 @@ const peers = options.peer.map((address, index) => ({
   url: urlOf(address),
   command: options['peer-command'][index]?.split(' '),
 }));
-const allButAvs = [
-  'AudioInput',
-  'Containers',
-  'Dictionary',
-  'FirmwareControl',
-  'PackageManager',
-  'Provisioning',
-  'SecurityAgent',
-];
 const idleSeconds = 10;
 
 console.log(`${cpus().length} x ${cpus()[0]?.model}, Node.js ${process.version}\n`);

@@ -25,7 +25,7 @@ function digestOfSources() {
 }
 
 /** Those of other sources would not fit the JavaScript beside them. */
-export function removeStalePrebuilds() {
+function removeStalePrebuilds() {
   const wanted = digestOfSources();
   for (const name of existsSync(prebuilds) ? readdirSync(prebuilds) : []) {
     const stamp = join(prebuilds, name, stampName);
@@ -49,4 +49,10 @@ export function stockPrebuilds(processor, built, strip = 'strip') {
     run(strip, ['-o', join(folder, name), join(built, name)]);
   }
   writeFileSync(join(folder, stampName), digestOfSources());
+}
+
+/** Brings prebuilds/ up to date with this machine's build, for `npm pack`. */
+export function stockOwnPrebuilds() {
+  removeStalePrebuilds();
+  stockPrebuilds(process.arch, join(root, 'build/Release'));
 }

@@ -79,7 +79,7 @@ function register(scope: Scope): Endpoint {
       declared?.names[0] ?? interest.event,
       topic,
     );
-    if (!scope.dialect.sendsCurrentStates && service.callsign === 'Controller') {
+    if (!scope.dialect.sendsCurrentStates(service.callsign)) {
       return undefined;
     }
     const replay = (payloads: unknown[]) => {

@@ -14,7 +14,7 @@ export class UnknownCallsign extends RpcError {
 
 export interface Dialect {
   /** Whether a new subscriber is first sent how things stand. */
-  readonly sendsCurrentStates: boolean;
+  sendsCurrentStates(callsign: string): boolean;
   code(error: RpcError): number;
   result(callsign: string, method: string): Reshape | undefined;
   event(callsign: string, event: string): Reshape | undefined;
@@ -31,7 +31,7 @@ export const commonCodes: Codes = {
 const codes5: Codes = { ...commonCodes, ERROR_INVALID_PARAMETER: -32602 };
 
 const thunder5: Dialect = {
-  sendsCurrentStates: true,
+  sendsCurrentStates: () => true,
   code: ({ name }) => codes5[name] ?? -31000 - errorNumbers[name],
   result: () => undefined,
   event: () => undefined,
@@ -77,7 +77,7 @@ const all44: Reshape = (value) => {
 };
 
 const thunder44: Dialect = {
-  sendsCurrentStates: false,
+  sendsCurrentStates: (callsign) => callsign !== 'Controller',
   code(error) {
     const number: number = errorNumbers[error.name];
     const plain = number < 1000 ? number : -31000 - number;

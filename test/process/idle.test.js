@@ -1,21 +1,12 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { allButAvs } from '../support/classes.js';
 import { instrumented, quickJs, test } from '../support/server.js';
-
-const classes = [
-  'AudioInput',
-  'Containers',
-  'Dictionary',
-  'FirmwareControl',
-  'PackageManager',
-  'Provisioning',
-  'SecurityAgent',
-];
 
 test(
   'an idle server does not wake, even with a client connected',
   async (t, box) => {
-    const server = await box.start({ plugins: classes.map((classname) => ({ classname })) });
+    const server = await box.start({ plugins: allButAvs.map((classname) => ({ classname })) });
     await (await server.connectSocket()).call('register', { event: 'statechange', id: 'me' });
     const threads = `/proc/${server.pid}/task`;
     const switches = () =>

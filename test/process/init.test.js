@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { connectSocket, connectWebSocket } from '../support/clients.js';
-import { freePort } from '../support/examples.js';
+import { freePort } from '../support/free-port.js';
 import {
   build,
   dictionary,

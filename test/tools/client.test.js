@@ -1,5 +1,5 @@
 import { connect } from 'thunderlet/client';
-import { freePort } from '../support/examples.js';
+import { freePort } from '../support/free-port.js';
 import { sample, test, until } from '../support/server.js';
 
 function open(t, address, options) {

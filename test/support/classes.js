@@ -1,0 +1,10 @@
+/** The classes that the targets for an idle server are set with. */
+export const allButAvs = [
+  'AudioInput',
+  'Containers',
+  'Dictionary',
+  'FirmwareControl',
+  'PackageManager',
+  'Provisioning',
+  'SecurityAgent',
+];
