@@ -1,5 +1,6 @@
 // The floor: the least that a server can do. It counts WebSocket frames and sends a fixed reply for
-// each, with one read and one write a wake-up. It reads no JSON, and trusts its one client.
+// each, with one read and one write a wake-up. A call at the path /emit also sends a fixed event to
+// those who came to /listen. It reads no JSON, and trusts its one client.
 
 #include <arpa/inet.h>
 #include <netinet/tcp.h>
@@ -15,15 +16,23 @@ static const char kAccept[] =
     "HTTP/1.1 101 Switching Protocols\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
     "Sec-WebSocket-Accept: s3pPLMBiTxaQ9kYGzzhZRbK+xOo=\r\n\r\n";
 static const char kReply[] = "\x81\x29{\"jsonrpc\":\"2.0\",\"id\":1,\"result\":\"en-GB\"}";
+static const char kEvent[] =
+    "\x81\x5b{\"jsonrpc\":\"2.0\",\"method\":\"s50.modified\","
+    "\"params\":{\"key\":\"clock\",\"value\":\"10000000000000\"}}";
 
+enum { kMostListeners = 1024 };
 enum { kReadBytes = 16 * 1024, kFrameHeaderBytes = 6, kReplyBytes = sizeof kReply - 1 };
 
 struct Peer {
   int socket;
   int upgraded;
+  int emits;
   size_t size;
   unsigned char input[kReadBytes];
 };
+
+static int listeners[kMostListeners];
+static int listenerCount;
 
 // Returns 0 when the connection is over. A call must be shorter than 126 bytes.
 static int serve(struct Peer* peer) {
@@ -34,7 +43,16 @@ static int serve(struct Peer* peer) {
   }
   if (!peer->upgraded) {
     peer->upgraded = 1;
+    peer->emits = memcmp(peer->input, "GET /emit", 9) == 0;
+    if (peer->emits) {
+      listenerCount = 0;
+    } else if (memcmp(peer->input, "GET /listen", 11) == 0 && listenerCount < kMostListeners) {
+      listeners[listenerCount++] = peer->socket;
+    }
     return send(peer->socket, kAccept, sizeof kAccept - 1, MSG_NOSIGNAL) > 0;
+  }
+  for (int index = 0; peer->emits && index < listenerCount; ++index) {
+    send(listeners[index], kEvent, sizeof kEvent - 1, MSG_NOSIGNAL);
   }
   peer->size += count;
   size_t used = 0;

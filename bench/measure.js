@@ -67,7 +67,13 @@ export function measure(server, shape, seconds, { way, asked = entry } = {}) {
  * @param {number} seconds
  */
 export function measureEvents(server, subscribers, seconds) {
-  return loadServer(server, ['events', placeOf(server.url), String(subscribers), String(seconds)]);
+  return loadServer(server, [
+    'events',
+    placeOf(server.url),
+    server.isFloor ? 'fixed' : 'json',
+    String(subscribers),
+    String(seconds),
+  ]);
 }
 
 /**

@@ -100,7 +100,7 @@ printTable([
   ]),
 ]);
 
-await compare('An event to 100', [...ours, ...others], rounds, (server) =>
+await compare('An event to 100', [...ours, ...others, floor], rounds, (server) =>
   measureEvents(server, 100, seconds),
 );
 for (const way of /** @type {const} */ (['unix', 'msgpack'])) {

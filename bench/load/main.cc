@@ -8,7 +8,7 @@ namespace {
 
 constexpr char kUsage[] = R"(usage:
   bench-load calls PLACE json|msgpack|fixed CONNECTIONS IN_FLIGHT SECONDS TAIL RESULT
-  bench-load events PLACE SUBSCRIBERS SECONDS
+  bench-load events PLACE json|fixed SUBSCRIBERS SECONDS
   bench-load launch PLACE PROGRAM [ARGUMENT...]
 PLACE is ADDRESS:PORT/PATH or a Unix socket. TAIL is the call after its id, and RESULT the
 result that is due, both in base64.)";
