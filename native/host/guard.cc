@@ -16,11 +16,10 @@ namespace {
 constexpr size_t kReserveBytes = 2 * 1024 * 1024;
 
 // Not a member: QuickJS asks for a block's size without saying whose it is.
-SmallBlocks smallBlocks;
+SmallBlocks small;
 
 inline size_t blockSize(const void* block) {
-  return smallBlocks.owns(block) ? smallBlocks.sizeOf(block)
-                                 : malloc_usable_size(const_cast<void*>(block));
+  return small.owns(block) ? small.sizeOf(block) : malloc_usable_size(const_cast<void*>(block));
 }
 
 inline void* newBlock(size_t size) {
@@ -28,23 +27,23 @@ inline void* newBlock(size_t size) {
   // ASan sees only what malloc gives.
   return malloc(size);
 #else
-  void* const block = smallBlocks.allocate(size);
+  void* const block = small.allocate(size);
   return block != nullptr ? block : malloc(size);
 #endif
 }
 
 void* resizeBlock(void* block, size_t size) {
-  if (!smallBlocks.owns(block)) {
+  if (!small.owns(block)) {
     return realloc(block, size);
   }
-  const size_t before = smallBlocks.sizeOf(block);
+  const size_t before = small.sizeOf(block);
   if (size <= before && size > before / 2) {
     return block;
   }
   void* const moved = newBlock(size);
   if (moved != nullptr) {
     std::memcpy(moved, block, std::min(size, before));
-    smallBlocks.release(block);
+    small.release(block);
   }
   return moved;
 }
@@ -79,7 +78,20 @@ void Guard::setLimits(JSContext* context, size_t heapBytes, uint32_t runMs) {
 
 void* Guard::allocate(JSMallocState* state, size_t size) {
   Guard& self = *static_cast<Guard*>(state->opaque);
-  return size > 0 && self.allows(size) ? self.counted(state, newBlock(size), 0) : nullptr;
+#ifndef THUNDERLET_SANITIZE
+  // Nearly every block goes this way, which calls nothing.
+  if (self.used_ + size <= self.collectAt_) {
+    if (void* const block = small.takeOpen(size)) {
+      self.used_ = state->malloc_size += SmallBlocks::rounded(size);
+      return block;
+    }
+  }
+#endif
+  return self.allocateSlowly(state, size);
+}
+
+[[gnu::noinline]] void* Guard::allocateSlowly(JSMallocState* state, size_t size) {
+  return size > 0 && allows(size) ? counted(state, newBlock(size), 0) : nullptr;
 }
 
 void* Guard::reallocate(JSMallocState* state, void* block, size_t size) {
@@ -106,14 +118,26 @@ void* Guard::counted(JSMallocState* state, void* block, size_t sizeBefore) {
 }
 
 void Guard::release(JSMallocState* state, void* block) {
+  if (!small.owns(block)) {
+    return releaseLarge(state, block);
+  }
+  static_cast<Guard*>(state->opaque)->used_ = state->malloc_size -= small.sizeOf(block);
+  small.release(block);
+}
+
+[[gnu::noinline]] void Guard::releaseLarge(JSMallocState* state, void* block) {
   if (block != nullptr) {
-    static_cast<Guard*>(state->opaque)->used_ = state->malloc_size -= blockSize(block);
-    smallBlocks.owns(block) ? smallBlocks.release(block) : free(block);
+    static_cast<Guard*>(state->opaque)->used_ = state->malloc_size -= malloc_usable_size(block);
+    free(block);
   }
 }
 
+SmallBlocks& Guard::smallBlocks() {
+  return small;
+}
+
 void Guard::trim() {
-  smallBlocks.trim();
+  small.trim();
 #ifdef __GLIBC__
   malloc_trim(0);
 #endif

@@ -8,6 +8,8 @@
 
 namespace thunderlet {
 
+class SmallBlocks;
+
 // Stops scripts that take too much of the heap or of the processor. It supplies the runtime's
 // allocator and interrupt handler. A run is one call from the loop into a script, or one round of
 // promise jobs.
@@ -18,6 +20,9 @@ class Guard {
 
   // 0 lifts a limit.
   void setLimits(JSContext* context, size_t heapBytes, uint32_t runMs);
+
+  // The process has one.
+  static SmallBlocks& smallBlocks();
 
   // Hands free pages back to the system.
   static void trim();
@@ -57,6 +62,8 @@ class Guard {
   static void* allocate(JSMallocState* state, size_t size);
   static void* reallocate(JSMallocState* state, void* block, size_t size);
   static void release(JSMallocState* state, void* block);
+  static void releaseLarge(JSMallocState* state, void* block);
+  void* allocateSlowly(JSMallocState* state, size_t size);
   void* counted(JSMallocState* state, void* block, size_t sizeBefore);
   bool allows(size_t growth) { return used_ + growth <= collectAt_ || grants(growth); }
   bool grants(size_t growth);

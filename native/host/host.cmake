@@ -24,7 +24,7 @@ add_custom_command(OUTPUT bytecode.cc
 file(GLOB NAPI_SOURCES CONFIGURE_DEPENDS native/host/napi/*.cc)
 add_library(host OBJECT
   native/host/engine.cc native/host/guard.cc native/host/host-object.cc native/host/json.cc
-  native/host/modules.cc native/host/small-blocks.cc
+  native/host/modules.cc native/host/small-blocks.cc native/host/warm-up.cc
   ${NAPI_SOURCES} ${PROJECT_BINARY_DIR}/bytecode.cc)
 target_link_libraries(host PUBLIC options quickjs
   -Wl,--whole-archive ${UV_LIBRARY} -Wl,--no-whole-archive Threads::Threads ${CMAKE_DL_LIBS})

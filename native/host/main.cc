@@ -6,10 +6,12 @@
 #include <cstdio>
 #include <cstdlib>
 #include <exception>
+#include <optional>
 
 #include "native/host/engine.h"
 #include "native/host/host-object.h"
 #include "native/host/modules.h"
+#include "native/host/warm-up.h"
 
 namespace {
 
@@ -31,6 +33,7 @@ int main(int count, char** arguments) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   try {
+    std::optional<WarmUp> warmUp(std::in_place);
     Engine& engine = *new Engine(uv_default_loop());
     installModuleLoader(engine.runtime);
     engine.runTurn([&] {
@@ -38,6 +41,7 @@ int main(int count, char** arguments) {
       // A failure rejects the promise, which the engine reports.
       JS_FreeValue(engine.context, JS_LoadModule(engine.context, "", "thunderlet:/main.js"));
     });
+    warmUp.reset();
     uv_run(engine.loop, UV_RUN_DEFAULT);
     return EXIT_SUCCESS;
   } catch (const std::exception& error) {

@@ -5,35 +5,43 @@
 
 namespace thunderlet {
 
-bool SmallBlocks::grow() {
-  constexpr size_t kStepPages = 16;
+std::string_view SmallBlocks::extend(size_t pages) {
   // With larger pages than ours nothing could be handed back, so malloc does better.
   if (!std::exchange(reserved_, true) && sysconf(_SC_PAGESIZE) == kPageBytes) {
     void* const region =
         mmap(nullptr, kPages * kPageBytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     region_ = region == MAP_FAILED ? nullptr : static_cast<char*>(region);
   }
-  if (region_ == nullptr || pageCount_ == kPages) {
-    return false;
+  if (region_ == nullptr || pages > kPages - pageCount_) {
+    return {};
   }
-  char* const step = region_ + pageCount_ * kPageBytes;
-  if (mprotect(step, kStepPages * kPageBytes, PROT_READ | PROT_WRITE) != 0) {
-    return false;
+  char* const added = region_ + pageCount_ * kPageBytes;
+  if (mprotect(added, pages * kPageBytes, PROT_READ | PROT_WRITE) != 0) {
+    return {};
   }
-#ifdef MADV_POPULATE_WRITE
-  // One call is cheaper than a fault for each page.
-  madvise(step, kStepPages * kPageBytes, MADV_POPULATE_WRITE);
-#endif
-  pageCount_ += kStepPages;
-  for (emptyCount_ = 0; emptyCount_ < kStepPages; ++emptyCount_) {
-    link(pages_[pageCount_ - 1 - emptyCount_], empty_);
+  pageCount_ += pages;
+  emptyCount_ += pages;
+  for (size_t index = 1; index <= pages; ++index) {
+    link(pages_[pageCount_ - index], empty_);
   }
-  return true;
+  return {added, pages * kPageBytes};
 }
 
-SmallBlocks::Page* SmallBlocks::addPage(size_t sizeClass) {
-  if (empty_ == nullptr && returned_ == nullptr && !grow()) {
-    return nullptr;
+void SmallBlocks::populate([[maybe_unused]] std::string_view memory) {
+#ifdef MADV_POPULATE_WRITE
+  if (!memory.empty()) {
+    madvise(const_cast<char*>(memory.data()), memory.size(), MADV_POPULATE_WRITE);
+  }
+#endif
+}
+
+void SmallBlocks::addPage(size_t sizeClass) {
+  constexpr size_t kStepPages = 16;
+  if (empty_ == nullptr && returned_ == nullptr) {
+    populate(extend(kStepPages));
+    if (empty_ == nullptr) {
+      return;
+    }
   }
   emptyCount_ -= empty_ != nullptr ? 1 : 0;
   Page*& list = empty_ != nullptr ? empty_ : returned_;
@@ -46,7 +54,6 @@ SmallBlocks::Page* SmallBlocks::addPage(size_t sizeClass) {
     page.free = new (addressOf(page) + (count - 1) * size) FreeBlock{page.free};
   }
   link(page, open_[sizeClass]);
-  return &page;
 }
 
 void SmallBlocks::retire(Page& page) {

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <new>
+#include <string_view>
 #include <utility>
 
 namespace thunderlet {
@@ -13,11 +14,15 @@ class SmallBlocks {
  public:
   // Null if the block is too large or the region is full; malloc then serves.
   void* allocate(size_t size) {
-    if (size > kLargest) {
-      return nullptr;
+    if (size <= kLargest && open_[classOf(size)] == nullptr) {
+      addPage(classOf(size));
     }
-    const size_t sizeClass = (size + kGrain - 1) / kGrain;
-    Page* const page = open_[sizeClass] != nullptr ? open_[sizeClass] : addPage(sizeClass);
+    return takeOpen(size);
+  }
+
+  // As allocate(), but also null if it would need a new page.
+  void* takeOpen(size_t size) {
+    Page* const page = size <= kLargest ? open_[classOf(size)] : nullptr;
     if (page == nullptr) {
       return nullptr;
     }
@@ -25,11 +30,12 @@ class SmallBlocks {
     page->free = block->next;
     ++page->used;
     if (page->free == nullptr) {
-      unlink(*page, open_[sizeClass]);
+      unlink(*page, open_[classOf(size)]);
     }
     return block;
   }
 
+  static size_t rounded(size_t size) { return classOf(size) * kGrain; }
   bool owns(const void* block) const { return offsetOf(block) < pageCount_ * kPageBytes; }
   size_t sizeOf(const void* block) const {
     return pages_[offsetOf(block) / kPageBytes].sizeClass * kGrain;
@@ -50,6 +56,11 @@ class SmallBlocks {
   // Hands the empty pages back to the system.
   void trim();
 
+  // Adds empty pages, and gives their memory; nothing if there is no more.
+  std::string_view extend(size_t pages);
+  // Maps that memory now: one call is cheaper than a fault for each page. Any thread may.
+  static void populate(std::string_view memory);
+
  private:
   static constexpr size_t kGrain = 8;
   static constexpr size_t kLargest = 256;
@@ -67,6 +78,8 @@ class SmallBlocks {
     uint16_t sizeClass;
     uint16_t used;
   };
+
+  static size_t classOf(size_t size) { return (size + kGrain - 1) / kGrain; }
 
   static void link(Page& page, Page*& list) {
     page.previous = nullptr;
@@ -88,8 +101,7 @@ class SmallBlocks {
   }
   char* addressOf(const Page& page) const { return region_ + (&page - pages_) * kPageBytes; }
 
-  bool grow();
-  Page* addPage(size_t sizeClass);
+  void addPage(size_t sizeClass);
   void retire(Page& page);
 
   bool reserved_ = false;
