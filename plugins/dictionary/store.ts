@@ -3,7 +3,7 @@ import { messageOf } from '../../lib/errors.ts';
 import { Disk } from './disk.ts';
 import type { Change } from './journal.ts';
 import { canonicalPath, checkDepth, checkKey } from './names.ts';
-import { Tree } from './tree.ts';
+import { type Entry, Tree } from './tree.ts';
 
 interface Options {
   readonly file: string;
@@ -63,24 +63,30 @@ export class Store {
     if (!this.#namespaces.has(path)) {
       checkDepth(path);
     }
-    return this.#inTurn(path, key, () => {
-      const old = this.#tree.find(path, key);
-      const entry = { value, persistent: persistent ?? old?.persistent ?? false };
-      if (old?.value === value && old.persistent === entry.persistent) {
-        return undefined;
-      }
-      const growth = this.#checkQuota(this.#tree.growth(path, key, entry));
-      const apply = () => {
-        this.#tree.put(path, key, entry);
-        if (old?.value !== value) {
-          this.#options.changed(path, key, value);
-        }
-      };
-      if (entry.persistent) {
-        return this.#commit([path, key, value], growth, apply);
-      }
-      return old?.persistent ? this.#commit([path, key], growth, apply) : apply();
-    });
+    return this.#inTurn(path, key, () => this.#write(path, key, value, persistent));
+  }
+
+  #write(path: string, key: string, value: string, persistent: boolean | undefined): Answer<void> {
+    const old = this.#tree.find(path, key);
+    const entry = { value, persistent: persistent ?? old?.persistent ?? false };
+    if (old?.value === value && old.persistent === entry.persistent) {
+      return undefined;
+    }
+    const growth = this.#tree.growth(path, key, entry, old);
+    const promised = this.#checkQuota(growth);
+    if (!entry.persistent && !old?.persistent) {
+      return this.#apply(path, key, entry, old, growth);
+    }
+    const change: Change = entry.persistent ? [path, key, value] : [path, key];
+    // Meanwhile other keys may make or remove its namespaces, so the growth is found anew.
+    return this.#commit(change, promised, () => this.#apply(path, key, entry, old));
+  }
+
+  #apply(path: string, key: string, entry: Entry, old: Entry | undefined, growth?: number): void {
+    this.#tree.put(path, key, entry, growth);
+    if (old?.value !== entry.value) {
+      this.#options.changed(path, key, entry.value);
+    }
   }
 
   remove(given: string, key: string): Answer<void> {

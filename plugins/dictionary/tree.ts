@@ -40,8 +40,7 @@ export class Tree {
   }
 
   /** By how much `put` would change `bytes`. */
-  growth(path: string, key: string, entry: Entry): number {
-    const old = this.find(path, key);
+  growth(path: string, key: string, entry: Entry, old = this.find(path, key)): number {
     if (old) {
       return text.escapedLength(entry.value) - text.escapedLength(old.value);
     }
@@ -52,8 +51,8 @@ export class Tree {
     return growth;
   }
 
-  put(path: string, key: string, entry: Entry): void {
-    this.bytes += this.growth(path, key, entry);
+  put(path: string, key: string, entry: Entry, growth = this.growth(path, key, entry)): void {
+    this.bytes += growth;
     const { persistent, volatile } = this.#create(path);
     (entry.persistent ? persistent : volatile).set(key, entry.value);
     (entry.persistent ? volatile : persistent).delete(key);
