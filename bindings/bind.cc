@@ -70,7 +70,10 @@ uv_loop_t* loopOf(Napi::Env env) {
 void Entry::run(const std::function<void()>& work) {
   const Napi::Env environment = env();
   const Napi::HandleScope handles(environment);
-  const Napi::CallbackScope turn(environment, context_);
+  // Its other constructor would make an object, which Node-API ignores, for every turn.
+  napi_callback_scope scope = nullptr;
+  napi_open_callback_scope(environment, nullptr, context_, &scope);
+  const Napi::CallbackScope turn(environment, scope);
   try {
     work();
   } catch (const std::exception&) {

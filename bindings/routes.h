@@ -1,9 +1,11 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "bindings/convert.h"
+#include "bindings/plain-values.h"
 
 namespace thunderlet {
 
@@ -32,41 +34,61 @@ class Tally {
   double* numbers_;
 };
 
+// What server.ts calls a Shortcut.
+struct Shortcut {
+  explicit Shortcut(Napi::Value shortcut)
+      : fields(field<std::vector<PlainField>>(shortcut, "fields")),
+        run(Napi::Persistent(field<Napi::Function>(shortcut, "run"))),
+        finish(Napi::Persistent(field<Napi::Function>(shortcut, "finish"))) {}
+
+  std::vector<PlainField> fields;
+  Napi::FunctionReference run;
+  Napi::FunctionReference finish;
+};
+
 // What server.ts calls a Runner. `run` holds the tally's array, so it keeps that alive.
 struct Runner {
-  Napi::Function run;
+  Runner(std::string_view designator, Napi::Value runner)
+      : designator(designator),
+        run(Napi::Persistent(field<Napi::Function>(runner, "run"))),
+        tally(field<Napi::Float64Array>(runner, "tally")) {
+    if (const auto given = field<std::optional<Napi::Object>>(runner, "shortcut")) {
+      shortcut.emplace(*given);
+    }
+  }
+
+  std::string designator;
+  Napi::FunctionReference run;
   Tally tally;
+  std::optional<Shortcut> shortcut;
 };
 
 // The designators that one connection has used, so that a call goes straight to its function.
 class Routes {
  public:
-  std::optional<Runner> find(std::string_view designator) const {
+  // Shared, because a call may clear the routes.
+  using Route = std::shared_ptr<const Runner>;
+
+  Route find(std::string_view designator) const {
     for (const Route& route : routes_) {
-      if (route.designator == designator) {
-        return Runner{route.run.Value(), route.tally};
+      if (route->designator == designator) {
+        return route;
       }
     }
-    return std::nullopt;
+    return nullptr;
   }
 
-  void add(std::string_view designator, const Runner& runner) {
+  void add(Route route) {
     constexpr size_t kMost = 64;
     if (routes_.size() == kMost) {
       clear();
     }
-    routes_.push_back({std::string(designator), Napi::Persistent(runner.run), runner.tally});
+    routes_.push_back(std::move(route));
   }
 
   void clear() { routes_.clear(); }
 
  private:
-  struct Route {
-    std::string designator;
-    Napi::FunctionReference run;
-    Tally tally;
-  };
-
   std::vector<Route> routes_;
 };
 

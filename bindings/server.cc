@@ -11,7 +11,7 @@ Limits readLimits(Napi::Object limits) {
   const auto read = [&](const char* name) { return field<uint32_t>(limits, name); };
   return {read("messagebytes"),  read("headerbytes"), read("nesting"),     read("batchcalls"),
           read("callsinflight"), read("connections"), read("unsentbytes"), read("bufferedbytes"),
-          read("handshakems"),   read("sendms"),      read("idlems")};
+          read("handshakems"),   read("sendms"),      read("idlems"),      read("awakeus")};
 }
 
 Napi::Object describe(Napi::Env env, const PeerIdentity& peer) {
@@ -82,61 +82,82 @@ class ScriptServer final : public Resource, private Server::Application {
 
   std::optional<std::string_view> called(Connection& connection, std::string_view method,
                                          std::string_view params) override {
-    const Napi::Env env = entry_.env();
-    const Napi::HandleScope scope(env);
-    const bool binary = connection.speaksMsgpack();
+    const Napi::HandleScope scope(entry_.env());
     callBeganMs = nowMs();
     try {
-      const std::optional<Runner> runner = route(connection, method);
+      const Routes::Route runner = route(connection, method);
       if (!runner) {
         return std::nullopt;
       }
-      const napi_value source = params.empty() ? env.Undefined()
-                                : binary       ? copyBytes(env, params)
-                                               : toScript(env, params);
-      const Napi::Value result = runner->run.Call(env.Undefined(), 1, &source);
-      if (result.IsUndefined()) {
+      std::string_view result;
+      if (runner->shortcut) {
+        result = takeShortcut(connection, *runner->shortcut, params);
+      }
+      if (result.empty() && !connection.isDeferred()) {
+        result = run(connection, *runner, params);
+      }
+      if (result.empty()) {
         return std::nullopt;
       }
       runner->tally.record(nowMs() - callBeganMs);
-      return binary ? std::string_view(longResult_ = viewBytes(result)) : readResult(result);
+      return result;
     } catch (const Napi::Error& error) {
       tell("interrupted", client(&connection), error.Value());
       return std::nullopt;
     }
   }
 
-  std::optional<Runner> route(Connection& connection, std::string_view method) {
+  Routes::Route route(Connection& connection, std::string_view method) {
     ScriptClient* const own = clientOf(connection);
     if (own == nullptr) {
-      return std::nullopt;
+      return nullptr;
     }
-    if (const auto known = own->routes.find(method)) {
+    if (auto known = own->routes.find(method)) {
       return known;
     }
     const Napi::Value found = tell("route", own->object.Value(), method);
     if (found.IsUndefined()) {
-      return std::nullopt;
+      return nullptr;
     }
-    const Runner runner{field<Napi::Function>(found, "run"),
-                        Tally(field<Napi::Float64Array>(found, "tally"))};
+    const auto runner = std::make_shared<const Runner>(method, found);
     if (field<bool>(found, "lasts")) {
-      own->routes.add(method, runner);
+      own->routes.add(runner);
     }
     return runner;
   }
 
-  // Most results are short, and are read in one step and with no allocation.
-  std::string_view readResult(Napi::Value text) {
-    constexpr size_t kLongestCharacter = 4;
-    size_t size = 0;
-    recycle(longResult_);
-    if (napi_get_value_string_utf8(text.Env(), text, shortResult_, sizeof shortResult_, &size) ==
-            napi_ok &&
-        size + kLongestCharacter < sizeof shortResult_) {
-      return {shortResult_, size};
+  // These three give the encoded result, or nothing.
+  std::string_view run(Connection& connection, const Runner& runner, std::string_view params) {
+    const Napi::Env env = entry_.env();
+    const napi_value source = params.empty()               ? env.Undefined()
+                              : connection.speaksMsgpack() ? copyBytes(env, params)
+                                                           : toScript(env, params);
+    return encoded(connection, runner.run.Value().Call(env.Undefined(), 1, &source));
+  }
+
+  std::string_view takeShortcut(Connection& connection, const Shortcut& shortcut,
+                                std::string_view params) {
+    const Napi::Env env = entry_.env();
+    members_.clear();
+    if (!params.empty() && !connection.codec().readPlain(params, members_)) {
+      return {};
     }
-    return longResult_ = text.As<Napi::String>().Utf8Value();
+    const napi_value checked = plainParams(env, shortcut.fields, members_);
+    if (checked == nullptr) {
+      return {};
+    }
+    const Napi::Value result = shortcut.run.Value().Call(env.Undefined(), 1, &checked);
+    const std::string_view plain = results_.plain(result, connection.codec());
+    if (!plain.empty() || result.IsUndefined()) {
+      return plain;
+    }
+    return encoded(connection,
+                   shortcut.finish.Value().Call({result, toScript(env, params.size())}));
+  }
+
+  std::string_view encoded(Connection& connection, Napi::Value result) {
+    return result.IsUndefined() ? std::string_view()
+                                : results_.encoded(result, connection.speaksMsgpack());
   }
 
   void drained(Connection& connection) override { tell("drained", client(&connection)); }
@@ -155,8 +176,8 @@ class ScriptServer final : public Resource, private Server::Application {
 
   Entry entry_;
   Napi::ObjectReference handlers_;
-  char shortResult_[512];
-  std::string longResult_;
+  PlainMembers members_;
+  ResultReader results_;
 
  public:
   Server server;

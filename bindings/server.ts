@@ -30,13 +30,33 @@ export interface ServerLimits {
   readonly handshakems: number;
   readonly sendms: number;
   readonly idlems: number;
+  readonly awakeus: number;
+}
+
+/** A named parameter, as far as native code can check it. */
+export interface PlainField {
+  readonly name: string;
+  /** Every value of this type fits. */
+  readonly type: 'string' | 'boolean' | undefined;
+  /** It is then undefined. */
+  readonly mayLack: boolean;
+}
+
+/** For a call whose parameters are just these fields, each of its type. Native code builds them. */
+export interface Shortcut {
+  readonly fields: readonly PlainField[];
+  /** Returns the result as a value. If it returns nothing without `defer`, the runner's `run` follows. */
+  readonly run: (params: unknown) => unknown;
+  /** For a result that native code cannot encode. It returns as the runner's `run` does. */
+  readonly finish: (result: unknown, paramsBytes: number) => Encoded | undefined;
 }
 
 /** How one connection's calls of one designator are run. */
 export interface Runner {
   /** Returns the result, or calls `defer` and returns nothing. */
   readonly run: (params: Encoded | undefined) => Encoded | undefined;
-  /** Each result that `run` returns is recorded here. `run` must keep it alive. */
+  readonly shortcut: Shortcut | undefined;
+  /** Each result that is returned is recorded here. `run` must keep it alive. */
   readonly tally: Float64Array;
   /** It serves the later calls too, until `forgetRoutes`. */
   readonly lasts: boolean;

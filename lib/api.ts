@@ -5,6 +5,7 @@ export type { Content, Files } from '../bindings/files.ts';
 export { type ErrorName, RpcError } from './errors.ts';
 export type { Log } from './log.ts';
 export { bytes } from './plugin/bytes-schema.ts';
+export { argumentList } from './plugin/command-schema.ts';
 export type { Context } from './plugin/context.ts';
 export { type Call, type Event, event, method, property } from './plugin/members.ts';
 export { Plugin } from './plugin/plugin.ts';
@@ -24,4 +25,3 @@ export {
   type Shape,
   string,
 } from './plugin/schema.ts';
-export { argumentList } from './run-command.ts';

@@ -4,21 +4,6 @@ import { after } from '../bindings/loop.ts';
 import { text } from '../bindings/text.ts';
 import { concatenate } from './bytes.ts';
 import { RpcError } from './errors.ts';
-import { array, Refusal, type Schema, string } from './plugin/schema.ts';
-
-/** An argument list. A program without arguments may be a plain string. */
-export function argumentList(): Schema<string[]> {
-  const list = array(string(), { min: 1 });
-  return {
-    json: list.json,
-    read(value) {
-      if (typeof value === 'string' && /\s/.test(value)) {
-        throw new Refusal('must be a list, such as ["program", "argument"]: no shell is used');
-      }
-      return list.read(typeof value === 'string' ? [value] : value);
-    },
-  };
-}
 
 export interface RunOptions extends Omit<SpawnOptions, 'file'> {
   /** It is killed after this long. Without one, it may run for ever. */

@@ -82,6 +82,18 @@ const buildFacts = {
   },
 };
 
+/** @type {import('esbuild').Plugin} With `inject`, every file would import them. */
+const textCodecs = {
+  name: 'text-codecs',
+  setup(bundler) {
+    const from = JSON.stringify(join(root, 'lib/rpc/text-codecs.ts'));
+    bundler.onLoad({ filter: /node_modules.msgpackr./ }, ({ path }) => ({
+      loader: 'js',
+      contents: `${readFileSync(path, 'utf8')}\nimport { TextDecoder, TextEncoder } from ${from};`,
+    }));
+  },
+};
+
 /** @type {import('esbuild').BuildOptions} */
 const common = { absWorkingDir: root, outdir, bundle: true, format: 'esm', target: 'es2023' };
 
@@ -94,12 +106,14 @@ const server = {
   mainFields: ['module', 'main'],
   // The default build of msgpackr generates code at run time.
   alias: { msgpackr: 'msgpackr/index-no-eval' },
-  inject: ['lib/rpc/text-codecs.ts'],
   splitting: true,
   metafile: true,
 };
 const trial = await build({ ...server, plugins: [buildFacts], write: false });
-const { metafile } = await build({ ...server, plugins: [buildFacts, fewChunks(trial.metafile)] });
+const { metafile } = await build({
+  ...server,
+  plugins: [buildFacts, textCodecs, fewChunks(trial.metafile)],
+});
 await build({
   ...common,
   entryPoints: {

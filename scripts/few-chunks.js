@@ -11,9 +11,6 @@ const commonFiles = [
   'lib/command-line.ts',
   'lib/deadline.ts',
   'lib/files/json-file.ts',
-  'lib/files/set-aside.ts',
-  'lib/rpc/text-codecs.ts',
-  'lib/run-command.ts',
   'lib/services/local-instance.ts',
   'lib/turns.ts',
 ];

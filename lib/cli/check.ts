@@ -18,7 +18,7 @@ export async function check({ config: path, json }: Invocation): Promise<void> {
     for (const entry of config.plugins) {
       const plugin = { entry, configuration: entry.configuration };
       const log = createLog(entry.callsign);
-      const absence = absenceOf(plugin, config);
+      const absence = absenceOf(entry);
       try {
         if (absence) {
           log.warning(`${absence}, so it will be unavailable`);

@@ -7,6 +7,7 @@ import { messageOf } from '../errors.ts';
 import { type JsonFile, readJsonFile } from '../files/json-file.ts';
 import { folderOf, resolvePath } from '../files/paths.ts';
 import { log } from '../log.ts';
+import { argumentList } from '../plugin/command-schema.ts';
 import {
   anything,
   array,
@@ -20,7 +21,6 @@ import {
   type Schema,
   string,
 } from '../plugin/schema.ts';
-import { argumentList } from '../run-command.ts';
 import { reportKeys } from './keys.ts';
 import { type Limits, limitsShape } from './limits.ts';
 import type { PluginEntry } from './plugin-entry.ts';

@@ -8,8 +8,11 @@ export function reportKeys(
   value: unknown,
   withoutEffect: string,
 ): void {
-  const thunders = withoutEffect.split(/\s+/);
   const names = unknownNames(shape, value);
+  if (names.length === 0) {
+    return;
+  }
+  const thunders = withoutEffect.replaceAll('\n  ', ' ').split(' ');
   for (const name of names.filter((name) => !thunders.includes(name))) {
     log.warning(`${origin}: unknown key "${name}"`);
   }

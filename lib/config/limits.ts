@@ -22,6 +22,7 @@ export const limitsShape = {
   bufferedbytes: limit(8 * mebibyte, 64 * kibibyte),
   handshakems: limit(10_000, 10),
   sendms: limit(30_000, 10),
+  awakeus: limit(50, 0, 1000),
   handlerms: limit(3000, 10),
   heapbytes: limit(64 * mebibyte, 4 * mebibyte),
   activatems: limit(10_000, 10),

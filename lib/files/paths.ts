@@ -1,7 +1,11 @@
 /** An absolute path without `.`, `..` or a final slash. `base` is absolute. */
 export function resolvePath(base: string, path: string): string {
+  const whole = path.startsWith('/') ? path : `${base}/${path}`;
+  if (!whole.includes('/.') && !whole.includes('//') && !whole.endsWith('/')) {
+    return whole;
+  }
   const names: string[] = [];
-  for (const name of (path.startsWith('/') ? path : `${base}/${path}`).split('/')) {
+  for (const name of whole.split('/')) {
     if (name === '..') {
       names.pop();
     } else if (name !== '' && name !== '.') {
@@ -12,7 +16,8 @@ export function resolvePath(base: string, path: string): string {
 }
 
 export function folderOf(path: string): string {
-  return resolvePath(path, '..');
+  const resolved = resolvePath('/', path);
+  return resolved.slice(0, resolved.lastIndexOf('/')) || '/';
 }
 
 export function nameOf(path: string): string {

@@ -1,4 +1,4 @@
-import { type Member, type Method, membersOf, type Property } from './members.ts';
+import { type Member, type Method, membersOf, type Property, schemaOf } from './members.ts';
 import type { Declarations, EventObject, JsonType, MethodObject } from './open-rpc.ts';
 import { copyOf } from './schema.ts';
 
@@ -19,7 +19,7 @@ function signatureOf(
       ? { ...common(json), ...bare(json, false), 'x-property': 'read-write' }
       : { ...common(json), params: [], 'x-property': 'read' };
   }
-  const { shape, json, optional } = member.params;
+  const { shape, json, optional } = schemaOf(member.params);
   const params = Object.entries(shape ?? {}).map(([name, field]) => ({
     name,
     required: !field.optional,
@@ -28,23 +28,28 @@ function signatureOf(
   }));
   // OpenRPC wants the optional ones last.
   params.sort((left, right) => Number(right.required) - Number(left.required));
-  return { ...common(member.result?.json), ...(shape ? { params } : bare(json, !optional)) };
+  return {
+    ...common(member.result && schemaOf(member.result).json),
+    ...(shape ? { params } : bare(json, !optional)),
+  };
 }
 
 /** `prefix` is the callsign and the version. */
 export function declarationsOf(plugin: object, prefix: string, classname: string): Declarations {
-  const firstNames = new Map<Member, string>();
   const methods: MethodObject[] = [];
   const events: EventObject[] = [];
-  for (const [field, member] of membersOf(plugin)) {
-    const name = `${prefix}.${field}`;
+  const members = membersOf(plugin);
+  for (const [name, member] of Object.entries(plugin) as [string, Member][]) {
+    const first = members.get(member)?.[0];
+    if (first === undefined) {
+      continue;
+    }
     const named = {
-      name,
+      name: `${prefix}.${name}`,
       summary: member.summary,
       'x-class': classname,
-      'x-alias-of': firstNames.get(member),
+      'x-alias-of': name === first ? undefined : `${prefix}.${first}`,
     };
-    firstNames.set(member, firstNames.get(member) ?? name);
     if (member.kind !== 'event') {
       methods.push({ ...named, ...signatureOf(member) });
     } else if (!member.options.isInternal) {

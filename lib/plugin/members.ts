@@ -15,7 +15,13 @@ export interface Call {
 }
 
 /** `source` is the JSON text of `params`, if they came as JSON. May return a promise. */
-export type Endpoint = (params: unknown, call: Call, source: unknown) => unknown;
+export interface Endpoint {
+  (params: unknown, call: Call, source: unknown): unknown;
+  /** What it calls once the parameters fit the shape. */
+  checked?: { readonly shape: Shape; readonly handler: Handler };
+}
+
+type Handler = (params: unknown, call: Call) => unknown;
 
 /** An object's fields, or the schema of a bare value. */
 type Declared = Shape | Schema<unknown>;
@@ -26,16 +32,16 @@ function isSchema(declared: Declared): declared is Schema<unknown> {
   return typeof declared.read === 'function';
 }
 
-function schemaOf(declared: Declared): Schema<unknown> {
+export function schemaOf(declared: Declared): Schema<unknown> {
   return isSchema(declared) ? declared : object(declared);
 }
 
 export interface Method<Params = unknown, Result = unknown> {
   readonly kind: 'method';
   readonly summary: string;
-  readonly params: Schema<Params>;
+  readonly params: Shape | Schema<Params>;
   /** Without one the result is null. */
-  readonly result: Schema<Result> | undefined;
+  readonly result: Shape | Schema<Result> | undefined;
   readonly invoke: Endpoint;
 }
 
@@ -51,18 +57,15 @@ export function method<Params extends Declared, Result extends Declared>(
   handler: (params: ValueOf<Params>, call: Call) => Answer<ValueOf<Result>>,
 ): Method<ValueOf<Params>, ValueOf<Result>>;
 export function method(summary: string, params: Declared, ...rest: unknown[]): Method {
-  const handler = rest.pop() as (params: unknown, call: Call) => unknown;
+  const declared = rest.pop() as Handler;
   const result = rest[0] as Declared | undefined;
+  const handler: Handler = result
+    ? declared
+    : (given, call) => withoutResult(declared(given, call));
   const read = isSchema(params) ? bareParams(params) : namedParams(params);
-  return {
-    kind: 'method',
-    summary,
-    params: schemaOf(params),
-    result: result && schemaOf(result),
-    invoke: result
-      ? (given, call, source) => handler(read(given, source), call)
-      : (given, call, source) => withoutResult(handler(read(given, source), call)),
-  };
+  const invoke: Endpoint = (given, call, source) => handler(read(given, source), call);
+  invoke.checked = isSchema(params) ? undefined : { shape: params, handler };
+  return { kind: 'method', summary, params, result, invoke };
 }
 
 /** `() => map.set(key, value)` has a result, which is not meant for the client. */
@@ -86,19 +89,20 @@ export function property<Value extends Declared>(
   set?: (value: ValueOf<Value>, call: Call) => Answer<void>,
 ): Property<ValueOf<Value>> {
   const value = schemaOf(declared) as Schema<ValueOf<Value>>;
-  const read = bareParams(value);
-  const isScalar = !['object', undefined].includes(value.json.type as string | undefined);
   const invoke: Endpoint = (params, call, source) => {
+    if (params === undefined || params === null) {
+      return get(call);
+    }
     // Clients send {} for "no parameters", and Thunder 5 wraps a plain value as {"value": ...}.
-    const empty = isObject(params) && Object.keys(params).length === 0;
-    if (params === undefined || params === null || (empty && (isScalar || !set))) {
+    const isScalar = !value.shape && value.json.type !== 'object' && value.json.type !== undefined;
+    if (isObject(params) && Object.keys(params).length === 0 && (isScalar || !set)) {
       return get(call);
     }
     if (!set) {
       throw new RpcError('ERROR_NOT_SUPPORTED', 'the property is read-only: leave out params');
     }
     const given = isScalar && isObject(params) ? params.value : params;
-    return withoutResult(set(read(given, source) as ValueOf<Value>, call));
+    return withoutResult(set(bareParams(value)(given, source) as ValueOf<Value>, call));
   };
   return { kind: 'property', summary, value, writable: set !== undefined, invoke };
 }
@@ -145,9 +149,14 @@ export function event<Payload extends Declared>(
 
 export type Member = Method | Property | Event;
 
-export function membersOf(plugin: object): [string, Member][] {
-  return Object.entries(plugin).filter(
-    ([, field]) =>
-      field instanceof Event || (isObject(field) && typeof field.invoke === 'function'),
-  );
+/** Each member, with the names of the fields that hold it. */
+export function membersOf(plugin: object): Map<Member, string[]> {
+  const members = new Map<Member, string[]>();
+  for (const name of Object.keys(plugin)) {
+    const field = (plugin as Record<string, Member | undefined>)[name];
+    if (field instanceof Event || typeof field?.invoke === 'function') {
+      members.get(field)?.push(name) ?? members.set(field, [name]);
+    }
+  }
+  return members;
 }

@@ -1,11 +1,10 @@
+import type { PlainField } from '../../bindings/server.ts';
 import { text } from '../../bindings/text.ts';
 import { RpcError } from '../errors.ts';
 import { fallbackOf, isObject, Refusal, readField, type Schema, type Shape } from './schema.ts';
 
 /** `source` is the JSON text of `params`, if they came as JSON. */
 export type ParamsReader = (params: unknown, source: unknown) => unknown;
-
-type Members = Record<string, unknown>;
 
 function asRpcError(error: unknown): unknown {
   if (!(error instanceof Refusal)) {
@@ -15,14 +14,14 @@ function asRpcError(error: unknown): unknown {
   return new RpcError(name, error.describe('params'));
 }
 
-/** Thunder takes any JSON for a string, as it was written: 1.50 stays "1.50". */
+/** Thunder takes any JSON for a string. */
+function standsForText(value: unknown, field: Schema<unknown>): boolean {
+  const isOther = typeof value !== 'string' && value !== undefined && value !== null;
+  return isOther && !field.shape && field.json.type === 'string' && !(value instanceof Uint8Array);
+}
+
+/** As it was written: 1.50 stays "1.50". */
 function asText(value: unknown, name: string, source: unknown): unknown {
-  if (typeof value === 'string' || value === undefined || value === null) {
-    return value;
-  }
-  if (value instanceof Uint8Array) {
-    return value;
-  }
   if (typeof source === 'string') {
     return text.memberSource(source, name);
   }
@@ -32,7 +31,7 @@ function asText(value: unknown, name: string, source: unknown): unknown {
 function readSlowly(
   name: string,
   field: Schema<unknown>,
-  given: Members,
+  given: Record<string, unknown>,
   source: unknown,
 ): unknown {
   const used = field.alias !== undefined && given[name] === undefined ? field.alias : name;
@@ -41,46 +40,52 @@ function readSlowly(
     return readField(
       name,
       field,
-      field.json.type === 'string' ? asText(value, used, source) : value,
+      standsForText(value, field) ? asText(value, used, source) : value,
     );
   } catch (error) {
     throw asRpcError(error);
   }
 }
 
-/** For parameters by name. Every call passes here, so what already fits costs one comparison. */
+/** For parameters by name. */
 export function namedParams(shape: Shape): ParamsReader {
   const names = Object.keys(shape);
-  const fields = Object.values(shape);
-  const plain = fields.map((field) => field.plain);
-  const count = names.length;
-  const readFrom = (first: number, params: unknown, source: unknown) => {
+  return (params, source) => {
     const given = params ?? {};
     if (!isObject(given)) {
+      if (names.length === 0) {
+        return {};
+      }
       const cause = `params must be an object with ${names.join(', ')}`;
       throw new RpcError('ERROR_PARSE_FAILURE', cause);
     }
-    for (let index = first; index < count; index++) {
+    for (let index = 0; index < names.length; index++) {
       const name = names[index] as string;
-      if (typeof given[name] !== plain[index]) {
-        given[name] = readSlowly(name, fields[index] as Schema<unknown>, given, source);
+      const field = shape[name] as Schema<unknown>;
+      if (typeof given[name] !== field.plain) {
+        given[name] = readSlowly(name, field, given, source);
       }
     }
     return given;
   };
-  if (count === 0) {
-    return (params) => (isObject(params) ? params : {});
+}
+
+const knownFields = new WeakMap<Shape, readonly PlainField[] | undefined>();
+
+/** What native code checks in place of `namedParams`. Undefined if no call could pass that check. */
+export function plainFields(shape: Shape): readonly PlainField[] | undefined {
+  if (!knownFields.has(shape)) {
+    const fields = Object.entries(shape).map(([name, { plain, optional, fallback, alias }]) => ({
+      name,
+      type: plain,
+      mayLack: optional === true && fallback === undefined && alias === undefined,
+    }));
+    knownFields.set(
+      shape,
+      fields.every(({ type, mayLack }) => type || mayLack) ? fields : undefined,
+    );
   }
-  // Only an object has a named member that is a string or a boolean, so that needs no check.
-  return (params, source) => {
-    let index = 0;
-    while (typeof (params as Members | undefined)?.[names[index] as string] === plain[index]) {
-      if (++index === count) {
-        return params;
-      }
-    }
-    return readFrom(index, params, source);
-  };
+  return knownFields.get(shape);
 }
 
 /** For one bare value. */

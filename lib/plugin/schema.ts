@@ -3,6 +3,7 @@
 export type JsonSchema = Readonly<Record<string, unknown>>;
 
 export interface Schema<Value> {
+  /** One that holds other schemas builds it on demand: mostly only documentation needs it. */
   readonly json: JsonSchema;
   /** Every value of this `typeof` is fine as it is, which spares the call of `read`. */
   readonly plain?: 'string' | 'boolean';
@@ -77,10 +78,23 @@ export function copyOf<Value>(json: Value): Value {
   return JSON.parse(JSON.stringify(json));
 }
 
+/** Unlike `copyOf`, it keeps what JSON cannot hold. */
+function duplicate(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) {
+    return value;
+  }
+  if (Array.isArray(value)) {
+    return value.map(duplicate);
+  }
+  if (value.constructor === Object) {
+    return Object.fromEntries(Object.entries(value).map(([name, part]) => [name, duplicate(part)]));
+  }
+  return value instanceof Uint8Array ? value.slice() : value;
+}
+
 /** A handler that changes a default must not change the next call's. */
 export function fallbackOf({ fallback }: Schema<unknown>): unknown {
-  const isJson = Array.isArray(fallback) || fallback?.constructor === Object;
-  return isJson ? copyOf(fallback) : fallback;
+  return typeof fallback === 'object' ? duplicate(fallback) : fallback;
 }
 
 export function isObject(value: unknown): value is Record<string, unknown> {
@@ -112,7 +126,11 @@ function inRange(value: number, { min = -Infinity, max = Infinity }: Range): boo
 }
 
 /** `min` and `max` bound its length. */
-export function string(options: Range = {}): Schema<string> {
+export function string(options?: Range): Schema<string> {
+  return options ? boundedString(options) : anyString;
+}
+
+function boundedString(options: Range): Schema<string> {
   const { min, max, description } = options;
   const bounded = min !== undefined || max !== undefined;
   return {
@@ -124,6 +142,8 @@ export function string(options: Range = {}): Schema<string> {
         : refuse(bounded ? `a string with a length${describeRange(options)}` : 'a string'),
   };
 }
+
+const anyString = boundedString({});
 
 // Thunder takes numbers and booleans in quotes too, and clients and configurations rely on it.
 const numeral = /^(-?\d+(\.\d+)?|0x[\da-f]+)$/i;
@@ -140,26 +160,28 @@ function numeric(type: string, fits: (value: number) => boolean, options: Range)
   };
 }
 
-export function integer(options: Range = {}): Schema<number> {
-  return numeric('integer', Number.isSafeInteger, options);
+const anyInteger = numeric('integer', Number.isSafeInteger, {});
+
+export function integer(options?: Range): Schema<number> {
+  return options ? numeric('integer', Number.isSafeInteger, options) : anyInteger;
 }
 
 export function number(options: Range = {}): Schema<number> {
   return numeric('number', Number.isFinite, options);
 }
 
-export function boolean({ description }: Described = {}): Schema<boolean> {
+function readBoolean(value: unknown): boolean {
+  const word = typeof value === 'object' ? '' : String(value).toLowerCase();
+  return (
+    word === 'true' || word === '1' || (word !== 'false' && word !== '0' && refuse('true or false'))
+  );
+}
+
+export function boolean(options?: Described): Schema<boolean> {
   return {
-    json: { type: 'boolean', description },
+    json: { type: 'boolean', description: options?.description },
     plain: 'boolean',
-    read(value) {
-      const word = typeof value === 'object' ? '' : String(value).toLowerCase();
-      return (
-        word === 'true' ||
-        word === '1' ||
-        (word !== 'false' && word !== '0' && refuse('true or false'))
-      );
-    },
+    read: readBoolean,
   };
 }
 
@@ -183,7 +205,9 @@ export function oneOf<const Word extends string>(
 export function array<Item>(item: Schema<Item>, options: Range = {}): Schema<Item[]> {
   const { min, max, description } = options;
   return {
-    json: { type: 'array', items: item.json, minItems: min, maxItems: max, description },
+    get json() {
+      return { type: 'array', items: item.json, minItems: min, maxItems: max, description };
+    },
     read(value) {
       if (!Array.isArray(value)) {
         refuse('an array');
@@ -200,10 +224,10 @@ export function object<Of extends Shape>(
   shape: Of,
   { description }: Described = {},
 ): Schema<Fields<Of>> {
-  const fields = Object.entries(shape);
+  const names = Object.keys(shape);
   return {
-    // Built on demand: only documentation needs it, and memory is dear.
     get json() {
+      const fields = Object.entries(shape);
       return {
         type: 'object',
         properties: Object.fromEntries(fields.map(([name, field]) => [name, field.json])),
@@ -216,7 +240,8 @@ export function object<Of extends Shape>(
       if (!isObject(value)) {
         refuse('an object');
       }
-      for (const [name, field] of fields) {
+      for (const name of names) {
+        const field = shape[name] as Schema<unknown>;
         value[name] = readField(name, field, value[name] ?? value[field.alias ?? name]);
       }
       return value as Fields<Of>;
@@ -224,31 +249,64 @@ export function object<Of extends Shape>(
   };
 }
 
-export function anything({ description }: Described = {}): Schema<unknown> {
-  return { json: { description }, read: (value) => value };
+const asItIs = (value: unknown) => value;
+
+export function anything(options?: Described): Schema<unknown> {
+  return { json: { description: options?.description }, read: asItIs };
+}
+
+/** A class, because a start makes many, and a getter in an object literal costs a closure. */
+class Optional<Value> implements Schema<Value> {
+  declare readonly plain: Schema<Value>['plain'];
+  declare readonly shape: Shape | undefined;
+  declare readonly alias: string | undefined;
+  declare readonly optional: true;
+  declare readonly fallback: Value | undefined;
+  declare readonly read: Schema<Value>['read'];
+  declare private readonly inner: Schema<Value>;
+
+  constructor(inner: Schema<Value>, fallback: Value | undefined) {
+    this.plain = inner.plain;
+    this.shape = inner.shape;
+    this.alias = inner.alias;
+    this.optional = true;
+    this.fallback = fallback;
+    this.read = inner.read;
+    this.inner = inner;
+  }
+
+  get json(): JsonSchema {
+    return { ...this.inner.json, default: this.fallback };
+  }
 }
 
 /** A member that may be left out; it is then `fallback`. */
 export function optional<Value>(schema: Schema<Value>): Schema<Value> & { readonly mayLack: true };
 export function optional<Value>(schema: Schema<Value>, fallback: NoInfer<Value>): Schema<Value>;
 export function optional<Value>(schema: Schema<Value>, fallback?: Value): Schema<Value> {
-  return { ...schema, json: { ...schema.json, default: fallback }, optional: true, fallback };
+  return new Optional(schema, fallback);
 }
 
 export function alsoNamed<Declared extends Schema<unknown>>(
   schema: Declared,
   alias: string,
 ): Declared {
-  return { ...schema, alias };
+  return { ...schema, json: schema.json, alias };
 }
 
 /** The dotted names in `value` that its shape does not declare. */
 export function unknownNames(shape: Shape, value: unknown, prefix = ''): string[] {
-  return Object.entries(isObject(value) ? value : {}).flatMap(([name, member]) => {
-    if (!Object.hasOwn(shape, name)) {
-      return [prefix + name];
-    }
+  const unknown: string[] = [];
+  const members = isObject(value) ? value : {};
+  for (const name of Object.keys(members)) {
     const inner = shape[name]?.shape;
-    return inner ? unknownNames(inner, member, `${prefix}${name}.`) : [];
-  });
+    if (!Object.hasOwn(shape, name)) {
+      unknown.push(prefix + name);
+    } else if (inner) {
+      for (const below of unknownNames(inner, members[name], `${prefix}${name}.`)) {
+        unknown.push(below);
+      }
+    }
+  }
+  return unknown;
 }

@@ -1,8 +1,9 @@
 import { now } from '../../bindings/loop.ts';
-import type { Encoded, Runner } from '../../bindings/server.ts';
+import type { Encoded, Runner, Shortcut } from '../../bindings/server.ts';
 import type { Limits } from '../config/limits.ts';
 import { RpcError, traceOf } from '../errors.ts';
 import { log } from '../log.ts';
+import { plainFields } from '../plugin/params.ts';
 import { hideInText } from '../secrets.ts';
 import { type PendingCall, Service } from '../services/service.ts';
 import { blameIfBreached, watchdog } from '../services/watchdog.ts';
@@ -50,12 +51,22 @@ export class Dispatcher {
   };
 
   /**
-   * Every call passes through `run`. A synchronous one makes no promise and no closure, and what it
-   * needs is in variables: QuickJS looks a property up anew each time.
+   * Every call passes here. A synchronous one makes no promise and no closure, and what it needs is
+   * in variables: QuickJS looks a property up anew each time.
    */
   #runner(client: Client, designator: string, route: Route): Runner {
     const { service, active, invoke, call } = route;
     const { decode, encode } = client.codec;
+    const finish: Shortcut['finish'] = (result, bytes) => {
+      try {
+        if (typeof result !== 'object' || !(result instanceof Promise)) {
+          return encode(result ?? null) ?? encode(null);
+        }
+        return this.#answerLater(client, route, designator, result, bytes);
+      } catch (error) {
+        return this.#failAtOnce(client, designator, error);
+      }
+    };
     const run: Runner['run'] = (source) => {
       watchdog.suspect = undefined;
       try {
@@ -67,16 +78,42 @@ export class Dispatcher {
         }
         const params = source && decode(source);
         watchdog.suspect = service;
-        const result = invoke(params, call, source);
-        if (typeof result !== 'object' || !(result instanceof Promise)) {
-          return encode(result ?? null) ?? encode(null);
-        }
-        return this.#answerLater(client, route, designator, result, source?.length ?? 0);
+        return finish(invoke(params, call, source), source?.length ?? 0);
       } catch (error) {
         return this.#failAtOnce(client, designator, error);
       }
     };
-    return { run, tally: service.meter.tally, lasts: active !== undefined };
+    return {
+      run,
+      shortcut: this.#shortcut(client, designator, route, finish),
+      tally: service.meter.tally,
+      lasts: active !== undefined,
+    };
+  }
+
+  #shortcut(
+    client: Client,
+    designator: string,
+    { service, active, invoke: { checked }, call }: Route,
+    finish: Shortcut['finish'],
+  ): Shortcut | undefined {
+    const fields = checked && plainFields(checked.shape);
+    if (fields === undefined || checked === undefined) {
+      return undefined;
+    }
+    const { handler } = checked;
+    const run: Shortcut['run'] = (params) => {
+      if (service.active !== active || service.busy) {
+        return undefined;
+      }
+      watchdog.suspect = service;
+      try {
+        return handler(params, call) ?? null;
+      } catch (error) {
+        return this.#failAtOnce(client, designator, error);
+      }
+    };
+    return { fields, run, finish };
   }
 
   #failAtOnce(client: Client, designator: string, error: unknown): undefined {

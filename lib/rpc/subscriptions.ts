@@ -108,21 +108,31 @@ export class Subscriptions {
   audiences(
     service: Service,
     event: string,
-    topics: readonly string[] = [],
+    topics: readonly string[] | undefined,
   ): Audience[] | undefined {
     const groups = this.#events.get(service)?.get(event);
-    return groups && [undefined, ...topics].flatMap((topic) => groups.get(topic) ?? []);
+    if (groups === undefined) {
+      return undefined;
+    }
+    const audiences: Audience[] = [];
+    // Those who named no topic come first.
+    for (let index = -1; index < (topics?.length ?? 0); index++) {
+      const audience = groups.get(index < 0 ? undefined : topics?.[index]);
+      if (audience) {
+        audiences.push(audience);
+      }
+    }
+    return audiences;
   }
 
   /** Encodes the payload once for each encoding in use, however many listen. */
   send(audiences: readonly Audience[], payload: unknown): void {
-    const encoded = new Map<Codec, Encoded>();
+    const encoded: Partial<Record<Codec['name'], Encoded>> = {};
     for (const audience of audiences) {
       for (const { codec, addressees } of audience.lists) {
-        this.#notify(
-          addressees,
-          entryOf(encoded, codec, () => codec.encode(payload ?? null)),
-        );
+        const params = encoded[codec.name] ?? codec.encode(payload ?? null);
+        encoded[codec.name] = params;
+        this.#notify(addressees, params);
       }
     }
   }

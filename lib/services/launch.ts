@@ -1,7 +1,7 @@
 // How a configured plugin becomes a running instance.
 
 import type { Config } from '../config/config.ts';
-import { workerSettings } from '../config/plugin-entry.ts';
+import { type PluginEntry, workerSettings } from '../config/plugin-entry.ts';
 import { resolvePath } from '../files/paths.ts';
 import { Refusal } from '../plugin/schema.ts';
 import { type Framework, systemClasses } from './framework.ts';
@@ -12,14 +12,19 @@ import type { Service } from './service.ts';
 
 type Configured = Pick<Service, 'entry' | 'configuration'>;
 
+function isScript({ locator, classname }: PluginEntry): boolean {
+  return (
+    (locator.endsWith('.js') || locator.endsWith('.mjs')) && !systemClasses.includes(classname)
+  );
+}
+
 export function launchOf({ entry, configuration }: Configured, config: Config): Launch {
   const { callsign, classname, locator, persistentpathpostfix, volatilepathpostfix } = entry;
   const below = (folder: string, name: string) => resolvePath('/', `${folder}/${name}`);
-  const isScript = /\.m?js$/.test(locator) && !systemClasses.includes(classname);
   return {
     callsign,
     classname,
-    script: isScript ? resolvePath(config.systempath, locator) : undefined,
+    script: isScript(entry) ? resolvePath(config.systempath, locator) : undefined,
     configuration,
     origin:
       configuration === entry.configuration ? entry.origin : 'as it was set through the Controller',
@@ -34,9 +39,9 @@ export function launchOf({ entry, configuration }: Configured, config: Config): 
   };
 }
 
-export function absenceOf(service: Configured, config: Config): string | undefined {
-  const { script, classname } = launchOf(service, config);
-  return script !== undefined || isBuiltIn(classname)
+export function absenceOf(entry: PluginEntry): string | undefined {
+  const { classname } = entry;
+  return isScript(entry) || isBuiltIn(classname)
     ? undefined
     : `this build has no class "${classname}"`;
 }

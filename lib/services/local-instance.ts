@@ -8,14 +8,6 @@ import { PluginContext } from './plugin-context.ts';
 import { readSettings } from './settings.ts';
 import { noteScript, watchdog } from './watchdog.ts';
 
-function namesByValue<Value>(named: ReadonlyMap<string, Value>): [Value, string[]][] {
-  const names = new Map<Value, string[]>();
-  for (const [name, value] of named) {
-    names.set(value, [...(names.get(value) ?? []), name]);
-  }
-  return [...names];
-}
-
 /** A plugin that runs in this process. */
 export class LocalInstance implements Instance {
   readonly #launch: Launch;
@@ -47,30 +39,30 @@ export class LocalInstance implements Instance {
       readSettings(PluginClass, this.#launch, this.#context.log),
     );
     this.#plugin = plugin;
-    for (const [name, member] of membersOf(plugin)) {
-      if (member.kind === 'event') {
-        member.sink ??= (payload, topics) =>
-          member.options.isInternal
-            ? this.#owner.share(name, payload)
-            : this.#owner.emit(name, payload, topics);
-        this.#events.set(name, member);
+    const endpoints: string[][] = [];
+    const events: Description['events'][number][] = [];
+    membersOf(plugin).forEach((names, member) => {
+      if (member.kind !== 'event') {
+        endpoints.push(names);
       } else {
-        this.#endpoints.set(name, member.invoke);
+        const name = names[0] as string;
+        const { isInternal, topic } = member.options;
+        member.sink ??= isInternal
+          ? (payload) => this.#owner.share(name, payload)
+          : (payload, topics) => this.#owner.emit(name, payload, topics);
+        if (!isInternal) {
+          events.push({ names, topic });
+        }
       }
-    }
+      for (const name of names) {
+        member.kind === 'event'
+          ? this.#events.set(name, member)
+          : this.#endpoints.set(name, member.invoke);
+      }
+    });
     await plugin.onActivate();
-    const events = namesByValue(this.#events);
-    return {
-      version: PluginClass.version,
-      interfaces: PluginClass.interfaces ?? [`J${this.#launch.classname}`],
-      endpoints: namesByValue(this.#endpoints).map(([, names]) => names),
-      events: events
-        .filter(([{ options }]) => !options.isInternal)
-        .map(([event, names]) => ({
-          names,
-          topic: event.options.topic,
-        })),
-    };
+    const interfaces = PluginClass.interfaces ?? [`J${this.#launch.classname}`];
+    return { version: PluginClass.version, interfaces, endpoints, events };
   }
 
   endpoint(name: string): Endpoint {

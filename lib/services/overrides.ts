@@ -105,21 +105,23 @@ export class Overrides {
 
   /** What Thunder stored holds until we first store something ourselves. Its files are only read. */
   async #readThunders(services: readonly Service[]): Promise<[string, Override][]> {
-    const found: [string, Override][] = [];
     const take = async (path: string, read: (value: unknown) => [string, Override][]) => {
       try {
-        found.push(...((await (await readJsonFile(`${this.#folder}/${path}`))?.check(read)) ?? []));
+        return (await (await readJsonFile(`${this.#folder}/${path}`))?.check(read)) ?? [];
       } catch (error) {
         log.error(`${messageOf(error)}; this stored configuration is not used`);
+        return [];
       }
     };
-    await take('PluginHost/override.json', (value) => readAll(value, 'Services'));
-    for (const { callsign } of services) {
-      await take(`Thunder/services/${callsign}.json`, (value) => [
-        [callsign, object(shape).read(value)],
-      ]);
-    }
-    return found;
+    const found = await Promise.all([
+      take('PluginHost/override.json', (value) => readAll(value, 'Services')),
+      ...services.map(({ callsign }) =>
+        take(`Thunder/services/${callsign}.json`, (value) => [
+          [callsign, object(shape).read(value)],
+        ]),
+      ),
+    ]);
+    return found.flat();
   }
 
   async #clearAway(error: unknown): Promise<void> {

@@ -20,30 +20,37 @@ export class PluginContext implements Context {
   readonly volatilePath: string;
   readonly dataPath: string;
   readonly serverPaths: Context['serverPaths'];
-  readonly files: Files;
   readonly framework: Framework | undefined;
   readonly loadAddon = loadAddon;
   readonly #owner: Owner;
   readonly #classname: string;
   readonly #open = new Set<Closable>();
   readonly #listeners = new Set<Parameters<Context['listen']>>();
+  #files: Files | undefined;
   #closed = false;
 
   constructor(launch: Launch, owner: Owner, framework: Framework | undefined) {
     this.#owner = owner;
     this.#classname = launch.classname;
     this.framework = framework;
-    const operations = Object.entries(files).map(([name, operation]) => [
-      name,
-      (...parameters: unknown[]) => this.#perform(() => operation(...parameters)),
-    ]);
-    this.files = Object.fromEntries(operations);
     this.callsign = launch.callsign;
     this.log = createLog(launch.callsign);
     this.persistentPath = launch.persistentPath;
     this.volatilePath = launch.volatilePath;
     this.dataPath = launch.dataPath;
     this.serverPaths = launch.serverPaths;
+  }
+
+  get files(): Files {
+    if (this.#files === undefined) {
+      const guarded: Record<string, unknown> = {};
+      for (const name of Object.keys(files) as (keyof Files)[]) {
+        const operation = files[name] as (...parameters: unknown[]) => Promise<unknown>;
+        guarded[name] = (...parameters: unknown[]) => this.#perform(() => operation(...parameters));
+      }
+      this.#files = guarded as unknown as Files;
+    }
+    return this.#files;
   }
 
   async lock(path: string): Promise<Closable> {

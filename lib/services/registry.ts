@@ -41,6 +41,8 @@ function inStartupOrder(services: readonly Service[]): Service[][] {
 export class Registry {
   readonly subsystems: Subsystems;
   readonly #services = new Map<string, Service>();
+  /** The callsigns that a plugin has ever listened to. */
+  readonly #heard = new Set<string>();
   readonly #config: Config;
   readonly #around: Surroundings;
   #started = () => {};
@@ -61,13 +63,14 @@ export class Registry {
     this.#around = {
       limits: config.limits,
       subsystems: this.subsystems,
-      absence: (service) => absenceOf(service, config),
+      absence: ({ entry }) => absenceOf(entry),
       instantiate: (service, owner) => instantiate(service, owner, framework()),
       emitted: (service, event, payload, topics) => {
         listener.emitted(service, event, payload, topics);
         this.#share(service, event, payload);
       },
-      shared: (...event) => this.#share(...event),
+      shared: (service, event, payload) => this.#share(service, event, payload),
+      listens: (callsign) => this.#heard.add(callsign),
       invoke: listener.invoke,
       changed: (service) => {
         listener.stateChanged(service);
@@ -94,7 +97,7 @@ export class Registry {
 
   add(entry: PluginEntry): Service {
     const service = new Service(entry, this.#around);
-    service.error = absenceOf(service, this.#config);
+    service.error = absenceOf(entry);
     if (service.error !== undefined) {
       service.state = 'Unavailable';
       service.log.warning(`unavailable: ${service.error}`);
@@ -155,8 +158,10 @@ export class Registry {
   }
 
   #share(source: Service, event?: string, payload?: unknown): void {
-    for (const service of this.#services.values()) {
-      service.hear(source, event, payload);
+    if (this.#heard.has(source.callsign)) {
+      for (const service of this.#services.values()) {
+        service.hear(source, event, payload);
+      }
     }
   }
 }

@@ -58,6 +58,8 @@ export interface Surroundings {
   instantiate(service: Service, owner: Owner): Promise<Instance>;
   emitted(service: Service, event: string, payload: unknown, topics?: readonly string[]): void;
   shared(service: Service, event: string, payload: unknown): void;
+  /** A plugin has begun to listen to this one. */
+  listens(callsign: string): void;
   invoke(service: Service, designator: string, params: unknown): Promise<unknown>;
   /** It has come to rest in a new state. */
   changed(service: Service): void;
@@ -313,9 +315,13 @@ export class Service implements Suspect {
 
   #newOwner(): Owner {
     const owner: Owner = {
-      emit: (...event) => this.#owner === owner && this.#around.emitted(this, ...event),
-      share: (...event) => this.#owner === owner && this.#around.shared(this, ...event),
-      listen: (callsign) => this.#listensTo.add(callsign),
+      emit: (event, payload, topics) =>
+        this.#owner === owner && this.#around.emitted(this, event, payload, topics),
+      share: (event, payload) => this.#owner === owner && this.#around.shared(this, event, payload),
+      listen: (callsign) => {
+        this.#listensTo.add(callsign);
+        this.#around.listens(callsign);
+      },
       invoke: (...call) => this.#around.invoke(this, ...call),
       fail: (...failure) => this.#owner === owner && this.fail(...failure),
       setSubsystem: (subsystem, active) => {

@@ -17,6 +17,7 @@ struct Limits {
   uint32_t handshakeMs;
   uint32_t sendMs;
   uint32_t idleMs;
+  uint32_t awakeUs;
 };
 
 }  // namespace thunderlet

@@ -8,10 +8,6 @@
 namespace thunderlet {
 namespace {
 
-std::string_view insideQuotes(std::string_view span) {
-  return span.substr(1, span.size() - 2);
-}
-
 // `span` is valid JSON.
 JSValue valueOfSpan(JSContext* context, std::string_view span) {
   if (span[0] == '"' && span.find('\\') == span.npos) {

@@ -59,11 +59,10 @@ void Connection::handle(const Item& item) {
 }
 
 void Connection::refuse(int code, std::string_view reason) {
-  const Codec& codec = exchanges_.codec();
   if (transport_ == Transport::kWebSocket) {
     appendCloseFrame(outbox_.tail(), code, reason);
   } else if (transport_ == Transport::kStream) {
-    send(codec.reply({}, true, codec.error(code, reason)));
+    send(codec().reply({}, true, codec().error(code, reason)));
   } else {
     appendResponseHead(outbox_.tail(), code, "Content-Type: text/plain\r\n", reason.size() + 1,
                        http().request(), false);
@@ -136,7 +135,7 @@ void Connection::notify(std::string_view method, const SharedBytes& params) {
   if (transport_ == Transport::kStream || transport_ == Transport::kWebSocket) {
     // Copying is cheaper for a short event.
     constexpr size_t kSharedFrom = 8 * 1024;
-    send(exchanges_.codec().notification(method, *params),
+    send(codec().notification(method, *params),
          params->size() < kSharedFrom ? SharedBytes() : params);
   }
 }

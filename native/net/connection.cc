@@ -64,6 +64,7 @@ void Connection::read() {
     return;
   }
   active_ = true;
+  server_.lookout_.noteInput();
   if (phase_ != Phase::kOpen) {
     return;
   }

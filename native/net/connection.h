@@ -22,7 +22,8 @@ class Connection final : private Exchanges::Peer {
   ~Connection();
 
   uint32_t id() const { return id_; }
-  bool speaksMsgpack() const { return &exchanges_.codec() == &msgpackCodec(); }
+  const Codec& codec() const { return exchanges_.codec(); }
+  bool speaksMsgpack() const { return &codec() == &msgpackCodec(); }
 
   // The answers to Application::streamBegan and Application::requested. `headers` is a run of
   // complete header lines. A call that does not fit what is being waited for does nothing.
@@ -33,6 +34,7 @@ class Connection final : private Exchanges::Peer {
   std::string_view requestBody() const;
 
   uint32_t defer() { return exchanges_.defer(); }
+  bool isDeferred() const { return exchanges_.isDeferred(); }
   // Returns false if the client has so much to read that further answers should wait for
   // Application::drained.
   bool settle(uint32_t ticket, bool failed, std::string_view body, int httpStatus);

@@ -16,6 +16,7 @@ Server::Server(uv_loop_t* loop, const Limits& limits, Application& application)
   uv_prepare_start(beforePoll_.get(), [](uv_prepare_t* handle) {
     auto* self = static_cast<Server*>(handle->data);
     self->serveScheduled();
+    self->lookout_.beforePoll();
     if (const auto closed = std::exchange(self->closed_, {})) {
       closed();
     }

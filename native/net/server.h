@@ -10,6 +10,7 @@
 #include "native/base/limits.h"
 #include "native/net/http.h"
 #include "native/net/listener.h"
+#include "native/net/lookout.h"
 
 namespace thunderlet {
 
@@ -78,6 +79,7 @@ class Server {
   std::vector<Connection*> scheduled_;
   std::vector<Connection*> serving_;
   Handle<uv_prepare_t> beforePoll_{this};
+  Lookout lookout_{loop_, limits_.awakeUs};
   size_t bufferedBytes_ = 0;
   uint32_t lastId_ = 0;
   bool closing_ = false;

@@ -38,6 +38,35 @@ struct Scan {
   }
 };
 
+// The members of a small object that holds only text and truth values. Views point into it.
+class PlainMembers {
+ public:
+  enum class Kind { kText, kFalse, kTrue };
+  struct Member {
+    std::string_view name;
+    Kind kind;
+    std::string_view text;
+  };
+
+  static constexpr size_t kMost = 8;
+
+  const Member* begin() const { return members_; }
+  const Member* end() const { return members_ + count_; }
+  void clear() { count_ = 0; }
+
+  bool add(const Member& member) {
+    if (count_ == kMost) {
+      return false;
+    }
+    members_[count_++] = member;
+    return true;
+  }
+
+ private:
+  Member members_[kMost];
+  size_t count_ = 0;
+};
+
 inline constexpr char kNotAnObject[] = "a request must be an object";
 inline constexpr char kBadId[] = "id must be a string, a number or null";
 inline constexpr char kBadMethod[] = "method must be a string that is not empty";
@@ -53,6 +82,17 @@ class Codec {
 
   // The text of `Envelope::method`. It is kept in `storage` if it had to be rewritten.
   virtual std::string_view methodName(std::string_view method, std::string& storage) const = 0;
+
+  // Adds the members of `params`, which has been through scan(). False if it is anything but such
+  // an object, or has an escape.
+  virtual bool readPlain(std::string_view params, PlainMembers& found) const = 0;
+
+  // Encodes UTF-8 where it lies, with up to kRoomAroundText bytes on either side. Gives nothing if
+  // the text itself would have to change.
+  static constexpr size_t kRoomAroundText = 5;
+  virtual std::string_view wrapText(char* text, size_t size) const = 0;
+  virtual std::string_view truth(bool value) const = 0;
+  virtual std::string_view null() const = 0;
 
   // An empty `id` is written as null.
   virtual Pieces reply(std::string_view id, bool failed, std::string_view body) const = 0;

@@ -47,7 +47,7 @@ void Exchanges::run(const Envelope& call) {
   std::string storage;
   current_ = &call;
   const auto result = peer_.call(codec_->methodName(call.method, storage), call.params);
-  const bool deferred = current_ == nullptr;
+  const bool deferred = isDeferred();
   current_ = nullptr;
   if (deferred) {
     return;

@@ -47,6 +47,7 @@ class Exchanges {
 
   // Only inside Peer::call. Returns the ticket with which settle() answers that call; 0 elsewhere.
   uint32_t defer();
+  bool isDeferred() const { return current_ == nullptr; }
   void settle(uint32_t ticket, bool failed, std::string_view body, int httpStatus);
 
  private:

@@ -21,7 +21,7 @@ bool scanCall(JsonScanner& scanner, Envelope& call) {
   std::string storage;
   const bool valid = scanner.object([&](std::string_view key, std::string_view value) {
     // Only a name that is none of these needs a look for escapes.
-    const std::string_view plain = key.substr(1, key.size() - 2);
+    const std::string_view plain = insideQuotes(key);
     const bool known =
         plain == "jsonrpc"sv || plain == "id"sv || plain == "method"sv || plain == "params"sv;
     const std::string_view name = known ? plain : JsonScanner::unquote(key, storage);
@@ -72,8 +72,38 @@ class JsonCodec final : public Codec {
     return JsonScanner::unquote(method, storage);
   }
 
+  bool readPlain(std::string_view params, PlainMembers& found) const override {
+    using Kind = PlainMembers::Kind;
+    bool plain = params.find('\\') == params.npos;
+    const auto member = [&](std::string_view name, std::string_view value) {
+      if (value[0] == '"') {
+        plain &= found.add({insideQuotes(name), Kind::kText, insideQuotes(value)});
+      } else {
+        plain &= (value[0] == 't' || value[0] == 'f') &&
+                 found.add({insideQuotes(name), value[0] == 't' ? Kind::kTrue : Kind::kFalse, {}});
+      }
+    };
+    return plain && JsonScanner(params, 1).object(member) && plain;
+  }
+
+  std::string_view wrapText(char* text, size_t size) const override {
+    for (std::string_view rest(text, size);; rest.remove_prefix(1)) {
+      rest.remove_prefix(plainJsonLength(rest));
+      if (rest.empty()) {
+        text[-1] = text[size] = '"';
+        return {text - 1, size + 2};
+      }
+      if (static_cast<uint8_t>(rest[0]) < 0x80) {
+        return {};
+      }
+    }
+  }
+
+  std::string_view truth(bool value) const override { return value ? "true"sv : "false"sv; }
+  std::string_view null() const override { return "null"sv; }
+
   Pieces reply(std::string_view id, bool failed, std::string_view body) const override {
-    return {R"({"jsonrpc":"2.0","id":)"sv, id.empty() ? "null"sv : id,
+    return {R"({"jsonrpc":"2.0","id":)"sv, id.empty() ? null() : id,
             failed ? R"(,"error":)"sv : R"(,"result":)"sv, body, "}"sv};
   }
 

@@ -118,7 +118,7 @@ bool JsonScanner::word(std::string_view expected) {
 }
 
 std::string_view JsonScanner::unquote(std::string_view span, std::string& storage) {
-  std::string_view text = span.substr(1, span.size() - 2);
+  std::string_view text = insideQuotes(span);
   size_t backslash = text.find('\\');
   if (backslash == std::string_view::npos) {
     return text;

@@ -31,6 +31,10 @@ inline size_t plainJsonLength(std::string_view text) {
   return length;
 }
 
+inline std::string_view insideQuotes(std::string_view span) {
+  return {span.data() + 1, span.size() - 2};
+}
+
 // Validates JSON (RFC 8259, UTF-8) and reports where its values lie, without building any.
 // Each step returns false at the first fault, and the scanner is then spent.
 class JsonScanner {

@@ -124,8 +124,53 @@ class MsgpackCodec final : public Codec {
     return method;
   }
 
+  bool readPlain(std::string_view params, PlainMembers& found) const override {
+    using Kind = PlainMembers::Kind;
+    const auto takeText = [&](std::string_view& text) {
+      const MsgpackHeader header = MsgpackHeader::read(params);
+      if (header.type != Type::kString) {
+        return false;
+      }
+      text = params.substr(header.size, header.dataBytes);
+      params.remove_prefix(header.size + text.size());
+      return true;
+    };
+    const MsgpackHeader map = MsgpackHeader::read(params);
+    if (map.type != Type::kMap) {
+      return false;
+    }
+    params.remove_prefix(map.size);
+    for (uint64_t left = map.children / 2; left > 0; --left) {
+      PlainMembers::Member member{{}, Kind::kText, {}};
+      if (!takeText(member.name)) {
+        return false;
+      }
+      if (params[0] == truth(true)[0] || params[0] == truth(false)[0]) {
+        member.kind = params[0] == truth(true)[0] ? Kind::kTrue : Kind::kFalse;
+        params.remove_prefix(1);
+      } else if (!takeText(member.text)) {
+        return false;
+      }
+      if (!found.add(member)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  std::string_view wrapText(char* text, size_t size) const override {
+    const int lengthBytes = size < 32 ? 0 : size <= 0xff ? 1 : size <= 0xffff ? 2 : 4;
+    std::string header(1, static_cast<char>(size < 32 ? 0xa0 + size : 0xd9 + lengthBytes / 2));
+    appendBigEndian(header, size, lengthBytes);
+    char* const start = text - header.size();
+    return {start, header.copy(start, header.size()) + size};
+  }
+
+  std::string_view truth(bool value) const override { return value ? "\303" : "\302"; }
+  std::string_view null() const override { return "\300"; }
+
   Pieces reply(std::string_view id, bool failed, std::string_view body) const override {
-    return {"\203\247jsonrpc\2432.0\242id", id.empty() ? "\300" : id,
+    return {"\203\247jsonrpc\2432.0\242id", id.empty() ? null() : id,
             failed ? "\245error" : "\246result", body};
   }
 

@@ -18,13 +18,14 @@ import {
 } from '../../lib/api.ts';
 import { callsignSchema } from '../../lib/config/plugin-entry.ts';
 import { messageOf } from '../../lib/errors.ts';
-import { hidden, hideInText, hideSecrets, isSecretName } from '../../lib/secrets.ts';
+import { hidden, hideInText } from '../../lib/secrets.ts';
 import { frameworkOf } from '../../lib/services/framework.ts';
 import { metricsShape } from '../../lib/services/metrics.ts';
 import { reasons, type Service, states } from '../../lib/services/service.ts';
 import { subsystemNames, subsystemSchema } from '../../lib/services/subsystems.ts';
 import { Plugins } from './plugins.ts';
 import { recordOf, versionShape } from './records.ts';
+import { hideSecrets, isSecretName } from './secrets.ts';
 import { deleteStored } from './storage.ts';
 
 const settings = {

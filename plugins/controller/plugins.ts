@@ -2,9 +2,9 @@ import { RpcError } from '../../lib/api.ts';
 import { configurationSchema } from '../../lib/config/plugin-entry.ts';
 import { messageOf } from '../../lib/errors.ts';
 import { bareParams } from '../../lib/plugin/params.ts';
-import { restoreSecrets } from '../../lib/secrets.ts';
 import { type Framework, systemClasses } from '../../lib/services/framework.ts';
 import type { Service } from '../../lib/services/service.ts';
+import { restoreSecrets } from './secrets.ts';
 
 const mostPlugins = 512;
 

@@ -10,9 +10,10 @@ import {
   optional,
   string,
 } from '../../lib/api.ts';
-import { hideInText, hideSecrets } from '../../lib/secrets.ts';
+import { hideInText } from '../../lib/secrets.ts';
 import type { Framework } from '../../lib/services/framework.ts';
 import { reasons, type Service, states } from '../../lib/services/service.ts';
+import { hideSecrets } from './secrets.ts';
 
 export const versionShape = {
   hash: string(),

@@ -14,15 +14,30 @@ struct Echo final : Exchanges::Peer {
     if (method.size() % 2 == 0) {
       tickets.push_back(exchanges.defer());
     }
+    // Text that was read as it is must encode to something well-formed.
+    PlainMembers members;
+    if (!params.empty() && exchanges.codec().readPlain(params, members)) {
+      for (const PlainMembers::Member& member : members) {
+        const std::string room(Codec::kRoomAroundText, ' ');
+        text = room + std::string(member.text) + room;
+        const auto wrapped = exchanges.codec().wrapText(&text[room.size()], member.text.size());
+        if (wrapped.empty()) {
+          std::abort();
+        }
+        if (member.name.size() % 2 == 1) {
+          return wrapped;
+        }
+      }
+    }
     return params.empty() ? "0" : params;
   }
 
   void answer(const Pieces& reply, int) override {
-    std::string text;
-    append(text, reply);
+    std::string whole;
+    append(whole, reply);
     Scan scan;
-    exchanges.codec().scan(text, kFuzzLimits.nesting + 3, kFuzzLimits.batchCalls, scan);
-    if (!text.empty() && scan.outcome != Scan::Outcome::kOk) {
+    exchanges.codec().scan(whole, kFuzzLimits.nesting + 3, kFuzzLimits.batchCalls, scan);
+    if (!whole.empty() && scan.outcome != Scan::Outcome::kOk) {
       std::abort();
     }
     ++answers;
@@ -30,6 +45,7 @@ struct Echo final : Exchanges::Peer {
 
   Exchanges exchanges{*this, kFuzzLimits};
   std::vector<uint32_t> tickets;
+  std::string text;
   int answers = 0;
 };
 

@@ -10,7 +10,7 @@
 namespace thunderlet {
 
 // Small, so that short inputs reach them.
-inline constexpr Limits kFuzzLimits = {300, 256, 8, 4, 4, 4, 1024, 4096, 10, 10, 0};
+inline constexpr Limits kFuzzLimits = {300, 256, 8, 4, 4, 4, 1024, 4096, 10, 10, 0, 0};
 
 // What a reader makes of `bytes` when they arrive `step` at a time.
 template <typename Reader, typename... Arguments>

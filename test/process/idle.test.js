@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { allButAvs } from '../support/classes.js';
-import { instrumented, quickJs, test } from '../support/server.js';
+import { instrumented, quickJs, test, until } from '../support/server.js';
 
 test(
   'an idle server does not wake, even with a client connected',
@@ -25,3 +25,15 @@ test(
   },
   { only: [quickJs], skip: instrumented },
 );
+
+test('a server that stays awake between quick calls goes to sleep after them', async (t, box) => {
+  const server = await box.start({ limits: { awakeus: 1000 } });
+  const client = await server.connectSocket();
+  const state = () => /State:\s+(\w)/.exec(readFileSync(`/proc/${server.pid}/status`, 'utf8'))[1];
+  for (let burst = 0; burst < 5; burst++) {
+    for (let count = 0; count < 40; count++) {
+      await client.call('Controller.1.version');
+    }
+    await t.resolves(until(() => state() === 'S'));
+  }
+});

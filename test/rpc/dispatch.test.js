@@ -125,6 +125,8 @@ test('a default is fresh for each call, and a parameter may have a second name',
   const client = await (await box.start({ plugins: [sample()] })).connect();
   t.strictSame(await client.call('Sample.1.append', { item: 1 }), [1]);
   t.strictSame(await client.call('Sample.1.append', { element: 2 }), [2]);
+  t.equal(await client.call('Sample.1.spend'), 'Infinity 5', 'with what JSON cannot hold');
+  t.equal(await client.call('Sample.1.spend'), 'Infinity 5');
 });
 
 test("a plugin's current state reaches a new subscriber in the 4.4 dialect too", async (t, box) => {

@@ -1,0 +1,15 @@
+import { array, Refusal, type Schema, string } from './schema.ts';
+
+/** An argument list. A program without arguments may be a plain string. */
+export function argumentList(): Schema<string[]> {
+  const list = array(string(), { min: 1 });
+  return {
+    json: list.json,
+    read(value) {
+      if (typeof value === 'string' && /\s/.test(value)) {
+        throw new Refusal('must be a list, such as ["program", "argument"]: no shell is used');
+      }
+      return list.read(typeof value === 'string' ? [value] : value);
+    },
+  };
+}
