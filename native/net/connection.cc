@@ -7,6 +7,7 @@ namespace {
 
 constexpr uint64_t kLingerMs = 2000;
 constexpr size_t kConnectionsAtOnce = 8;
+constexpr size_t kShortInputBytes = 512;
 // While calls are held back, this much more is read, so that a hang-up is usually still seen.
 constexpr size_t kBacklogBytes = 64 * 1024;
 
@@ -35,9 +36,9 @@ Connection::~Connection() {
   server_.bufferedBytes_ -= accountedBytes_;
 }
 
-// Replies wait until several ready connections have been read. Sending them in one go wakes the
-// clients less often, which is a fifth of the cost of a call; waiting for all would leave the
-// clients idle meanwhile.
+// Several ready connections are read, then their calls are run, and then their replies are sent.
+// The calls find their code in the cache, and the clients are woken less often. Waiting for all
+// that are ready would leave the clients idle meanwhile.
 void Connection::ready(int events) {
   if ((events & UV_READABLE) != 0 && wantsInput()) {
     read();
@@ -69,7 +70,8 @@ void Connection::read() {
     return;
   }
   Input input{buffer, static_cast<size_t>(count)};
-  if (backlog_.empty()) {
+  const bool joinsOthers = input.size <= kShortInputBytes && !server_.scheduled_.empty();
+  if (backlog_.empty() && !joinsOthers) {
     server_.application_.enter([this, &input] { consume(input); });
   }
   if (phase_ == Phase::kOpen) {
@@ -130,8 +132,7 @@ bool Connection::serve() {
   if (reader_ && pending_ == Pending::kNothing) {
     reader_->forgetDelivered();
   }
-  if (canResume()) {
-    server_.application_.enter([this] { resume(); });
+  if (runWaiting()) {
     flush();
   }
   if (phase_ == Phase::kFinishing && outbox_.size() == 0 &&
@@ -154,6 +155,14 @@ bool Connection::serve() {
     schedule();
   }
   return true;
+}
+
+bool Connection::runWaiting() {
+  const bool runs = canResume();
+  if (runs) {
+    server_.application_.enter([this] { resume(); });
+  }
+  return runs;
 }
 
 void Connection::resume() {

@@ -66,6 +66,7 @@ class Connection final : private Exchanges::Peer {
   bool owesDrainNotice() const { return wantsDrainNotice_ && !congested(); }
   bool canResume() const;
   bool serve();
+  bool runWaiting();
   void resume();
   void flush();
   void account();
@@ -105,7 +106,7 @@ class Connection final : private Exchanges::Peer {
   Pending pending_ = Pending::kNothing;
   std::unique_ptr<Reader> reader_;
   Exchanges exchanges_;
-  // Input that arrived while no messages were taken.
+  // Input that waits for others' to be read, or arrived while no messages were taken.
   std::string backlog_;
   Outbox outbox_;
   std::string responseHeaders_;

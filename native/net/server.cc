@@ -102,6 +102,9 @@ void Server::serveScheduled() {
   while (!scheduled_.empty()) {
     serving_.swap(scheduled_);
     for (Connection* connection : serving_) {
+      connection->runWaiting();
+    }
+    for (Connection* connection : serving_) {
       if (connection->serve()) {
         continue;
       }
