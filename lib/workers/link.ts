@@ -1,6 +1,7 @@
 import type { Received, Stream } from '../../bindings/child.ts';
 import { concatenate } from '../bytes.ts';
 import { codeOf, type ErrorName, messageOf, RpcError } from '../errors.ts';
+import { log } from '../log.ts';
 import { msgpack } from '../rpc/msgpack.ts';
 import { inSourceTerms } from '../source-lines.ts';
 
@@ -25,6 +26,8 @@ interface Waiting {
 }
 
 const lengthBytes = 4;
+/** Any text that strays into the link reads as a longer one. */
+const largestMessage = 128 * 1024 * 1024;
 const largestBacklog = 16 * 1024 * 1024;
 
 function flatten(error: unknown): Thrown {
@@ -56,6 +59,7 @@ export class Link<Theirs extends Offer<Theirs>, Ours extends Offer<Ours>> {
   #pieces: Uint8Array[] = [];
   #size = 0;
   #needed = lengthBytes;
+  #isGarbled = false;
   #lastId = 0;
   #failure: Error | undefined;
 
@@ -115,14 +119,31 @@ export class Link<Theirs extends Offer<Theirs>, Ours extends Offer<Ours>> {
       this.#ended();
       return;
     }
-    this.#pieces.push(bytes);
-    this.#size += bytes.length;
-    if (this.#size < this.#needed) {
+    if (this.#isGarbled) {
       return;
     }
+    this.#pieces.push(bytes);
+    this.#size += bytes.length;
+    try {
+      if (this.#size >= this.#needed) {
+        this.#takeMessages();
+      }
+    } catch (error) {
+      // A message is lost, and whoever waits for it would wait for ever.
+      log.error(`the link to a worker is garbled, and is closed: ${messageOf(error)}`);
+      this.#isGarbled = true;
+      this.#pieces = [];
+      this.#ended();
+    }
+  }
+
+  #takeMessages(): void {
     let rest = concatenate(this.#pieces);
     for (this.#needed = lengthBytes; rest.length >= lengthBytes && !this.#failure; ) {
       const end = lengthBytes + new DataView(rest.buffer, rest.byteOffset).getUint32(0);
+      if (end > largestMessage) {
+        throw new Error(`a message cannot have ${end} bytes`);
+      }
       if (rest.length < end) {
         this.#needed = end;
         break;

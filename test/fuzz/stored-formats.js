@@ -93,7 +93,7 @@ globalThis.mutateStored = (source, seed) => {
   return JSON.stringify(root);
 };
 
-globalThis.readStored = async (buffer) => {
+globalThis.fuzz = async (buffer) => {
   const bytes = new Uint8Array(buffer);
   Object.assign(files, {
     read: async () => bytes,

@@ -1,3 +1,6 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { text } from 'node:stream/consumers';
 import { dictionary, isRunning, sample, test, until } from '../support/server.js';
 
 const local = { root: { mode: 'Local' } };
@@ -139,4 +142,20 @@ test('odd JSON comes back from a worker as it went in', async (t, box) => {
   const client = await (await box.start({ plugins: [sample(local)] })).connect();
   const odd = '{"__proto__":1,"lone":"\\ud800"}';
   t.equal(JSON.stringify(await client.call('Sample.1.echo', JSON.parse(odd))), odd);
+});
+
+test('a garbled link is closed, with the cause', async (t, box) => {
+  const cases = [
+    [Buffer.from('stray text\n'), /garbled, and is closed: a message cannot have \d+ bytes/],
+    [Buffer.of(0, 0, 0, 0), /garbled/],
+    [Buffer.of(0, 0, 0, 1, 7), /garbled/],
+  ];
+  for (const [bytes, cause] of cases) {
+    const [program, ...parameters] = [...box.host.command, '--worker', 'Sample'];
+    const worker = spawn(program, parameters, { stdio: ['ignore', 'ignore', 'pipe', 'pipe'] });
+    t.teardown(() => worker.kill('SIGKILL'));
+    worker.stdio[3].write(bytes);
+    const [log] = await Promise.all([text(worker.stderr), once(worker, 'exit')]);
+    t.match(log, cause);
+  }
 });

@@ -1,0 +1,3 @@
+// Runs script-framing.js.
+
+#include "test/fuzz/script.h"
