@@ -35,24 +35,26 @@ inline Napi::Value plainParams(Napi::Env env, const std::vector<PlainField>& fie
                                const PlainMembers& members) {
   using Kind = PlainMembers::Kind;
   const auto params = Napi::Object::New(env);
-  size_t used = 0;
-  for (const PlainField& field : fields) {
-    const auto* const member = std::find_if(members.begin(), members.end(), [&](const auto& given) {
-      return given.name == field.name;
-    });
-    const bool lacks = member == members.end();
-    if (!(lacks                         ? field.mayLack
-          : member->kind == Kind::kText ? field.takesText
-                                        : field.takesTruth)) {
+  for (const PlainMembers::Member& member : members) {
+    const auto field = std::find_if(fields.begin(), fields.end(),
+                                    [&](const PlainField& one) { return one.name == member.name; });
+    const bool isText = member.kind == Kind::kText;
+    if (field == fields.end() || !(isText ? field->takesText : field->takesTruth)) {
       return {};
     }
-    used += lacks ? 0 : 1;
-    params.Set(field.name.c_str(), lacks ? env.Undefined()
-                                   : member->kind == Kind::kText
-                                       ? toScript(env, member->text)
-                                       : toScript(env, member->kind == Kind::kTrue));
+    params.Set(field->name.c_str(),
+               isText ? toScript(env, member.text) : toScript(env, member.kind == Kind::kTrue));
   }
-  return members.begin() + used == members.end() ? Napi::Value(params) : Napi::Value();
+  for (const PlainField& field : fields) {
+    const auto isGiven = [&](const auto& member) { return member.name == field.name; };
+    if (std::none_of(members.begin(), members.end(), isGiven)) {
+      if (!field.mayLack) {
+        return {};
+      }
+      params.Set(field.name.c_str(), env.Undefined());
+    }
+  }
+  return params;
 }
 
 // Reads results. What it gives is valid until the next.

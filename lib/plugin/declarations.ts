@@ -36,20 +36,18 @@ function signatureOf(
 
 /** `prefix` is the callsign and the version. */
 export function declarationsOf(plugin: object, prefix: string, classname: string): Declarations {
+  const firstNames = new Map<Member, string>();
   const methods: MethodObject[] = [];
   const events: EventObject[] = [];
-  const members = membersOf(plugin);
-  for (const [name, member] of Object.entries(plugin) as [string, Member][]) {
-    const first = members.get(member)?.[0];
-    if (first === undefined) {
-      continue;
-    }
+  for (const { field, member } of membersOf(plugin)) {
+    const name = `${prefix}.${field}`;
     const named = {
-      name: `${prefix}.${name}`,
+      name,
       summary: member.summary,
       'x-class': classname,
-      'x-alias-of': name === first ? undefined : `${prefix}.${first}`,
+      'x-alias-of': firstNames.get(member),
     };
+    firstNames.set(member, firstNames.get(member) ?? name);
     if (member.kind !== 'event') {
       methods.push({ ...named, ...signatureOf(member) });
     } else if (!member.options.isInternal) {

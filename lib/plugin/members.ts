@@ -149,13 +149,12 @@ export function event<Payload extends Declared>(
 
 export type Member = Method | Property | Event;
 
-/** Each member, with the names of the fields that hold it. */
-export function membersOf(plugin: object): Map<Member, string[]> {
-  const members = new Map<Member, string[]>();
-  for (const name of Object.keys(plugin)) {
-    const field = (plugin as Record<string, Member | undefined>)[name];
-    if (field instanceof Event || typeof field?.invoke === 'function') {
-      members.get(field)?.push(name) ?? members.set(field, [name]);
+export function membersOf(plugin: object): { field: string; member: Member }[] {
+  const members = [];
+  for (const field of Object.keys(plugin)) {
+    const member = (plugin as Record<string, Member | undefined>)[field];
+    if (member instanceof Event || typeof member?.invoke === 'function') {
+      members.push({ field, member });
     }
   }
   return members;

@@ -86,10 +86,10 @@ function duplicate(value: unknown): unknown {
   if (Array.isArray(value)) {
     return value.map(duplicate);
   }
-  if (value.constructor === Object) {
+  if (value.constructor === Object || value.constructor === undefined) {
     return Object.fromEntries(Object.entries(value).map(([name, part]) => [name, duplicate(part)]));
   }
-  return value instanceof Uint8Array ? value.slice() : value;
+  return value instanceof Uint8Array ? new Uint8Array(value) : value;
 }
 
 /** A handler that changes a default must not change the next call's. */
@@ -255,43 +255,20 @@ export function anything(options?: Described): Schema<unknown> {
   return { json: { description: options?.description }, read: asItIs };
 }
 
-/** A class, because a start makes many, and a getter in an object literal costs a closure. */
-class Optional<Value> implements Schema<Value> {
-  declare readonly plain: Schema<Value>['plain'];
-  declare readonly shape: Shape | undefined;
-  declare readonly alias: string | undefined;
-  declare readonly optional: true;
-  declare readonly fallback: Value | undefined;
-  declare readonly read: Schema<Value>['read'];
-  declare private readonly inner: Schema<Value>;
-
-  constructor(inner: Schema<Value>, fallback: Value | undefined) {
-    this.plain = inner.plain;
-    this.shape = inner.shape;
-    this.alias = inner.alias;
-    this.optional = true;
-    this.fallback = fallback;
-    this.read = inner.read;
-    this.inner = inner;
-  }
-
-  get json(): JsonSchema {
-    return { ...this.inner.json, default: this.fallback };
-  }
-}
-
 /** A member that may be left out; it is then `fallback`. */
 export function optional<Value>(schema: Schema<Value>): Schema<Value> & { readonly mayLack: true };
 export function optional<Value>(schema: Schema<Value>, fallback: NoInfer<Value>): Schema<Value>;
 export function optional<Value>(schema: Schema<Value>, fallback?: Value): Schema<Value> {
-  return new Optional(schema, fallback);
+  const copy = { ...schema, optional: true, fallback };
+  copy.json = { ...copy.json, default: fallback };
+  return copy;
 }
 
 export function alsoNamed<Declared extends Schema<unknown>>(
   schema: Declared,
   alias: string,
 ): Declared {
-  return { ...schema, json: schema.json, alias };
+  return { ...schema, alias };
 }
 
 /** The dotted names in `value` that its shape does not declare. */

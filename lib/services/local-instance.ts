@@ -8,6 +8,14 @@ import { PluginContext } from './plugin-context.ts';
 import { readSettings } from './settings.ts';
 import { noteScript, watchdog } from './watchdog.ts';
 
+function namesByValue<Value>(named: ReadonlyMap<string, Value>): Map<Value, string[]> {
+  const names = new Map<Value, string[]>();
+  named.forEach((value, name) => {
+    names.set(value, names.get(value)?.concat(name) ?? [name]);
+  });
+  return names;
+}
+
 /** A plugin that runs in this process. */
 export class LocalInstance implements Instance {
   readonly #launch: Launch;
@@ -39,30 +47,25 @@ export class LocalInstance implements Instance {
       readSettings(PluginClass, this.#launch, this.#context.log),
     );
     this.#plugin = plugin;
-    const endpoints: string[][] = [];
-    const events: Description['events'][number][] = [];
-    membersOf(plugin).forEach((names, member) => {
-      if (member.kind !== 'event') {
-        endpoints.push(names);
+    for (const { field, member } of membersOf(plugin)) {
+      if (member.kind === 'event') {
+        member.sink ??= member.options.isInternal
+          ? (payload) => this.#owner.share(field, payload)
+          : (payload, topics) => this.#owner.emit(field, payload, topics);
+        this.#events.set(field, member);
       } else {
-        const name = names[0] as string;
-        const { isInternal, topic } = member.options;
-        member.sink ??= isInternal
-          ? (payload) => this.#owner.share(name, payload)
-          : (payload, topics) => this.#owner.emit(name, payload, topics);
-        if (!isInternal) {
-          events.push({ names, topic });
-        }
+        this.#endpoints.set(field, member.invoke);
       }
-      for (const name of names) {
-        member.kind === 'event'
-          ? this.#events.set(name, member)
-          : this.#endpoints.set(name, member.invoke);
-      }
-    });
+    }
     await plugin.onActivate();
-    const interfaces = PluginClass.interfaces ?? [`J${this.#launch.classname}`];
-    return { version: PluginClass.version, interfaces, endpoints, events };
+    return {
+      version: PluginClass.version,
+      interfaces: PluginClass.interfaces ?? [`J${this.#launch.classname}`],
+      endpoints: [...namesByValue(this.#endpoints).values()],
+      events: [...namesByValue(this.#events)]
+        .filter(([{ options }]) => !options.isInternal)
+        .map(([event, names]) => ({ names, topic: event.options.topic })),
+    };
   }
 
   endpoint(name: string): Endpoint {

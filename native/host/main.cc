@@ -1,6 +1,8 @@
 // The QuickJS host: starts the engine, runs the bundled main module, and turns the loop.
 
+#include <fcntl.h>
 #include <malloc.h>
+#include <unistd.h>
 
 #include <csignal>
 #include <cstdio>
@@ -14,6 +16,15 @@
 #include "native/host/warm-up.h"
 
 namespace {
+
+// A closed one would be the next file or socket, and get what is printed.
+void openStandardDescriptors() {
+  for (int descriptor = STDIN_FILENO; descriptor <= STDERR_FILENO; ++descriptor) {
+    if (fcntl(descriptor, F_GETFD) < 0) {
+      open("/dev/null", O_RDWR);
+    }
+  }
+}
 
 void tuneAllocator() {
 #ifdef __GLIBC__
@@ -29,6 +40,7 @@ void tuneAllocator() {
 
 int main(int count, char** arguments) {
   using namespace thunderlet;
+  openStandardDescriptors();
   tuneAllocator();
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);

@@ -70,7 +70,8 @@ void Connection::read() {
     return;
   }
   Input input{buffer, static_cast<size_t>(count)};
-  const bool joinsOthers = input.size <= kShortInputBytes && !server_.scheduled_.empty();
+  const bool joinsOthers =
+      input.size <= kShortInputBytes && !server_.scheduled_.empty() && takesMessages();
   if (backlog_.empty() && !joinsOthers) {
     server_.application_.enter([this, &input] { consume(input); });
   }

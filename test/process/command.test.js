@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { mkdirSync, readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { root, sample, test, until, withoutMounts } from '../support/server.js';
@@ -14,6 +14,15 @@ test('-h, --version and bad arguments', async (t, box) => {
   });
   t.match(await box.run(['-x']), { status: 2, log: /unknown argument -x\nUsage/ });
   t.match(await box.run(['-c']), { status: 2, log: '-c needs a file' });
+});
+
+test('standard descriptors that are closed do not become its files or sockets', async (t, box) => {
+  box.configure();
+  const wrapper = ['sh', '-c', 'exec "$@" <&- >&-', 'sh'];
+  const server = await box.restart({ wrapper });
+  for (const descriptor of [0, 1]) {
+    t.equal(readlinkSync(`/proc/${server.pid}/fd/${descriptor}`), '/dev/null');
+  }
 });
 
 test('signals stop it in order', async (t, box) => {

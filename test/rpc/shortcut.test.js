@@ -25,10 +25,10 @@ test('plain parameters are read as those with an unknown member are', async (t, 
       t.strictSame(await outcome({ ...given }), await outcome({ ...given, extra: 1 }));
     }
     t.strictSame(await client.call('Sample.1.plain', { flag: false, text: 'Zoë' }), [
-      ['colour', 'undefined', null],
       ['flag', 'boolean', false],
-      ['note', 'undefined', null],
       ['text', 'string', 'Zoë'],
+      ['note', 'undefined', null],
+      ['colour', 'undefined', null],
     ]);
   }
 });
@@ -43,7 +43,12 @@ test('of a repeated member the last counts, and a name may have an escape', asyn
   ];
   for (const source of cases) {
     client.write(`{"id":1,"method":"Sample.1.plain","params":${source}}`);
-    t.strictSame((await client.next()).result.at(-1), ['text', 'string', 'last'], source);
+    const { result } = await client.next();
+    t.strictSame(
+      result.find(([name]) => name === 'text'),
+      ['text', 'string', 'last'],
+      source,
+    );
   }
 });
 

@@ -126,3 +126,19 @@ test('5.5: pings and a close are answered while the calls in flight are at their
   await until(async () => (await other.call('Sample.1.held')) > 1);
   t.equal(await other.call('Sample.1.held'), 2, 'a pong lets no call past the limit');
 });
+
+test('5.5: and so are pings that come together on several such connections', async (t, box) => {
+  const server = await box.start({ ...config, limits: { callsinflight: 1 } });
+  const raws = await Promise.all([1, 2, 3].map(() => Raw.openWebSocket(server.port)));
+  const other = await server.connect();
+  for (const raw of raws) {
+    raw.write(call('Sample.1.hold'));
+  }
+  await until(async () => (await other.call('Sample.1.held')) === raws.length);
+  process.kill(server.pid, 'SIGSTOP');
+  await Promise.all(raws.map((raw) => raw.trickle(frame(ping))));
+  process.kill(server.pid, 'SIGCONT');
+  for (const raw of raws) {
+    t.equal((await raw.frame()).opcode, pong);
+  }
+});
