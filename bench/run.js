@@ -84,11 +84,17 @@ const wakeUps = sample(contextSwitches).map(
 );
 const idle = sample(megabytes);
 
+const sleeper = await start(
+  'QuickJS host, awakeus 0',
+  thunderletCommand('QuickJS', { limits: { awakeus: 0 } }),
+);
+await call(sleeper, 'Dictionary.1.set', entry);
 for (const server of servers) {
   await measure(server, '1x1', 0.5);
 }
 for (const shape of ['1x1', '16x1', '16x16']) {
-  await compare(shape, [...servers, floor], rounds, (server) => measure(server, shape, seconds));
+  const compared = [...servers.toSpliced(1, 0, sleeper), floor];
+  await compare(shape, compared, rounds, (server) => measure(server, shape, seconds));
 }
 const loaded = sample(megabytes);
 printTable([
