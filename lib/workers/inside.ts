@@ -15,6 +15,8 @@ export function serveAsWorker(): void {
     {
       async job(classname, input) {
         const job = (await jobs.get(classname)?.())?.default as Job<unknown, unknown, Owner>;
+        // What loading left behind would add to the peak.
+        host.releaseMemory?.();
         return job(input, link);
       },
       async start(...launch) {

@@ -9,6 +9,7 @@
 #include <cstdlib>
 #include <exception>
 #include <optional>
+#include <string_view>
 
 #include "native/host/engine.h"
 #include "native/host/host-object.h"
@@ -45,7 +46,11 @@ int main(int count, char** arguments) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   try {
-    std::optional<WarmUp> warmUp(std::in_place);
+    std::optional<WarmUp> warmUp;
+    // For a worker memory counts more, and many never use the pool.
+    if (count < 2 || std::string_view(arguments[1]) != "--worker") {
+      warmUp.emplace();
+    }
     Engine& engine = *new Engine(uv_default_loop());
     installModuleLoader(engine.runtime);
     engine.runTurn([&] {

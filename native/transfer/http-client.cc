@@ -6,7 +6,7 @@
 namespace thunderlet {
 namespace {
 
-constexpr long kBufferBytes = 256 * 1024;
+constexpr long kBufferBytes = 128 * 1024;
 constexpr long kRedirects = 10;
 constexpr size_t kLargestHeaders = 256 * 1024;
 

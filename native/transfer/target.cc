@@ -12,7 +12,7 @@
 namespace thunderlet {
 namespace {
 
-constexpr size_t kBlockBytes = 256 * 1024;
+constexpr size_t kBlockBytes = 128 * 1024;
 // The page cache holds at most twice this of a stream.
 constexpr uint64_t kWindowBytes = 4 * 1024 * 1024;
 
