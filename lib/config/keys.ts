@@ -12,7 +12,8 @@ export function reportKeys(
   if (names.length === 0) {
     return;
   }
-  const thunders = withoutEffect.replaceAll('\n  ', ' ').split(' ');
+  // QuickJS takes far longer to split at a pattern.
+  const thunders = withoutEffect.split('\n').flatMap((line) => line.trim().split(' '));
   for (const name of names.filter((name) => !thunders.includes(name))) {
     log.warning(`${origin}: unknown key "${name}"`);
   }

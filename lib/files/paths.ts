@@ -15,9 +15,13 @@ export function resolvePath(base: string, path: string): string {
   return `/${names.join('/')}`;
 }
 
+/** Of an absolute path, taken as it is. */
+export function parentOf(path: string): string {
+  return path.slice(0, path.lastIndexOf('/')) || '/';
+}
+
 export function folderOf(path: string): string {
-  const resolved = resolvePath('/', path);
-  return resolved.slice(0, resolved.lastIndexOf('/')) || '/';
+  return parentOf(resolvePath('/', path));
 }
 
 export function nameOf(path: string): string {

@@ -89,20 +89,20 @@ export function property<Value extends Declared>(
   set?: (value: ValueOf<Value>, call: Call) => Answer<void>,
 ): Property<ValueOf<Value>> {
   const value = schemaOf(declared) as Schema<ValueOf<Value>>;
+  const read = bareParams(value);
+  // Only writing asks, and an object's description is built on demand.
+  const isScalar = set && !['object', undefined].includes(value.json.type as string | undefined);
   const invoke: Endpoint = (params, call, source) => {
-    if (params === undefined || params === null) {
-      return get(call);
-    }
     // Clients send {} for "no parameters", and Thunder 5 wraps a plain value as {"value": ...}.
-    const isScalar = !value.shape && value.json.type !== 'object' && value.json.type !== undefined;
-    if (isObject(params) && Object.keys(params).length === 0 && (isScalar || !set)) {
+    const empty = isObject(params) && Object.keys(params).length === 0;
+    if (params === undefined || params === null || (empty && (isScalar || !set))) {
       return get(call);
     }
     if (!set) {
       throw new RpcError('ERROR_NOT_SUPPORTED', 'the property is read-only: leave out params');
     }
     const given = isScalar && isObject(params) ? params.value : params;
-    return withoutResult(set(bareParams(value)(given, source) as ValueOf<Value>, call));
+    return withoutResult(set(read(given, source) as ValueOf<Value>, call));
   };
   return { kind: 'property', summary, value, writable: set !== undefined, invoke };
 }

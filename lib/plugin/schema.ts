@@ -204,9 +204,12 @@ export function oneOf<const Word extends string>(
 /** `min` and `max` bound its length. */
 export function array<Item>(item: Schema<Item>, options: Range = {}): Schema<Item[]> {
   const { min, max, description } = options;
+  let json: JsonSchema | undefined;
   return {
+    // Kept, because every call with such a parameter asks for its type.
     get json() {
-      return { type: 'array', items: item.json, minItems: min, maxItems: max, description };
+      json ??= { type: 'array', items: item.json, minItems: min, maxItems: max, description };
+      return json;
     },
     read(value) {
       if (!Array.isArray(value)) {

@@ -108,16 +108,15 @@ export class Subscriptions {
   audiences(
     service: Service,
     event: string,
-    topics: readonly string[] | undefined,
+    topics: readonly string[] = [],
   ): Audience[] | undefined {
     const groups = this.#events.get(service)?.get(event);
     if (groups === undefined) {
       return undefined;
     }
     const audiences: Audience[] = [];
-    // Those who named no topic come first.
-    for (let index = -1; index < (topics?.length ?? 0); index++) {
-      const audience = groups.get(index < 0 ? undefined : topics?.[index]);
+    for (const topic of [undefined, ...topics]) {
+      const audience = groups.get(topic);
       if (audience) {
         audiences.push(audience);
       }

@@ -45,32 +45,22 @@ class Timer {
   }
 
   void start(uint64_t milliseconds) {
-    running_ = true;
     uv_update_time(handle_.get()->loop);
     uv_timer_start(
         handle_.get(),
         [](uv_timer_t* timer) {
-          auto* const self = static_cast<Timer*>(timer->data);
-          self->running_ = false;
-          auto expired = self->expired_;
+          auto expired = static_cast<Timer*>(timer->data)->expired_;
           expired();
         },
         milliseconds, 0);
   }
 
-  void stop() {
-    if (std::exchange(running_, false)) {
-      uv_timer_stop(handle_.get());
-    }
-  }
-
-  bool running() const { return running_; }
+  void stop() { uv_timer_stop(handle_.get()); }
+  bool running() const { return uv_is_active(handle_.base()) != 0; }
 
  private:
   Handle<uv_timer_t> handle_{this};
   std::function<void()> expired_;
-  // The handle knows too, but is seldom in the cache.
-  bool running_ = false;
 };
 
 // Watches a non-blocking descriptor, which must outlive this. An error on the descriptor is

@@ -1,4 +1,5 @@
 import { RpcError } from '../../lib/api.ts';
+import { parentOf } from '../../lib/files/paths.ts';
 
 /** DataModel.json nests with the path, and both we and Thunder read it by recursion. */
 const deepestPath = 32;
@@ -30,10 +31,6 @@ export function checkDepth(path: string): void {
   if (path.split('/', deepestPath + 2).length > deepestPath + 1) {
     refuse(`path cannot be more than ${deepestPath} namespaces deep`);
   }
-}
-
-export function parentOf(path: string): string {
-  return path.slice(0, path.lastIndexOf('/')) || '/';
 }
 
 export function childOf(path: string, name: string): string {

@@ -1,6 +1,5 @@
 import { text } from '../../bindings/text.ts';
-import { nameOf } from '../../lib/files/paths.ts';
-import { parentOf } from './names.ts';
+import { nameOf, parentOf } from '../../lib/files/paths.ts';
 
 export interface Entry {
   readonly value: string;
