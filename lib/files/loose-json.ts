@@ -82,15 +82,20 @@ export function tidy(source: string): Tidied {
   return { json: kept.join('') + source.slice(position) };
 }
 
+/** Also before any nesting that would overflow the parser's stack. */
+function beforeFault(source: string): string {
+  const tidied = tidy(source);
+  return 'offset' in tidied ? source.slice(0, tidied.offset) : source;
+}
+
 /** What stands before the first fault. Whatever was open there is closed, and so may lack members. */
 export function salvage(source: string): unknown {
-  const tidied = tidy(source);
-  return parse('offset' in tidied ? source.slice(0, tidied.offset) : source, [], options);
+  return parse(beforeFault(source), [], options);
 }
 
 /** The line of the value at `path`, or of the nearest one around it. */
 export function lineOf(source: string, path: readonly Step[]): number {
-  const root = parseTree(source, [], options);
+  const root = parseTree(beforeFault(source), [], options);
   for (let length = path.length; root && length >= 0; length--) {
     const node = findNodeAtLocation(root, path.slice(0, length));
     if (node) {

@@ -33,6 +33,10 @@ Engine::Engine(uv_loop_t* eventLoop)
   // Starting up makes few cycles, and QuickJS would look for them several times on the way.
   constexpr size_t kFirstCollectionBytes = 3 * 1024 * 1024;
   JS_SetGCThreshold(runtime, kFirstCollectionBytes);
+#ifdef THUNDERLET_SANITIZE
+  // The instrumented interpreter's frames are many times the usual size.
+  JS_SetMaxStackSize(runtime, 7 * 1024 * 1024);
+#endif
   JS_SetRuntimeOpaque(runtime, this);
   JS_SetHostPromiseRejectionTracker(
       runtime,

@@ -149,3 +149,12 @@ test('a stray character is named, and spaces around a word do no harm', async (t
   });
   t.match(await (await server.connect()).call('status@Dictionary'), { state: 'Activated' });
 });
+
+test('deep nesting elsewhere does not hide why a value is refused', async (t, box) => {
+  for (const depth of [2000, 20_000]) {
+    const deep = '['.repeat(depth) + ']'.repeat(depth);
+    const path = box.write('config.json', `{\n"port": "no",\n"x": ${deep}}`);
+    const { log } = await box.run(['-c', path]);
+    t.match(log, /config.json:(2: port must be a whole number|3: nested more than 200 deep)/);
+  }
+});
