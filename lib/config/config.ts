@@ -8,6 +8,7 @@ import { type JsonFile, readJsonFile } from '../files/json-file.ts';
 import { folderOf, resolvePath } from '../files/paths.ts';
 import { log } from '../log.ts';
 import { argumentList } from '../plugin/command-schema.ts';
+import { configured } from '../plugin/configured.ts';
 import {
   anything,
   array,
@@ -60,7 +61,7 @@ const longestSocketPath = 107;
 const binding: Schema<string> = {
   json: { type: 'string' },
   read(value) {
-    const address = value === '' || value === 'localhost' ? '127.0.0.1' : string().read(value);
+    const address = value === 'localhost' ? '127.0.0.1' : string().read(value);
     if (address.includes('\0') || server.parseAddress(address) === undefined) {
       throw new Refusal('is not an IP address');
     }
@@ -143,7 +144,7 @@ async function openMainFile(named: string | object | undefined): Promise<JsonFil
 /** Throws for a fault in the main file, with its name, the line and the cause. */
 export async function loadConfig(named: string | object | undefined): Promise<Config> {
   const file = await openMainFile(named);
-  const main = await file.check(object(shape).read);
+  const main = await file.check(configured(object(shape)).read);
   reportKeys(file.path, shape, file.value, withoutEffect);
   const place = (given: string, fallback: string) =>
     resolvePath(folderOf(file.path), given || fallback);

@@ -1,3 +1,4 @@
+import { configured } from '../plugin/configured.ts';
 import {
   anything,
   array,
@@ -9,7 +10,6 @@ import {
   oneOf,
   optional,
   Refusal,
-  readAt,
   type Schema,
   string,
 } from '../plugin/schema.ts';
@@ -100,18 +100,22 @@ const rootShape = {
   outofprocess: optional(boolean()),
 };
 
+const placementSchema = configured(
+  object({ root: optional(object(rootShape), {}), outofprocess: optional(boolean()) }),
+);
+
 /** The settings of the plugin's worker, if it is to have one. Throws a Refusal. */
 export function workerSettings(
   entry: PluginEntry,
   configuration: unknown,
 ): ProcessSettings | undefined {
   const inner = isObject(configuration) ? configuration : {};
-  const given = copyOf(inner.root ?? entry.root ?? {});
-  const { mode, outofprocess, ...settings } = readAt('root', object(rootShape), given);
+  const given = { root: inner.root ?? entry.root, outofprocess: inner.outofprocess };
+  const placement = placementSchema.read(copyOf(given));
+  const { mode, outofprocess, ...settings } = placement.root;
   // AVS brings large libraries, which only the end of a process gives back.
   const byDefault = entry.classname === 'AVS';
-  const older =
-    outofprocess ?? entry.outofprocess ?? boolean().read(inner.outofprocess ?? byDefault);
+  const older = outofprocess ?? entry.outofprocess ?? placement.outofprocess ?? byDefault;
   if (mode === 'Container' || mode === 'Distributed') {
     throw new Refusal(`is ${mode}, and only Off and Local are supported`, ['root', 'mode']);
   }
@@ -122,7 +126,7 @@ const withoutEffect = 'resumed webui throttle communicator systemrootpath';
 
 /** Throws a Refusal. `origin` is for warnings. */
 export function readPluginEntry(value: unknown, origin: string, fileName?: string): PluginEntry {
-  const { startmode, autostart, ...entry } = object(shape).read(value);
+  const { startmode, autostart, ...entry } = configured(object(shape)).read(value);
   reportKeys(origin, shape, value, withoutEffect);
   const mode = startmode ?? (autostart ? 'Activated' : 'Deactivated');
   return {

@@ -8,6 +8,8 @@ export interface Schema<Value> {
   /** Every value of this `typeof` is fine as it is, which spares the call of `read`. */
   readonly plain?: 'string' | 'boolean';
   readonly shape?: Shape;
+  /** The schema of an array's elements. */
+  readonly item?: Schema<unknown>;
   readonly optional?: boolean;
   readonly fallback?: Value;
   /** Another name by which a parameter may be given. */
@@ -211,6 +213,7 @@ export function array<Item>(item: Schema<Item>, options: Range = {}): Schema<Ite
       json ??= { type: 'array', items: item.json, minItems: min, maxItems: max, description };
       return json;
     },
+    item,
     read(value) {
       if (!Array.isArray(value)) {
         refuse('an array');

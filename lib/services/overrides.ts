@@ -7,6 +7,7 @@ import { ContentError, type JsonFile, largestJsonBytes, readJsonFile } from '../
 import { folderOf } from '../files/paths.ts';
 import { setAside } from '../files/set-aside.ts';
 import { log } from '../log.ts';
+import { configured } from '../plugin/configured.ts';
 import {
   type Fields,
   isObject,
@@ -25,6 +26,8 @@ const startmode = optional(oneOf(['Activated', 'Deactivated', 'Unavailable']));
 // Thunder 4.4 calls the start mode `startup`.
 const shape = { configuration: optional(configurationSchema), startmode, startup: startmode };
 
+const overrideSchema = configured(object(shape));
+
 type Override = Fields<typeof shape>;
 
 function readAll(whole: unknown, name: string): [string, Override][] {
@@ -34,7 +37,7 @@ function readAll(whole: unknown, name: string): [string, Override][] {
   }
   return Object.entries(plugins).map(([callsign, value]) => [
     callsign,
-    readAt(callsign, object(shape), value),
+    readAt(callsign, overrideSchema, value),
   ]);
 }
 
@@ -117,7 +120,7 @@ export class Overrides {
       take('PluginHost/override.json', (value) => readAll(value, 'Services')),
       ...services.map(({ callsign }) =>
         take(`Thunder/services/${callsign}.json`, (value) => [
-          [callsign, object(shape).read(value)],
+          [callsign, overrideSchema.read(value)],
         ]),
       ),
     ]);

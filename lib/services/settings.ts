@@ -1,4 +1,5 @@
 import type { Log } from '../log.ts';
+import { configured } from '../plugin/configured.ts';
 import type { PluginClass } from '../plugin/plugin.ts';
 import {
   copyOf,
@@ -24,7 +25,7 @@ export function readSettings(
     }
   }
   try {
-    return object(settings).read(given);
+    return configured(object(settings)).read(given);
   } catch (error) {
     throw error instanceof Refusal
       ? new Error(`${error.describe('configuration')} (${origin})`)

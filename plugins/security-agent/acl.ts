@@ -4,6 +4,7 @@ import type { Permit } from '../../lib/access/access.ts';
 import { namePattern, originOf, originPattern } from '../../lib/access/patterns.ts';
 import { array, type Log, object, oneOf, optional, type Schema, string } from '../../lib/api.ts';
 import type { JsonFile } from '../../lib/files/json-file.ts';
+import { configured } from '../../lib/plugin/configured.ts';
 import { isObject, Refusal, readAt, readField, unknownNames } from '../../lib/plugin/schema.ts';
 import { parseDesignator } from '../../lib/rpc/designator.ts';
 
@@ -23,7 +24,7 @@ type Rule = (names: readonly string[]) => boolean;
 const ruleSchema: Schema<Rule> = {
   json: {},
   read(value) {
-    const rule = object(ruleShape).read(value);
+    const rule = configured(object(ruleShape)).read(value);
     // A misspelt "methods" would silently allow what it was meant to block.
     const [stranger] = unknownNames(ruleShape, value);
     if (stranger !== undefined && rule.default === 'allowed' && rule.methods.length === 0) {
