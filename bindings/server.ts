@@ -101,7 +101,13 @@ export const server = part<{
   /** Closes the listeners and the connections in the loop's next turn. */
   stop(server: Resource, closed: () => void): void;
   acceptStream(server: Resource, id: number): void;
-  acceptWebSocket(server: Resource, id: number, subprotocol: string, msgpack: boolean): void;
+  acceptWebSocket(
+    server: Resource,
+    id: number,
+    subprotocol: string,
+    msgpack: boolean,
+    isThunderClient: boolean,
+  ): void;
   /** Runs the request's body as JSON-RPC. */
   acceptCalls(server: Resource, id: number, headers: string): void;
   respond(server: Resource, id: number, status: number, headers: string, body: Encoded): void;

@@ -9,12 +9,14 @@ import { folderOf } from './files/paths.ts';
 import { listenOnTcp } from './listen.ts';
 import { log } from './log.ts';
 import { releaseMemoryIn } from './memory.ts';
+import type { Notify } from './rpc/audience.ts';
 import { Broadcaster } from './rpc/broadcaster.ts';
 import { Client } from './rpc/client.ts';
 import { dialects } from './rpc/dialect.ts';
 import { Dispatcher } from './rpc/dispatcher.ts';
 import { Gateway } from './rpc/gateway.ts';
 import { callLocally } from './rpc/local-calls.ts';
+import { NotificationSockets } from './rpc/notification-sockets.ts';
 import { Router } from './rpc/router.ts';
 import { Subscriptions } from './rpc/subscriptions.ts';
 import type { Framework, LinkRecord, Watcher } from './services/framework.ts';
@@ -32,6 +34,7 @@ export class Runtime implements Framework {
   readonly #access = new Access();
   readonly #subscriptions: Subscriptions;
   readonly #broadcaster: Broadcaster;
+  readonly #notificationSockets: NotificationSockets;
   readonly #router: Router;
   readonly #server: Resource;
   readonly #held: Closable;
@@ -41,10 +44,9 @@ export class Runtime implements Framework {
     const { limits } = config;
     const dialect = dialects[config.compatibility];
     const access = this.#access;
-    const subscriptions = new Subscriptions(
-      (addressees, params) => server.notify(this.#server, addressees, params),
-      limits.subscriptions,
-    );
+    const notify: Notify = (addressees, params) => server.notify(this.#server, addressees, params);
+    const subscriptions = new Subscriptions(notify, limits.subscriptions);
+    this.#notificationSockets = new NotificationSockets(access, dialect, notify);
     this.config = config;
     this.overrides = new Overrides(config.persistentpath);
     this.registry = new Registry(config, this.#listener(), () => this);
@@ -76,12 +78,17 @@ export class Runtime implements Framework {
           dispatcher.drained(client);
           this.#clients.delete(client);
           subscriptions.removeClient(client);
+          this.#notificationSockets.delete(client);
         },
         refused: (client, cause) =>
           gateway.log.warning(`refused ${client ?? 'a client'}: ${cause}`),
       },
     );
-    const gateway = new Gateway(this.#server, router, access, config);
+    const gateway = new Gateway(
+      this.#server,
+      { router, registry: this.registry, access, config },
+      this.#notificationSockets,
+    );
     this.#held = hold(this.#server);
   }
 
@@ -181,6 +188,7 @@ export class Runtime implements Framework {
     return {
       emitted: (service, event, payload, topics) => {
         this.#broadcaster.send(service, event, payload, topics);
+        this.#notificationSockets.emitted(service, event, payload);
         this.#watcher?.emitted(service, event, payload);
       },
       invoke: ({ callsign }, designator, params) =>
@@ -193,6 +201,7 @@ export class Runtime implements Framework {
             server.forgetRoutes(this.#server, client.id);
           }
         }
+        this.#notificationSockets.stateChanged(service);
         this.#watcher?.stateChanged(service);
       },
       subsystemChanged: (...change) => this.#watcher?.subsystemChanged(...change),

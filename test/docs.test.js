@@ -35,12 +35,12 @@ tap.test('the limits in the docs are those in the code', async (t) => {
 });
 
 tap.test('the errors in the docs are those in the code', async (t) => {
-  const { errorNumbers, dialects } = await load(
-    "export * from './lib/errors.ts'; export * from './lib/rpc/dialect.ts'",
+  const { errorNumbers, code5 } = await load(
+    "export * from './lib/errors.ts'; export * from './lib/rpc/error-codes.ts'",
   );
   t.strictSame(
     rowsIn(page('protocol.md')),
-    Object.keys(errorNumbers).map((name) => [name, dialects[5].code({ name })]),
+    Object.keys(errorNumbers).map((name) => [name, code5(name)]),
   );
 });
 

@@ -48,6 +48,11 @@ export class Access {
     );
   }
 
+  /** Whether the caller has a valid token, or needs none. */
+  isAdmitted(caller: Caller): boolean {
+    return this.isExempt(caller) || this.isValid(caller.token);
+  }
+
   /** The caller's rights as they are now. */
   permitOf(caller: Caller): Permit {
     if (this.isExempt(caller)) {

@@ -2,6 +2,7 @@
 
 import { type Peer, server } from '../../bindings/server.ts';
 import type { Config } from '../config/config.ts';
+import { isThunderClient } from '../rpc/handshake.ts';
 import type { Request } from '../rpc/http.ts';
 import { isInNetworks } from './networks.ts';
 import { plainPattern } from './patterns.ts';
@@ -34,7 +35,8 @@ export class Gate {
   }
 
   /** Why the request is refused, naming the key that would allow it. */
-  objection(peer: Peer, { method, headers, wantsWebSocket }: Request): string | undefined {
+  objection(peer: Peer, request: Request): string | undefined {
+    const { method, headers, wantsWebSocket } = request;
     const { trustednetworks } = this.#config;
     if (
       peer.transport === 'tcp' &&
@@ -45,7 +47,7 @@ export class Gate {
     }
     const host = headers.get('host')?.toLowerCase();
     const origin = headers.get('origin')?.toLowerCase();
-    if (origin !== undefined) {
+    if (origin !== undefined && !isThunderClient(peer, request)) {
       const isOurs = host !== undefined && origin === `http://${host}` && isFixedHost(host);
       return isOurs || this.#lists(origin)
         ? undefined

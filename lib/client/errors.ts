@@ -1,5 +1,6 @@
 import { type ErrorName, errorNumbers } from '../errors.ts';
-import { commonCodes } from '../rpc/dialect.ts';
+import { code5, code44, messages44 } from '../rpc/error-codes.ts';
+import { unknownCallsignCause } from '../rpc/errors.ts';
 
 /** A call that failed. `code` is the server's, and is missing if no answer came. */
 export class CallError extends Error {
@@ -13,12 +14,29 @@ export class CallError extends Error {
   }
 }
 
-/** Thunderlet's messages begin with the name. Thunder's may not, so there the code decides. */
-export function errorIn({ code, message = '' }: { code: number; message?: string }): CallError {
-  const [, named, cause] = /^(ERROR_\w+)(?:: (.*))?$/s.exec(message) ?? [];
-  const fits = ([name, number]: [string, number]) =>
-    [number, -31000 - number, commonCodes[name as ErrorName]].includes(code);
-  const byCode =
-    code === -32602 ? 'ERROR_INVALID_PARAMETER' : Object.entries(errorNumbers).find(fits)?.[0];
-  return new CallError((named ?? byCode ?? 'ERROR_GENERAL') as ErrorName, cause ?? message, code);
+export interface ErrorObject {
+  readonly code: number;
+  readonly message?: string;
+  readonly data?: unknown;
+}
+
+/** Some codes stand for several errors. The message or the cause then tells which is meant. */
+function nameOf(code: number, message: string, cause: string): ErrorName {
+  const names = Object.keys(errorNumbers) as ErrorName[];
+  const in44 = names.find((name) => code44(name) === code && messages44[name] === message);
+  if (in44 === 'ERROR_BAD_REQUEST' && cause.startsWith(unknownCallsignCause)) {
+    return 'ERROR_NOT_EXIST';
+  }
+  return (
+    in44 ??
+    names.find((name) => code5(name) === code || errorNumbers[name] === code) ??
+    'ERROR_GENERAL'
+  );
+}
+
+/** Reads an error of Thunderlet's or of Thunder's, in either dialect. */
+export function errorIn({ code, message = '', data }: ErrorObject): CallError {
+  const [, named, rest] = /^(ERROR_\w+)(?:: (.*))?$/s.exec(message) ?? [];
+  const cause = typeof data === 'string' && data !== '' ? data : (rest ?? message);
+  return new CallError((named as ErrorName) ?? nameOf(code, message, cause), cause, code);
 }

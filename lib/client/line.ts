@@ -1,4 +1,4 @@
-import { CallError, errorIn } from './errors.ts';
+import { CallError, type ErrorObject, errorIn } from './errors.ts';
 
 export interface Channel {
   send(message: string): void;
@@ -153,7 +153,7 @@ export class Line {
       method?: string;
       params?: unknown;
       result?: unknown;
-      error?: { code: number };
+      error?: ErrorObject;
     };
     try {
       message = JSON.parse(source) ?? {};

@@ -58,6 +58,8 @@ export interface Methods {
   'Controller.1.metrics': [undefined, { memory: number; cpu: number; connections: number; plugins: { callsign: string; calls: number; errors: number; seconds: number; latency: number[]; worker?: { memory: number; cpu: number } }[] }];
   /** Empty, since there is no COM-RPC. */
   'Controller.1.proxies': [undefined, unknown[]];
+  /** Finds nothing, as in a Thunder that has no "probe" configured. */
+  'Controller.1.startdiscovery': [{ ttl?: number } | undefined, null];
   /** Empty, since there is no discovery. */
   'Controller.1.discoveryresults': [undefined, unknown[]];
   /** Holds the voice key down. Repeating it does nothing. */

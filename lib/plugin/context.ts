@@ -10,6 +10,8 @@ import type { Offer } from '../workers/link.ts';
 export interface Context {
   readonly callsign: string;
   readonly log: Log;
+  /** The version of Thunder that the box's clients and files come from. */
+  readonly compatibility: '5' | '4.4';
   /** The plugin's own folders, without a final slash. They need not exist yet. */
   readonly persistentPath: string;
   readonly volatilePath: string;

@@ -2,7 +2,7 @@
 
 import type { Peer } from '../../bindings/server.ts';
 import { RpcError } from '../errors.ts';
-import { bareParams, namedParams } from './params.ts';
+import { bareParams, isNoParams, namedParams } from './params.ts';
 import { type Fields, isObject, object, type Schema, type Shape } from './schema.ts';
 
 /** What a handler may know of the call that it serves. */
@@ -93,14 +93,15 @@ export function property<Value extends Declared>(
   // Only writing asks, and an object's description is built on demand.
   const isScalar = set && !['object', undefined].includes(value.json.type as string | undefined);
   const invoke: Endpoint = (params, call, source) => {
-    // Clients send {} for "no parameters", and Thunder 5 wraps a plain value as {"value": ...}.
-    const empty = isObject(params) && Object.keys(params).length === 0;
-    if (params === undefined || params === null || (empty && (isScalar || !set))) {
+    // An empty string, list or object is a value to write, if the property could hold it.
+    const couldBeValue = set !== undefined && !(isScalar && isObject(params));
+    if (params === undefined || params === null || (!couldBeValue && isNoParams(params))) {
       return get(call);
     }
     if (!set) {
       throw new RpcError('ERROR_NOT_SUPPORTED', 'the property is read-only: leave out params');
     }
+    // Thunder 5 wraps a plain value as {"value": ...}.
     const given = isScalar && isObject(params) ? params.value : params;
     return withoutResult(set(read(given, source) as ValueOf<Value>, call));
   };

@@ -47,11 +47,19 @@ function readSlowly(
   }
 }
 
+/** Clients have several ways to say that a call has no parameters. */
+export function isNoParams(params: unknown): boolean {
+  if (typeof params === 'object' && params !== null) {
+    return Object.keys(params).length === 0;
+  }
+  return params === undefined || params === null || params === '';
+}
+
 /** For parameters by name. */
 export function namedParams(shape: Shape): ParamsReader {
   const names = Object.keys(shape);
   return (params, source) => {
-    const given = params ?? {};
+    const given = !isObject(params) && isNoParams(params) ? {} : params;
     if (!isObject(given)) {
       if (names.length === 0) {
         return {};

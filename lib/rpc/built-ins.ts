@@ -40,9 +40,10 @@ function exists({ active }: Scope): Endpoint {
 
 /** Thunder answers every fault in these parameters with ERROR_INVALID_PARAMETER. */
 function readInterest(scope: Scope, params: unknown, source: unknown, index?: string): Interest {
-  const name = string({ min: 1, max: scope.longestName });
+  const max = scope.longestName;
+  const read = namedParams({ event: string({ min: 1, max }), id: string({ max }) });
   try {
-    const { event, id } = namedParams({ event: name, id: name })(params, source) as Interest;
+    const { event, id } = read(params, source) as Interest;
     return { event, id, index };
   } catch (error) {
     throw error instanceof RpcError

@@ -10,10 +10,11 @@ export function parseDesignator(text: string): Designator {
   const at = text.indexOf('@');
   const parts = (at < 0 ? text : text.slice(0, at)).split('.');
   const method = parts.pop() as string;
-  const version = /^\d+$/.test(parts.at(-1) ?? '') ? Number(parts.pop()) : undefined;
+  // Thunder also takes a version that is empty, as in `Controller..status`.
+  const digits = /^\d*$/.test(parts.at(-1) ?? '') ? parts.pop() : undefined;
   return {
     callsign: parts.join('.') || undefined,
-    version,
+    version: digits ? Number(digits) : undefined,
     method,
     index: at < 0 ? undefined : text.slice(at + 1) || undefined,
   };

@@ -1,49 +1,85 @@
-// All that differs between Thunder 5 and Thunder 4.4. Plugins speak 5, and know nothing of this.
+// All that differs between Thunder 5 and Thunder 4.4 on the wire. Plugins speak 5.
 
-import { type ErrorName, errorNumbers, RpcError } from '../errors.ts';
+import { type ErrorName, errorNumbers, type RpcError } from '../errors.ts';
 import { isObject } from '../plugin/schema.ts';
+import { code5, code44, messages44 } from './error-codes.ts';
+import { CannotSuspend, Denied, NotActivated, UnknownCallsign } from './errors.ts';
 
 type Reshape = (value: unknown) => unknown;
-type Codes = Partial<Record<ErrorName, number>>;
-
-export class UnknownCallsign extends RpcError {
-  constructor(callsign: string) {
-    super('ERROR_NOT_EXIST', `there is no plugin ${callsign}`);
-  }
-}
 
 export interface Dialect {
+  /** The HTTP status of a reply that is an error. */
+  readonly errorStatus: number;
+  /** Whether it has Dictionary's REST routes and the Controller's notification socket. */
+  readonly hasWebApi: boolean;
+  /** Takes a name such as `Dictionary.1` apart, where a callsign may be written that way. */
+  splitCallsign(name: string): { callsign: string; version?: number };
   /** Whether a new subscriber is first sent how things stand. */
   sendsCurrentStates(callsign: string): boolean;
-  code(error: RpcError): number;
+  /** `cause` is the error's message, with its secrets hidden. */
+  error(error: RpcError, cause: string): { code: number; message: string };
+  params(callsign: string, method: string): Reshape | undefined;
   result(callsign: string, method: string): Reshape | undefined;
   event(callsign: string, event: string): Reshape | undefined;
 }
 
-export const commonCodes: Codes = {
-  ERROR_INVALID_ENVELOPPE: -32600,
-  ERROR_UNKNOWN_METHOD: -32601,
-  ERROR_INTERNAL_JSONRPC: -32603,
-  ERROR_PRIVILIGED_REQUEST: -32604,
-  ERROR_TIMEDOUT: -32000,
-};
+/** Thunder reads these properties of its Controller whatever parameters come with the call. */
+const ignoreParams = [
+  'buildinfo',
+  'discoveryresults',
+  'environment',
+  'framework',
+  'links',
+  'pendingrequests',
+  'proxies',
+  'services',
+  'status',
+  'subsystems',
+  'version',
+];
 
-const codes5: Codes = { ...commonCodes, ERROR_INVALID_PARAMETER: -32602 };
+function params5(callsign: string, method: string): Reshape | undefined {
+  return callsign === 'Controller' && ignoreParams.includes(method) ? () => undefined : undefined;
+}
 
 const thunder5: Dialect = {
+  errorStatus: 200,
+  hasWebApi: false,
+  splitCallsign: (callsign) => ({ callsign }),
   sendsCurrentStates: () => true,
-  code: ({ name }) => codes5[name] ?? -31000 - errorNumbers[name],
+  error: ({ name }, cause) => ({ code: code5(name), message: `${name}: ${cause}` }),
+  params: params5,
   result: () => undefined,
   event: () => undefined,
 };
 
-const codes44: Codes = {
-  ...commonCodes,
-  ERROR_INVALID_SIGNATURE: -32602,
-  ERROR_BAD_REQUEST: -32603,
-  ERROR_FAILED_REGISTERED: errorNumbers.ERROR_UNKNOWN_KEY,
-  ERROR_FAILED_UNREGISTERED: errorNumbers.ERROR_UNKNOWN_KEY,
-};
+function error44(error: RpcError): { code: number; message: string } {
+  const written = (name: ErrorName, message = messages44[name] ?? name) => ({
+    code: code44(name),
+    message,
+  });
+  if (error instanceof UnknownCallsign) {
+    return written('ERROR_BAD_REQUEST');
+  }
+  if (error instanceof CannotSuspend) {
+    return written('ERROR_UNAVAILABLE');
+  }
+  if (error instanceof NotActivated) {
+    return written(error.name, 'Service is not active');
+  }
+  // The spelling is Thunder's.
+  return written(
+    error.name,
+    error instanceof Denied ? 'method invokation not allowed.' : undefined,
+  );
+}
+
+function params44(callsign: string, method: string): Reshape | undefined {
+  if (method === 'register' || method === 'unregister') {
+    return (params) => (isObject(params) ? { ...params, id: params.id ?? '' } : params);
+  }
+  return params5(callsign, method);
+}
 
 const status44: Reshape = (value) =>
   [value]
@@ -51,11 +87,16 @@ const status44: Reshape = (value) =>
     .filter(isObject)
     .map((record) => ({
       ...record,
+      ...(record.version as object),
       state: String(record.state).toLowerCase(),
       autostart: record.startmode === 'Activated',
     }));
 
 const version44: Reshape = (value) => ({ ...(value as object), major: 4, minor: 4, patch: 6 });
+
+/** Thunder 4.4's C++ clients cannot parse the name of a subsystem that came later. */
+const subsystems44: Reshape = (value) =>
+  (value as { subsystem: string }[]).filter(({ subsystem }) => subsystem !== 'Cryptography');
 
 const builtInResults44 = new Map<string, Reshape>([
   ['register', () => 0],
@@ -66,6 +107,7 @@ const builtInResults44 = new Map<string, Reshape>([
 const results44 = new Map<string, Reshape>([
   ['Controller.status', status44],
   ['Controller.services', status44],
+  ['Controller.subsystems', subsystems44],
   ['Controller.version', version44],
   ['Controller.framework', version44],
   ['SecurityAgent.validate', (valid) => ({ valid })],
@@ -77,12 +119,15 @@ const all44: Reshape = (value) => {
 };
 
 const thunder44: Dialect = {
-  sendsCurrentStates: (callsign) => callsign !== 'Controller',
-  code(error) {
-    const number: number = errorNumbers[error.name];
-    const plain = number < 1000 ? number : -31000 - number;
-    return error instanceof UnknownCallsign ? -32603 : (codes44[error.name] ?? plain);
+  errorStatus: 202,
+  hasWebApi: true,
+  splitCallsign(name) {
+    const [, callsign, version] = /^(.+)\.(\d+)$/.exec(name) ?? [];
+    return callsign === undefined ? { callsign: name } : { callsign, version: Number(version) };
   },
+  sendsCurrentStates: (callsign) => callsign !== 'Controller',
+  error: error44,
+  params: params44,
   result: (callsign, method) =>
     builtInResults44.get(method) ?? results44.get(`${callsign}.${method}`),
   event: (callsign, event) => (callsign === 'Controller' && event === 'all' ? all44 : undefined),

@@ -9,7 +9,8 @@ import { type PendingCall, Service } from '../services/service.ts';
 import { blameIfBreached, watchdog } from '../services/watchdog.ts';
 import type { Client } from './client.ts';
 import type { Dialect } from './dialect.ts';
-import { Denied, type Route, type Router } from './router.ts';
+import { Denied } from './errors.ts';
+import type { Route, Router } from './router.ts';
 
 const longestMessage = 2000;
 
@@ -213,11 +214,9 @@ export class Dispatcher {
       service.meter.errors += 1;
     }
     const told = error instanceof RpcError ? error : this.#explain(service, designator, error);
-    const body = {
-      code: this.#dialect.code(told),
-      message: `${told.name}: ${hideInText(told.message.slice(0, longestMessage))}`,
-    };
-    const status = told instanceof Denied ? 401 : 200;
+    const cause = hideInText(told.message.slice(0, longestMessage));
+    const body = { ...this.#dialect.error(told, cause), data: cause };
+    const status = told instanceof Denied ? 401 : this.#dialect.errorStatus;
     this.#settle(client, ticket, true, client.codec.encode(body), status);
   }
 

@@ -1,21 +1,17 @@
 import type { Resource } from '../../bindings/core.ts';
 import { type Encoded, server } from '../../bindings/server.ts';
-import { text } from '../../bindings/text.ts';
 import type { Access } from '../access/access.ts';
 import { Gate } from '../access/gate.ts';
-import type { Config } from '../config/config.ts';
 import { traceOf } from '../errors.ts';
 import { createLog } from '../log.ts';
 import { watchdog } from '../services/watchdog.ts';
 import type { Client } from './client.ts';
 import { loadMsgpack } from './codec.ts';
-import { readHandshake } from './handshake.ts';
-import { HttpError, parseRequest, type Request, tokenOf } from './http.ts';
-import type { Router } from './router.ts';
+import { isThunderClient, readHandshake } from './handshake.ts';
+import { HttpError, jsonHeader, parseRequest, type Request, textHeaders, tokenOf } from './http.ts';
+import type { NotificationSockets } from './notification-sockets.ts';
+import type { ServiceParts } from './service-routes.ts';
 
-const jsonHeader = 'Content-Type: application/json\r\n';
-const textHeaders =
-  'Content-Type: text/plain; charset=utf-8\r\nX-Content-Type-Options: nosniff\r\n';
 // Its address may hold a token.
 const pageHeaders =
   'Content-Type: text/html; charset=utf-8\r\nReferrer-Policy: no-referrer\r\nCache-Control: no-store\r\n';
@@ -38,21 +34,17 @@ function corsHeaders({ headers }: Request): string {
 export class Gateway {
   readonly log = createLog();
   readonly #server: Resource;
-  readonly #router: Router;
+  readonly #parts: ServiceParts;
   readonly #access: Access;
   readonly #gate: Gate;
-  readonly #prefix: string;
-  readonly #uiFolder: string;
-  readonly #hasConsole: boolean;
+  readonly #notificationSockets: NotificationSockets;
 
-  constructor(native: Resource, router: Router, access: Access, config: Config) {
+  constructor(native: Resource, parts: ServiceParts, notificationSockets: NotificationSockets) {
     this.#server = native;
-    this.#router = router;
-    this.#access = access;
-    this.#gate = new Gate(config);
-    this.#prefix = config.prefix;
-    this.#hasConsole = config.console;
-    this.#uiFolder = `${config.datapath}/Controller/UI`;
+    this.#parts = parts;
+    this.#access = parts.access;
+    this.#gate = new Gate(parts.config);
+    this.#notificationSockets = notificationSockets;
   }
 
   async stream(client: Client, msgpack: boolean): Promise<void> {
@@ -112,17 +104,18 @@ export class Gateway {
   }
 
   async #route(client: Client, request: Request, cors: string): Promise<void> {
-    const [root, callsign = 'Controller', ...rest] = request.path;
+    const { config, router } = this.#parts;
+    const [root, callsign = 'Controller'] = request.path;
     const respond = (status: number, headers: string, body: Encoded = '') =>
       server.respond(this.#server, client.id, status, headers + cors, body);
     const isRead = request.method === 'GET' || request.method === 'HEAD';
     if (request.method === 'OPTIONS') {
       respond(204, preflightHeaders);
-    } else if (root === 'jsonrpc' && rest.length === 0) {
+    } else if (root === 'jsonrpc' || (root === config.prefix && request.wantsWebSocket)) {
       await this.#serveCalls(client, request, callsign, cors);
     } else if (request.wantsWebSocket) {
       throw new HttpError(404, 'not found: the WebSocket is at /jsonrpc');
-    } else if (isRead && !root && this.#hasConsole) {
+    } else if (isRead && !root && config.console) {
       const { page, policy } = await import('thunderlet:console');
       respond(200, `${pageHeaders}Content-Security-Policy: ${policy}\r\n`, page);
     } else if (isRead && root === 'metrics' && request.path.length === 1) {
@@ -130,20 +123,13 @@ export class Gateway {
       respond(
         200,
         'Content-Type: text/plain; version=0.0.4; charset=utf-8\r\n',
-        await serveMetrics(this.#router, client),
+        await serveMetrics(router, client),
       );
-    } else if (root === this.#prefix && callsign === 'Controller' && rest[0] === 'UI') {
-      // ThunderUI talks to the server that it came from.
-      const { readStaticFile } = await import('./static-files.ts');
-      const { headers, body } = await readStaticFile(this.#uiFolder, rest.slice(1));
+    } else if (root === config.prefix) {
+      const { serveService } = await import('./service-routes.ts');
+      const sent = server.requestBody(this.#server, client.id);
+      const { headers, body } = await serveService(this.#parts, client, request, sent);
       respond(200, headers, body);
-    } else if (root === this.#prefix && callsign === 'Controller') {
-      const { serveRest } = await import('./rest.ts');
-      const body = () => text.decode(server.requestBody(this.#server, client.id));
-      respond(200, jsonHeader, await serveRest(this.#router, client, request.method, rest, body));
-    } else if (root === this.#prefix && `${callsign}/${rest}` === 'SecurityAgent/Valid') {
-      const isValid = this.#access.isValid(client.token);
-      respond(isValid ? 200 : 403, textHeaders, `the token is ${isValid ? '' : 'not '}valid\n`);
     } else {
       throw new HttpError(404, 'not found: JSON-RPC is at /jsonrpc');
     }
@@ -169,17 +155,24 @@ export class Gateway {
   }
 
   async #upgrade(client: Client, request: Request): Promise<void> {
-    if (!this.#access.isExempt(client) && !this.#access.isValid(client.token)) {
+    if (!this.#access.isAdmitted(client)) {
       throw new HttpError(403, 'a valid token from the SecurityAgent is needed');
     }
     const chosen = readHandshake(request);
-    if (chosen === 'msgpack') {
+    const isMsgpack = chosen.toLowerCase() === 'msgpack';
+    if (isMsgpack) {
       client.codec = await loadMsgpack();
       // Those of an earlier POST on this connection speak JSON.
       server.forgetRoutes(this.#server, client.id);
     }
     client.link = 'websocket';
     client.path = `/${request.path.join('/')}`;
-    server.acceptWebSocket(this.#server, client.id, chosen, chosen === 'msgpack');
+    const isThunders = isThunderClient(client.peer, request);
+    server.acceptWebSocket(this.#server, client.id, chosen, isMsgpack, isThunders);
+    const { config, registry } = this.#parts;
+    const isControllers = registry.resolve(client.callsign)?.callsign === 'Controller';
+    if (chosen === 'notification' && request.path[0] === config.prefix && isControllers) {
+      this.#notificationSockets.add(client);
+    }
   }
 }

@@ -1,9 +1,14 @@
 // What RFC 6455 demands of a handshake, beyond what native code has checked.
 
+import type { Peer } from '../../bindings/server.ts';
 import { HttpError, listIn, type Request } from './http.ts';
 
-const subprotocols = ['notification', 'json', 'jsonrpc', 'msgpack'];
+const knownSubprotocols = ['notification', 'json', 'jsonrpc', 'msgpack'];
 const token = /^[\w!#$%&'*+.^`|~-]+$/;
+/** An IP address, to which Thunder 5 adds `@port`. */
+const tcpAddress = /^(\d+(\.\d+){3}|\[?[\da-f]*(:[\da-f.]*){2,7}\]?)(@\d+)?$/i;
+/** Nothing from Thunder 4.4, and the host's name with a descriptor from Thunder 5. */
+const unixAddress = /^([^:,]*@\d+)?$/;
 
 /** A name, and then parameters such as `; a` or `; a="b"` (section 9.1). */
 function isExtension(offer: string): boolean {
@@ -31,9 +36,23 @@ export function readHandshake({ headers, query }: Request): string {
   if (!listIn(headers.get('sec-websocket-extensions')).every(isExtension)) {
     throw new HttpError(400, 'Sec-WebSocket-Extensions is malformed');
   }
-  const chosen = offered.find((name) => subprotocols.includes(name));
-  if (!offered.every((name) => token.test(name)) || (!chosen && offered.length > 0)) {
-    throw new HttpError(400, `the subprotocol must be one of ${subprotocols.join(', ')}, or none`);
+  if (!offered.every((name) => token.test(name))) {
+    throw new HttpError(400, 'Sec-WebSocket-Protocol is malformed');
   }
-  return chosen ?? '';
+  // Thunder speaks JSON under any name, so clients ask for all sorts.
+  return offered.find((name) => knownSubprotocols.includes(name.toLowerCase())) ?? offered[0] ?? '';
+}
+
+/**
+ * Whether the handshake is that of Thunder's C++ client, on this machine. It gives its own socket
+ * address as its origin, where a browser always gives a URL or "null".
+ */
+export function isThunderClient(peer: Peer, { headers, wantsWebSocket }: Request): boolean {
+  const origin = headers.get('origin');
+  if (!wantsWebSocket || origin === undefined) {
+    return false;
+  }
+  return peer.transport === 'tcp'
+    ? peer.onThisMachine && tcpAddress.test(origin)
+    : unixAddress.test(origin);
 }

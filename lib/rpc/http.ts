@@ -8,6 +8,10 @@ export interface Request {
   readonly wantsWebSocket: boolean;
 }
 
+export const jsonHeader = 'Content-Type: application/json\r\n';
+export const textHeaders =
+  'Content-Type: text/plain; charset=utf-8\r\nX-Content-Type-Options: nosniff\r\n';
+
 /** Thrown to answer with this status and message. */
 export class HttpError extends Error {
   readonly status: number;

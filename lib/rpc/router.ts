@@ -8,7 +8,8 @@ import { watchdog } from '../services/watchdog.ts';
 import { builtIns } from './built-ins.ts';
 import type { Client } from './client.ts';
 import { type Designator, parseDesignator } from './designator.ts';
-import { type Dialect, UnknownCallsign } from './dialect.ts';
+import type { Dialect } from './dialect.ts';
+import { Denied, NotActivated, UnknownCallsign } from './errors.ts';
 import type { Subscriptions } from './subscriptions.ts';
 
 /** Where a designator leads for one client. It holds while `active` is the service's. */
@@ -20,19 +21,19 @@ export interface Route {
   readonly call: Call;
 }
 
-/** The caller lacks the right, as opposed to asking for what no one may do. */
-export class Denied extends RpcError {
-  constructor(cause: string) {
-    super('ERROR_PRIVILIGED_REQUEST', cause);
-  }
-}
-
 export interface Parts {
   readonly registry: Registry;
   readonly subscriptions: Subscriptions;
   readonly access: Access;
   readonly dialect: Dialect;
   readonly limits: Limits;
+}
+
+function checkVersion({ callsign, versions }: Service, version: number | undefined): void {
+  if (version !== undefined && !versions.includes(version)) {
+    const cause = `${callsign} has version ${versions.join(', ')}, not ${version}`;
+    throw new RpcError('ERROR_INVALID_SIGNATURE', cause);
+  }
 }
 
 /** Every way in passes here, so this is where the access rules are applied. */
@@ -58,7 +59,8 @@ export class Router {
 
   /** `alias` is one more name by which the access rules may know the method. */
   route(client: Client, designator: Designator, alias?: string): Route {
-    const { callsign = client.callsign, method, index } = designator;
+    const { callsign: named = client.callsign, method, index } = designator;
+    const { callsign, version } = this.#parts.dialect.splitCallsign(named);
     const service = this.#parts.registry.find(callsign);
     const names = service?.active?.description.endpoints.find((group) => group.includes(method));
     client.hasCalled = true;
@@ -70,21 +72,22 @@ export class Router {
     const call = { index, peer: client.peer, encoding: client.codec.name };
     const { active, activation } = service;
     if (active) {
+      checkVersion(service, version);
+      checkVersion(service, designator.version);
       return {
         service,
         active,
         call,
-        invoke: this.#endpoint(client, service, active, designator, names !== undefined),
+        invoke: this.#endpoint(client, service, active, method, names !== undefined),
       };
     }
     if (activation === undefined) {
-      const cause = `${callsign} is not activated: its state is ${service.state}`;
-      throw new RpcError('ERROR_UNAVAILABLE', cause);
+      throw new NotActivated(callsign, service.state);
     }
     // A client that is started with the server should not have to retry.
     const invoke: Endpoint = (params, _call, source) =>
       activation.then(() => {
-        const route = this.route(client, { ...designator, callsign }, alias);
+        const route = this.route(client, { ...designator, callsign: named }, alias);
         waiting.active = route.active;
         watchdog.suspect = service;
         return route.invoke(params, call, source);
@@ -108,16 +111,11 @@ export class Router {
     client: Client,
     service: Service,
     active: Active,
-    { version, method }: Designator,
+    method: string,
     isDeclared: boolean,
   ): Endpoint {
     const { subscriptions, dialect, limits } = this.#parts;
     const { callsign } = service;
-    const versions = service.entry.versions ?? [Number.parseInt(active.description.version, 10)];
-    if (version !== undefined && !versions.includes(version)) {
-      const cause = `${callsign} has version ${versions.join(', ')}, not ${version}`;
-      throw new RpcError('ERROR_INVALID_SIGNATURE', cause);
-    }
     const builtIn = builtIns.get(method);
     if (!builtIn && !isDeclared) {
       throw new RpcError('ERROR_UNKNOWN_METHOD', `${callsign} has no method ${method}`);
@@ -131,13 +129,19 @@ export class Router {
         dialect,
         longestName: limits.namelength,
       }) ?? active.instance.endpoint(method);
-    const reshape =
-      client.peer.transport === 'plugin' ? undefined : dialect.result(callsign, method);
-    if (reshape === undefined) {
+    if (client.peer.transport === 'plugin') {
+      return endpoint;
+    }
+    const adapt = dialect.params(callsign, method);
+    const reshape = dialect.result(callsign, method);
+    if (adapt === undefined && reshape === undefined) {
       return endpoint;
     }
     return (params, call, source) => {
-      const result = endpoint(params, call, source);
+      const result = endpoint(adapt ? adapt(params) : params, call, source);
+      if (reshape === undefined) {
+        return result;
+      }
       return result instanceof Promise ? result.then(reshape) : reshape(result);
     };
   }

@@ -12,6 +12,7 @@ export interface Launch {
   readonly configuration: unknown;
   /** Where the configuration is from. */
   readonly origin: string;
+  readonly compatibility: Context['compatibility'];
   readonly persistentPath: string;
   readonly volatilePath: string;
   readonly dataPath: string;

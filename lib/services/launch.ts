@@ -28,6 +28,7 @@ export function launchOf({ entry, configuration }: Configured, config: Config): 
     configuration,
     origin:
       configuration === entry.configuration ? entry.origin : 'as it was set through the Controller',
+    compatibility: config.compatibility,
     persistentPath: below(config.persistentpath, persistentpathpostfix || callsign),
     volatilePath: below(config.volatilepath, volatilepathpostfix || callsign),
     serverPaths: {

@@ -16,6 +16,7 @@ import { blameIfBreached, watchdog } from './watchdog.ts';
 export class PluginContext implements Context {
   readonly callsign: string;
   readonly log: Log;
+  readonly compatibility: Context['compatibility'];
   readonly persistentPath: string;
   readonly volatilePath: string;
   readonly dataPath: string;
@@ -35,6 +36,7 @@ export class PluginContext implements Context {
     this.framework = framework;
     this.callsign = launch.callsign;
     this.log = createLog(launch.callsign);
+    this.compatibility = launch.compatibility;
     this.persistentPath = launch.persistentPath;
     this.volatilePath = launch.volatilePath;
     this.dataPath = launch.dataPath;

@@ -2,7 +2,9 @@ import type { Config } from '../config/config.ts';
 import type { PluginEntry } from '../config/plugin-entry.ts';
 import { within } from '../deadline.ts';
 import { log } from '../log.ts';
+import { configured } from '../plugin/configured.ts';
 import { array, isObject, Refusal } from '../plugin/schema.ts';
+import { dialects } from '../rpc/dialect.ts';
 import { type Framework, systemClasses, type Watcher } from './framework.ts';
 import { absenceOf, instantiate } from './launch.ts';
 import { Service, type Surroundings } from './service.ts';
@@ -20,7 +22,7 @@ export interface Listener extends Omit<Watcher, 'emitted'> {
 function externalSubsystems({ plugins: [controller] }: Config): Subsystem[] {
   const listed = isObject(controller?.configuration) ? controller.configuration.subsystems : [];
   try {
-    return array(subsystemSchema).read(listed ?? []);
+    return configured(array(subsystemSchema)).read(listed ?? []);
   } catch (error) {
     throw error instanceof Refusal
       ? new Error(error.describe("the Controller's subsystems"))
@@ -51,15 +53,12 @@ export class Registry {
   constructor(config: Config, listener: Listener, framework: () => Framework) {
     this.#config = config;
     const controlled = config.plugins.flatMap(({ control }) => control);
-    this.subsystems = new Subsystems(
-      [...externalSubsystems(config), ...controlled],
-      (...change) => {
-        listener.subsystemChanged(...change);
-        for (const service of this.all()) {
-          service.subsystemChanged(...change);
-        }
-      },
-    );
+    this.subsystems = new Subsystems(externalSubsystems(config), controlled, (...change) => {
+      listener.subsystemChanged(...change);
+      for (const service of this.all()) {
+        service.subsystemChanged(...change);
+      }
+    });
     this.#around = {
       limits: config.limits,
       subsystems: this.subsystems,
@@ -89,6 +88,13 @@ export class Registry {
 
   find(callsign: string): Service | undefined {
     return this.#services.get(callsign);
+  }
+
+  /** As `find`, for a name from a client, which in the 4.4 dialect may end in a version. */
+  resolve(name: string): Service | undefined {
+    const { callsign, version } = dialects[this.#config.compatibility].splitCallsign(name);
+    const service = this.find(callsign);
+    return version === undefined || service?.versions.includes(version) ? service : undefined;
   }
 
   all(): Service[] {

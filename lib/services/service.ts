@@ -114,6 +114,11 @@ export class Service implements Suspect {
     this.#around = around;
   }
 
+  /** The versions that a client may name. A plugin's own is known only while it runs. */
+  get versions(): readonly number[] {
+    return this.entry.versions ?? [Number.parseInt(this.active?.description.version ?? '1', 10)];
+  }
+
   /** Makes calls wait for an activation that is to come. */
   expect(activation: Promise<unknown>): void {
     const clear = () => {

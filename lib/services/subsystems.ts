@@ -39,15 +39,23 @@ export function subsystemOf(condition: Condition): Subsystem {
 
 /** As in Thunder, a subsystem is active unless the configuration says that someone provides it. */
 export class Subsystems {
+  readonly #listed: readonly Subsystem[];
   readonly #inactive: Set<Subsystem>;
   readonly #changed: (subsystem: Subsystem, active: boolean) => void;
 
+  /** `listed` are in the Controller's `subsystems`, and `controlled` in a plugin's `control`. */
   constructor(
-    inactive: Iterable<Subsystem>,
+    listed: readonly Subsystem[],
+    controlled: readonly Subsystem[],
     changed: (subsystem: Subsystem, active: boolean) => void,
   ) {
-    this.#inactive = new Set(inactive);
+    this.#listed = listed;
+    this.#inactive = new Set([...listed, ...controlled]);
     this.#changed = changed;
+  }
+
+  isListed(subsystem: Subsystem): boolean {
+    return this.#listed.includes(subsystem);
   }
 
   isActive(subsystem: Subsystem): boolean {

@@ -86,7 +86,7 @@ void Connection::acceptStream() {
   }
 }
 
-void Connection::acceptWebSocket(std::string_view subprotocol, bool msgpack) {
+void Connection::acceptWebSocket(std::string_view subprotocol, bool msgpack, bool isThunderClient) {
   if (pending_ != Pending::kDecision || transport_ != Transport::kHttp ||
       !http().request().wantsWebSocket || !hasRoom()) {
     return;
@@ -102,7 +102,7 @@ void Connection::acceptWebSocket(std::string_view subprotocol, bool msgpack) {
   output.append("\r\n\r\n");
   transport_ = Transport::kWebSocket;
   pending_ = Pending::kNothing;
-  reader_ = std::make_unique<WebSocketReader>(limits_, !msgpack);
+  reader_ = std::make_unique<WebSocketReader>(limits_, !msgpack, isThunderClient);
   exchanges_.use(msgpack ? msgpackCodec() : jsonCodec());
 }
 
@@ -135,7 +135,7 @@ void Connection::notify(std::string_view method, const SharedBytes& params) {
   if (transport_ == Transport::kStream || transport_ == Transport::kWebSocket) {
     // Copying is cheaper for a short event.
     constexpr size_t kSharedFrom = 8 * 1024;
-    send(codec().notification(method, *params),
+    send(method.empty() ? Pieces{*params} : codec().notification(method, *params),
          params->size() < kSharedFrom ? SharedBytes() : params);
   }
 }

@@ -1,5 +1,7 @@
 #include "native/net/connection.h"
 
+#include <netinet/in.h>
+#include <netinet/tcp.h>
 #include <sys/socket.h>
 
 namespace thunderlet {
@@ -10,6 +12,14 @@ constexpr size_t kConnectionsAtOnce = 8;
 constexpr size_t kShortInputBytes = 512;
 // While calls are held back, this much more is read, so that a hang-up is usually still seen.
 constexpr size_t kBacklogBytes = 64 * 1024;
+
+// Thunder's C++ client sends a message in pieces of 256 bytes, and with Nagle's algorithm its
+// kernel holds the second until the first is acknowledged. A delayed ACK would cost each such call
+// 40 ms. On the Unix socket this fails, and does no harm.
+void acknowledgeNow(int socket) {
+  const int on = 1;
+  setsockopt(socket, IPPROTO_TCP, TCP_QUICKACK, &on, sizeof on);
+}
 
 }  // namespace
 
@@ -99,6 +109,9 @@ void Connection::consume(Input& input) {
       deadline_.start(limits_.handshakeMs);
     }
     if (item.kind == Item::Kind::kNothing) {
+      if (transport_ == Transport::kWebSocket && reader_->bufferedBytes() > 0) {
+        acknowledgeNow(socket_.get());
+      }
       return;
     }
     handle(item);

@@ -28,7 +28,7 @@ class Connection final : private Exchanges::Peer {
   // The answers to Application::streamBegan and Application::requested. `headers` is a run of
   // complete header lines. A call that does not fit what is being waited for does nothing.
   void acceptStream();
-  void acceptWebSocket(std::string_view subprotocol, bool msgpack);
+  void acceptWebSocket(std::string_view subprotocol, bool msgpack, bool isThunderClient);
   void acceptCalls(std::string headers);
   void respond(int status, std::string_view headers, std::string_view body);
   std::string_view requestBody() const;
@@ -38,6 +38,7 @@ class Connection final : private Exchanges::Peer {
   // Returns false if the client has so much to read that further answers should wait for
   // Application::drained.
   bool settle(uint32_t ticket, bool failed, std::string_view body, int httpStatus);
+  // Without a method, `params` is the whole message.
   void notify(std::string_view method, const SharedBytes& params);
 
   // The application's own record of this client.

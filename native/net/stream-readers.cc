@@ -9,15 +9,14 @@ namespace thunderlet {
 
 Item JsonStreamReader::next(Input& input) {
   forgetDelivered();
-  if (state_ == State::kBetween) {
+  if (delimiter_.isBetweenTexts()) {
     // The last three are the bytes of a byte-order mark.
     input.take(std::min(input.view().find_first_not_of(" \t\r\n\xef\xbb\xbf"), input.size));
   }
   const size_t room = limits_.messageBytes - buffer_.size();
   const size_t available = std::min(input.size, room);
   for (size_t offset = 0; offset < available; ++offset) {
-    if (endsMessage(input.data[offset])) {
-      state_ = State::kBetween;
+    if (delimiter_.endsText(input.data[offset])) {
       return deliver(input.take(offset + 1));
     }
   }
@@ -28,7 +27,7 @@ Item JsonStreamReader::next(Input& input) {
   return {};
 }
 
-bool JsonStreamReader::endsMessage(char byte) {
+bool JsonDelimiter::advance(char byte) {
   switch (state_) {
     case State::kBetween:
       depth_ = 1;

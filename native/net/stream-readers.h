@@ -6,8 +6,32 @@
 
 namespace thunderlet {
 
-// JSON texts one after another. It only counts brackets; the codec judges the text. A line that
-// cannot be the start of an object or array ends at its newline, so a typo costs one message.
+// Finds where each JSON text of a stream ends. It only counts brackets; the codec judges the text.
+// A line that cannot be the start of an object or array ends at its newline, so a typo costs one
+// message.
+class JsonDelimiter {
+ public:
+  // Takes the next byte, and tells whether a text ends with it.
+  bool endsText(char byte) {
+    const bool ends = advance(byte);
+    if (ends) {
+      state_ = State::kBetween;
+    }
+    return ends;
+  }
+
+  bool isBetweenTexts() const { return state_ == State::kBetween; }
+
+ private:
+  enum class State { kBetween, kStructure, kString, kEscape, kOtherLine };
+
+  bool advance(char byte);
+
+  State state_ = State::kBetween;
+  uint32_t depth_ = 0;
+};
+
+// JSON texts one after another.
 class JsonStreamReader final : public Reader {
  public:
   using Reader::Reader;
@@ -16,12 +40,7 @@ class JsonStreamReader final : public Reader {
   Item finish() override;
 
  private:
-  enum class State { kBetween, kStructure, kString, kEscape, kOtherLine };
-
-  bool endsMessage(char byte);
-
-  State state_ = State::kBetween;
-  uint32_t depth_ = 0;
+  JsonDelimiter delimiter_;
 };
 
 // MessagePack values one after another.

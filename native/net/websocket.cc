@@ -35,20 +35,38 @@ Item WebSocketReader::next(Input& input) {
     }
     const std::string_view payload = unmask(input);
     inPayload_ = payloadLeft_ > 0;
-    if (!inPayload_ && final_ && !isControl()) {
-      const Item message = deliver(payload);
-      const bool text = std::exchange(messageOpcode_, Opcode::kContinuation) == Opcode::kText;
-      return text && !isUtf8(message.data) ? refuse(kInvalidPayload, "the text is not UTF-8")
-                                           : message;
+    if (isThunderClient_ && !isControl()) {
+      for (char byte : payload) {
+        delimiter_.endsText(byte);
+      }
     }
-    (isControl() ? control_ : buffer_).append(payload);
+    if (inPayload_ || isControl()) {
+      (isControl() ? control_ : buffer_).append(payload);
+    }
     if (inPayload_) {
       return {};
     }
-    if (const auto item = endControlFrame()) {
+    if (const auto item = isControl() ? endControlFrame() : endDataFrame(payload)) {
       return *item;
     }
   }
+}
+
+std::optional<Item> WebSocketReader::endDataFrame(std::string_view payload) {
+  const bool text = messageOpcode_ == Opcode::kText;
+  if (final_) {
+    messageOpcode_ = Opcode::kContinuation;
+    delimiter_ = {};
+  } else if (!(isThunderClient_ && text && delimiter_.isBetweenTexts())) {
+    buffer_.append(payload);
+    return std::nullopt;
+  }
+  // The text that this frame would have ended has been delivered already.
+  if (isThunderClient_ && buffer_.empty() && payload.empty()) {
+    return std::nullopt;
+  }
+  const Item message = deliver(payload);
+  return text && !isUtf8(message.data) ? refuse(kInvalidPayload, "the text is not UTF-8") : message;
 }
 
 bool WebSocketReader::controlIsNext(const Input& input) const {
@@ -60,7 +78,6 @@ bool WebSocketReader::controlIsNext(const Input& input) const {
 
 bool WebSocketReader::readHeader(Input& input) {
   for (;;) {
-    // The mask is not waited for if the frame says that it has none: that is refused at once.
     const size_t needed =
         headerSize_ < 2 ? 2 : 2 + extendedLengthBytes(header_[1]) + (header_[1] & 0x80 ? 4 : 0);
     if (headerSize_ == needed) {
@@ -80,7 +97,8 @@ std::optional<Item> WebSocketReader::beginFrame() {
   if ((header_[0] & 0x70) != 0) {
     return refuse(kProtocolError, "a reserved bit is set");
   }
-  if ((header_[1] & 0x80) == 0) {
+  const bool masked = (header_[1] & 0x80) != 0;
+  if (!masked && !isThunderClient_) {
     return refuse(kProtocolError, "the frame is not masked");
   }
   const size_t lengthBytes = extendedLengthBytes(header_[1]);
@@ -89,7 +107,8 @@ std::optional<Item> WebSocketReader::beginFrame() {
   payloadLeft_ = lengthBytes == 0
                      ? header_[1] & 0x7f
                      : readBigEndian({reinterpret_cast<const char*>(header_) + 2, lengthBytes});
-  std::memcpy(mask_, header_ + 2 + lengthBytes, sizeof mask_);
+  std::memset(mask_, 0, sizeof mask_);
+  std::memcpy(mask_, header_ + 2 + lengthBytes, masked ? sizeof mask_ : 0);
   if (payloadLeft_ >> 63 != 0) {
     return refuse(kProtocolError, "the length has its top bit set");
   }
@@ -133,9 +152,6 @@ std::optional<Item> WebSocketReader::endControlFrame() {
   }
   if (opcode_ == Opcode::kPong) {
     return Item{Item::Kind::kPong};
-  }
-  if (opcode_ != Opcode::kClose) {
-    return std::nullopt;
   }
   const std::string_view payload = control_;
   const uint64_t code = readBigEndian(payload.substr(0, 2));

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "native/net/reader.h"
+#include "native/net/stream-readers.h"
 
 namespace thunderlet {
 
@@ -27,8 +28,11 @@ enum CloseCode {
 // The frames of an RFC 6455 client, without extensions. Payloads are unmasked in place.
 class WebSocketReader final : public Reader {
  public:
-  WebSocketReader(const Limits& limits, bool acceptsText)
-      : Reader(limits), acceptsText_(acceptsText) {}
+  // Thunder's C++ client breaks two rules. It does not mask its frames. And when a JSON text ends
+  // exactly at the end of its send buffer, it does not end the message, so the next text follows
+  // as a continuation.
+  WebSocketReader(const Limits& limits, bool acceptsText, bool isThunderClient)
+      : Reader(limits), acceptsText_(acceptsText), isThunderClient_(isThunderClient) {}
 
   Item next(Input& input) override;
   bool controlIsNext(const Input& input) const override;
@@ -38,11 +42,13 @@ class WebSocketReader final : public Reader {
 
   bool readHeader(Input& input);
   std::optional<Item> beginFrame();
+  std::optional<Item> endDataFrame(std::string_view payload);
   std::optional<Item> endControlFrame();
   std::string_view unmask(Input& input);
   bool isControl() const { return opcode_ >= Opcode::kClose; }
 
   const bool acceptsText_;
+  const bool isThunderClient_;
   uint8_t header_[kLongestHeader] = {};
   size_t headerSize_ = 0;
   bool inPayload_ = false;
@@ -53,6 +59,8 @@ class WebSocketReader final : public Reader {
   uint8_t mask_[4] = {};
   uint64_t payloadLeft_ = 0;
   std::string control_;
+  // Follows the payload only for Thunder's client.
+  JsonDelimiter delimiter_;
 };
 
 void appendFrameHeader(std::string& output, Opcode opcode, size_t payloadBytes);

@@ -99,6 +99,7 @@ class Codec {
   virtual Pieces notification(std::string_view method, std::string_view params) const = 0;
 
   // `message` is our own ASCII text, with nothing that needs escaping.
+  // What follows its first colon is the cause, and goes into `data` too.
   virtual std::string error(int code, std::string_view message) const = 0;
 
   virtual void appendToBatch(std::string& replies, const Pieces& reply) const = 0;
@@ -110,6 +111,11 @@ class Codec {
 
 const Codec& jsonCodec();
 const Codec& msgpackCodec();
+
+inline std::string_view causeIn(std::string_view message) {
+  const size_t colon = message.find(": ");
+  return colon == message.npos ? message : message.substr(colon + 2);
+}
 
 inline size_t sizeOf(const Pieces& pieces) {
   size_t size = 0;

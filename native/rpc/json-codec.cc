@@ -42,6 +42,14 @@ bool scanCall(JsonScanner& scanner, Envelope& call) {
   return valid;
 }
 
+// Thunder stops reading at the end of a request. Scripts that work there have a closing brace too
+// many, and C programs send the NUL that ends their string. Neither can hide a parameter or a call.
+bool endsAfterCall(JsonScanner& scanner, std::string_view message, const Envelope& call) {
+  return scanner.atEnd() ||
+         (call.fault == nullptr &&
+          message.find_first_not_of("}\0 \t\r\n"sv, scanner.offset()) == message.npos);
+}
+
 class JsonCodec final : public Codec {
  public:
   const char* name() const override { return "JSON"; }
@@ -61,7 +69,8 @@ class JsonCodec final : public Codec {
     };
     found.reset();
     found.batch = scanner.peek() == '[';
-    const bool valid = (found.batch ? scanner.array(element) : element()) && scanner.atEnd();
+    const bool valid = found.batch ? scanner.array(element) && scanner.atEnd()
+                                   : element() && endsAfterCall(scanner, message, found.calls[0]);
     if (!valid && found.outcome == Scan::Outcome::kOk) {
       found.outcome = scanner.tooDeep() ? Scan::Outcome::kTooDeep : Scan::Outcome::kMalformed;
       found.offset = scanner.offset();
@@ -112,7 +121,8 @@ class JsonCodec final : public Codec {
   }
 
   std::string error(int code, std::string_view message) const override {
-    return R"({"code":)" + std::to_string(code) + R"(,"message":")" + std::string(message) + "\"}";
+    return R"({"code":)" + std::to_string(code) + R"(,"message":")" + std::string(message) +
+           R"(","data":")" + std::string(causeIn(message)) + "\"}";
   }
 
   void appendToBatch(std::string& replies, const Pieces& reply) const override {

@@ -179,11 +179,13 @@ class MsgpackCodec final : public Codec {
   }
 
   std::string error(int code, std::string_view message) const override {
-    std::string body = "\202\244code\322";
+    std::string body = "\203\244code\322";
     appendBigEndian(body, static_cast<uint32_t>(code), 4);
     body.append("\247message\332");
     appendBigEndian(body, message.size(), 2);
-    return body.append(message);
+    body.append(message).append("\244data\332");
+    appendBigEndian(body, causeIn(message).size(), 2);
+    return body.append(causeIn(message));
   }
 
   void appendToBatch(std::string& replies, const Pieces& reply) const override {

@@ -7,10 +7,10 @@ const description =
 
 export async function openRpcOf(services: readonly Service[]): Promise<object> {
   const parts = await Promise.all(
-    services.flatMap(({ active, callsign, entry }) => {
-      const major = entry.versions?.[0] ?? Number.parseInt(active?.description.version ?? '', 10);
-      return active?.instance.declarations(`${callsign}.${major}`) ?? [];
-    }),
+    services.flatMap(
+      ({ active, callsign, versions: [major = 1] }) =>
+        active?.instance.declarations(`${callsign}.${major}`) ?? [],
+    ),
   );
   return {
     openrpc: '1.3.2',

@@ -252,6 +252,12 @@ export default class Controller extends Plugin<typeof settings> {
 
   readonly proxies = property('Empty, since there is no COM-RPC.', array(anything()), () => []);
 
+  readonly startdiscovery = method(
+    'Finds nothing, as in a Thunder that has no "probe" configured.',
+    { ttl: optional(integer({ min: 0, max: 255 })) },
+    () => undefined,
+  );
+
   readonly discoveryresults = property(
     'Empty, since there is no discovery.',
     array(anything()),

@@ -2,6 +2,7 @@ import { RpcError } from '../../lib/api.ts';
 import { configurationSchema } from '../../lib/config/plugin-entry.ts';
 import { messageOf } from '../../lib/errors.ts';
 import { bareParams } from '../../lib/plugin/params.ts';
+import { CannotSuspend } from '../../lib/rpc/errors.ts';
 import { type Framework, systemClasses } from '../../lib/services/framework.ts';
 import type { Service } from '../../lib/services/service.ts';
 import { restoreSecrets } from './secrets.ts';
@@ -17,7 +18,7 @@ export class Plugins {
   }
 
   find(callsign: string | undefined): Service {
-    const service = this.#framework.registry.find(callsign ?? '');
+    const service = this.#framework.registry.resolve(callsign ?? '');
     if (service === undefined) {
       const cause = callsign ? `there is no plugin ${callsign}` : 'a callsign is needed';
       throw new RpcError('ERROR_UNKNOWN_KEY', cause);
@@ -27,32 +28,39 @@ export class Plugins {
 
   /** Any plugin but the Controller. */
   other(callsign: string): Service {
-    if (callsign === 'Controller') {
+    const service = this.find(callsign);
+    if (service.callsign === 'Controller') {
       throw new RpcError('ERROR_PRIVILIGED_REQUEST', 'this cannot be done to the Controller');
     }
-    return this.find(callsign);
+    return service;
   }
 
   /** No plugin here can be suspended or hibernated. */
   refuse(callsign: string, action: 'suspended' | 'resumed' | 'hibernated'): never {
     const { active } = this.other(callsign);
-    if (action === 'hibernated' && active === undefined) {
+    const cause = `${callsign} cannot be ${action}`;
+    if (action !== 'hibernated') {
+      throw new CannotSuspend(cause);
+    }
+    if (active === undefined) {
       throw new RpcError('ERROR_ILLEGAL_STATE', `${callsign} is not activated`);
     }
-    const inProcess = action === 'hibernated' && active?.instance.processId === undefined;
-    throw new RpcError(
-      inProcess ? 'ERROR_INPROC' : 'ERROR_NOT_SUPPORTED',
-      `${callsign} cannot be ${action}`,
-    );
+    const isInProcess = active.instance.processId === undefined;
+    throw new RpcError(isInProcess ? 'ERROR_INPROC' : 'ERROR_NOT_SUPPORTED', cause);
   }
 
   clone(original: string, callsign: string): string {
-    const { registry } = this.#framework;
+    const { registry, config } = this.#framework;
     const { entry, configuration } = this.other(original);
     if (systemClasses.includes(entry.classname) || callsign === 'Controller') {
       throw new RpcError('ERROR_PRIVILIGED_REQUEST', 'there can be only one of that');
     }
-    if (registry.find(callsign)) {
+    const existing = registry.find(callsign);
+    // Thunder 4.4 lets a client make the same clone again.
+    if (existing?.entry.classname === entry.classname && config.compatibility === '4.4') {
+      return callsign;
+    }
+    if (existing) {
       throw new RpcError('ERROR_DUPLICATE_KEY', `there is a plugin ${callsign} already`);
     }
     if (registry.all().length >= mostPlugins) {

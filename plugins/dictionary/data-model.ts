@@ -11,6 +11,8 @@ import type { Tree } from './tree.ts';
 /** One reading of a file. */
 interface Reading {
   readonly tree: Tree;
+  /** The type of an entry that has none. */
+  readonly defaultType: string;
   /** The file breaks off, so an entry without its last member, the type, is not whole. */
   isCut: boolean;
   complain(complaint: string): void;
@@ -39,7 +41,7 @@ function loadKey(reading: Reading, path: string, entry: unknown): void {
   if (reading.isCut && entry.type === undefined) {
     return;
   }
-  const type = asText(entry.type ?? 'volatile')
+  const type = asText(entry.type ?? reading.defaultType)
     .trim()
     .toLowerCase();
   if (type !== 'persistent' && type !== 'volatile') {
@@ -82,10 +84,12 @@ export async function loadDataModel(
   tree: Tree,
   file: string,
   bytes: Uint8Array,
+  defaultType: 'persistent' | 'volatile' = 'volatile',
 ): Promise<string | undefined> {
   let fault: string | undefined;
   const reading: Reading = {
     tree,
+    defaultType,
     isCut: false,
     complain(complaint) {
       fault ??= `${file}: ${complaint}`;

@@ -45,7 +45,10 @@ export class Disk {
     await files.makeFolders(folderOf(this.#file));
     await this.#context.lock(folderOf(this.#file));
     const bytes = await files.read(this.#file, largestBytes);
-    this.#report(this.#file, bytes && (await loadDataModel(this.#tree, this.#file, bytes)));
+    // Thunder 4.4 keeps every key over a restart, and writes no type.
+    const defaultType = this.#context.compatibility === '4.4' ? 'persistent' : 'volatile';
+    const fault = bytes && (await loadDataModel(this.#tree, this.#file, bytes, defaultType));
+    this.#report(this.#file, fault);
     this.#foldAt = Math.max(smallestFoldedJournal, bytes?.length ?? 0);
     for (const journal of [new Journal(files, this.#retired), this.#journal]) {
       const lost = await journal.replay(
