@@ -11,6 +11,12 @@ const heard = [];
 let rest = Buffer.alloc(0);
 
 socket.write('{"type":"run-satellite"}\n');
+socket.on('error', (error) => {
+  // A satellite that stops may reset the connection, which is no failure of this program.
+  if (!['ECONNRESET', 'EPIPE'].includes(/** @type {NodeJS.ErrnoException} */ (error).code ?? '')) {
+    throw error;
+  }
+});
 socket.on('data', (bytes) => {
   rest = Buffer.concat([rest, bytes]);
   for (let end = rest.indexOf('\n'); end >= 0; end = rest.indexOf('\n')) {

@@ -26,6 +26,7 @@ export const debianPackages = {
     'libpocketsphinx-dev',
     'libsphinxbase-dev',
   ],
+  demo: ['openssl'],
   test: [
     'curl',
     'git',
@@ -67,6 +68,7 @@ function missingOf(names) {
 }
 
 const install = ['install', '-y', '--no-install-recommends'];
+const apt = ['DEBIAN_FRONTEND=noninteractive', 'apt-get', '-q'];
 
 /**
  * Ends this script, with the command to run, unless they are all there.
@@ -93,10 +95,25 @@ export function installDebianPackages(names) {
     demandDebianPackages(missing);
   }
   const program = isRoot ? 'env' : 'sudo';
-  const apt = ['DEBIAN_FRONTEND=noninteractive', 'apt-get', '-q'];
   // One unreachable repository fails the update, but need not fail the install.
   attempt(program, [...apt, 'update']);
   run(program, [...apt, ...install, ...missing]);
+}
+
+/**
+ * Installs runc for root, who alone can use it, unless the machine has a container runtime. The
+ * runtime is optional, so a failure is only reported.
+ */
+export function installContainerRuntime() {
+  const hasRuntime = output('sh', ['-c', 'command -v runc || command -v crun']) !== '';
+  if (process.getuid?.() !== 0 || hasRuntime || missingOf(['runc']).length === 0) {
+    return;
+  }
+  attempt('env', [...apt, 'update']);
+  // Debian's runc conflicts with Docker's own packages, which apt would otherwise remove.
+  if (!attempt('env', [...apt, ...install, '--no-remove', 'runc'])) {
+    console.log('runc could not be installed. Everything but containers works without it.');
+  }
 }
 
 const npmStamp = join(root, 'node_modules/.thunderlet-lock');
