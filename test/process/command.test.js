@@ -47,9 +47,14 @@ test('a plugin that hangs does not hold up the stop, and its calls are answered'
 });
 
 test('a call that comes during start-up waits for its plugin', async (t, box) => {
-  const server = box.launch(['-c', box.configure({ plugins: [sample({ activation: 'slow' })] })]);
+  const plugins = [sample({ activation: 'gated', gate: box.path('gate') })];
+  const server = box.launch(['-c', box.configure({ plugins, limits: { activatems: 1e6 } })]);
   await server.logged(/listening on \//);
-  t.equal(await (await server.connect()).call('Sample.1.level'), 40);
+  const client = await server.connect();
+  const level = client.call('Sample.1.level');
+  t.not((await client.call('status@Sample')).state, 'Activated', 'the call came in time');
+  box.write('gate', '');
+  t.equal(await level, 40);
 });
 
 test('a port in use is an error', async (t, box) => {
@@ -95,9 +100,8 @@ test('SIGUSR1 logs the state', async (t, box) => {
 
 test('a log that no one reads does not stop the server', async (t, box) => {
   const callsigns = [...'ABCDEF'];
-  const server = await box.start({
-    plugins: callsigns.map((callsign) => sample({}, { callsign })),
-  });
+  const plugins = callsigns.map((callsign) => sample({}, { callsign }));
+  const server = await box.start({ plugins }, { logToPipe: true });
   const client = await server.connect();
   server.child.stderr.pause();
   for (const callsign of callsigns) {
@@ -106,4 +110,6 @@ test('a log that no one reads does not stop the server', async (t, box) => {
   }
   t.equal(await client.call('A.1.level'), 40);
   server.child.stderr.resume();
+  await server.stop();
+  t.ok(server.log.match(/fail@/g).length < 500, 'the pipe was full, so lines were left out');
 });

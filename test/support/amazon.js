@@ -4,6 +4,7 @@
 import { EventEmitter, once } from 'node:events';
 import { createSecureServer } from 'node:http2';
 import { text } from 'node:stream/consumers';
+import { patienceMs } from './box.js';
 
 const boundary = '------abcde123';
 const withContext = ['Recognize', 'SynchronizeState', 'ExceptionEncountered'];
@@ -111,7 +112,7 @@ export class Amazon extends EventEmitter {
         this.#taken.add(event);
         return event;
       }
-      await once(this, 'event', { signal: AbortSignal.timeout(30_000) }).catch(() =>
+      await once(this, 'event', { signal: AbortSignal.timeout(patienceMs) }).catch(() =>
         insist(false, `no ${name} came; faults: ${this.faults}`),
       );
     }

@@ -1,13 +1,24 @@
 // Starts the real executables, each in a folder of its own.
 
 import { spawn, spawnSync } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  mkdirSync,
+  mkdtempSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import processOnSpawn from 'process-on-spawn';
 import { connectSocket, connectWebSocket } from './clients.js';
+import { childrenOf } from './processes.js';
 
 // tap would load itself into every Node.js that a test starts, which triples the time to start.
 processOnSpawn.removeAllListeners();
@@ -32,15 +43,22 @@ export function sample(configuration, more) {
   return { callsign: 'Sample', classname: 'Sample', locator: 'sample.js', configuration, ...more };
 }
 
-export async function until(condition, what = String(condition)) {
-  for (const deadline = Date.now() + 30_000; Date.now() < deadline; ) {
+/** How long a test waits for something that must happen. Only a failing test waits this long. */
+export const patienceMs = 120_000;
+
+export async function until(condition, what = String(condition), intervalMs = 5) {
+  const deadline = performance.now() + patienceMs;
+  for (;;) {
+    const isLastTry = performance.now() > deadline;
     const result = await condition();
     if (result) {
       return result;
     }
-    await new Promise((resolve) => setTimeout(resolve, 5));
+    if (isLastTry) {
+      throw new Error(`gave up waiting for: ${what}`);
+    }
+    await new Promise((resolve) => setTimeout(resolve, intervalMs));
   }
-  throw new Error(`gave up waiting for: ${what}`);
 }
 
 /** Why a test that needs a mount namespace cannot run here, or false. */
@@ -78,9 +96,9 @@ export class Box {
     });
   }
 
-  /** For a long repetition: all on the host that ships, and a fifth where a round is slow. */
+  /** For a long repetition: all of it, but a fifth under a sanitizer or an emulator. */
   rounds(count) {
-    return this.host === quickJs && !instrumented ? count : count / 5;
+    return instrumented ? Math.ceil(count / 5) : count;
   }
 
   path(name) {
@@ -114,9 +132,12 @@ export class Box {
     });
   }
 
-  /** Starts a process and does not wait for it. `wrapper` is a command that execs its arguments. */
-  launch(parameters, { wrapper = [], env } = {}) {
-    const server = new Server([...wrapper, ...this.host.command, ...parameters], env);
+  /**
+   * Starts a process and does not wait for it. `wrapper` is a command that execs its arguments.
+   * With `logToPipe`, the log comes through `child.stderr` and not through a file.
+   */
+  launch(parameters, { wrapper = [], ...options } = {}) {
+    const server = new Server([...wrapper, ...this.host.command, ...parameters], options);
     this.#servers.push(server);
     return server;
   }
@@ -140,27 +161,51 @@ export class Box {
   }
 }
 
+/** Gives the descriptor of a file that has no name, so that no test finds it in a folder. */
+function openAnonymousFile() {
+  const path = join(tmpdir(), `thunderlet-log-${randomUUID()}`);
+  const descriptor = openSync(path, 'ax');
+  rmSync(path);
+  return descriptor;
+}
+
 class Server {
-  log = '';
   output = '';
+  #log = '';
+  #logFile;
   #ended = false;
 
-  constructor([program, ...parameters], env) {
+  constructor([program, ...parameters], { env, logToPipe = false }) {
+    // A pipe can deliver a line later than the reply that followed it, and the server drops lines
+    // while a pipe is full. A file has neither problem.
+    this.#logFile = logToPipe ? undefined : openAnonymousFile();
     this.child = spawn(program, parameters, {
-      stdio: ['ignore', 'pipe', 'pipe'],
+      stdio: ['ignore', 'pipe', this.#logFile ?? 'pipe'],
       env: { ...process.env, ...env },
     });
     this.pid = this.child.pid;
     this.child.stdout.setEncoding('utf8').on('data', (text) => {
       this.output += text;
     });
-    this.child.stderr.setEncoding('utf8').on('data', (text) => {
-      this.log += text;
+    this.child.stderr?.setEncoding('utf8').on('data', (text) => {
+      this.#log += text;
     });
     this.exited = once(this.child, 'close').then(([status, signal]) => {
+      this.#log = this.log;
       this.#ended = true;
+      if (this.#logFile !== undefined) {
+        closeSync(this.#logFile);
+        this.#logFile = undefined;
+      }
       return status ?? signal;
     });
+  }
+
+  /** All that the process has written to its standard error up to this moment. */
+  get log() {
+    return this.#logFile === undefined
+      ? this.#log
+      : readFileSync(`/proc/self/fd/${this.#logFile}`, 'utf8');
   }
 
   get port() {
@@ -202,16 +247,7 @@ class Server {
 
   /** The ids of the processes that it has started. */
   children(parent = this.pid) {
-    const parentOf = (id) => {
-      try {
-        return Number(readFileSync(`/proc/${id}/stat`, 'utf8').split(') ').at(-1).split(' ')[1]);
-      } catch {
-        return undefined;
-      }
-    };
-    return readdirSync('/proc')
-      .map(Number)
-      .filter((id) => id && parentOf(id) === parent);
+    return childrenOf(parent);
   }
 
   descriptors() {

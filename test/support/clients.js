@@ -10,20 +10,31 @@ export function request(id, method, params) {
   return { jsonrpc: '2.0', id, method, params };
 }
 
-/** Replies to `ask` and `call` go to them; every other message lands in `inbox`. */
+/**
+ * Replies to `ask` and `call` go to them; every other message lands in `inbox`.
+ *
+ * Each message is delivered in an event loop iteration of its own, however many one read brought.
+ * So right after `await client.call(...)`, the inbox holds exactly what came before that reply.
+ */
 class Client {
   inbox = [];
   #waiting = new Map();
   #lastId = 1_000_000;
   #changed = () => {};
   #ended = false;
+  /** Steps that deliver a message or the close. The first one has run already. */
+  #deliveries = [];
 
   constructor(socket, write, encode) {
     this.socket = socket;
+    /** The TCP or Unix socket, which for a WebSocket lies under `socket`. */
+    this.stream = socket;
     this.write = write;
     this.encode = encode;
     socket.on('error', () => {});
-    this.closed = new Promise((resolve) => socket.on('close', resolve)).then((code) => {
+    this.closed = new Promise((resolve) =>
+      socket.on('close', (code) => this.#enqueue(() => resolve(code))),
+    ).then((code) => {
       this.#ended = true;
       for (const { reject } of this.#waiting.values()) {
         reject(new Error('the connection closed'));
@@ -33,7 +44,27 @@ class Client {
     });
   }
 
+  #enqueue(delivery) {
+    if (this.#deliveries.push(delivery) === 1) {
+      this.#deliverFirst();
+    }
+  }
+
+  #deliverFirst() {
+    this.#deliveries[0]();
+    setImmediate(() => {
+      this.#deliveries.shift();
+      if (this.#deliveries.length > 0) {
+        this.#deliverFirst();
+      }
+    });
+  }
+
   receive(message) {
+    this.#enqueue(() => this.#route(message));
+  }
+
+  #route(message) {
     const waiting = this.#waiting.get(message.id);
     this.#waiting.delete(message.id);
     if (waiting) {
@@ -46,6 +77,16 @@ class Client {
 
   send(message) {
     this.write(this.encode(message));
+  }
+
+  /** Sends the calls that `makeCalls` makes in one write, so that the server reads them together. */
+  together(makeCalls) {
+    this.stream.cork();
+    try {
+      return makeCalls();
+    } finally {
+      this.stream.uncork();
+    }
   }
 
   /** The next message of the inbox. */
@@ -103,6 +144,9 @@ export async function connectWebSocket(url, { protocol = 'notification', ...opti
   const binary = protocol === 'msgpack';
   const client = new Client(socket, (data) => socket.send(data), binary ? pack : JSON.stringify);
   socket.on('message', (data) => client.receive(binary ? unpack(data) : JSON.parse(data)));
+  socket.on('upgrade', (response) => {
+    client.stream = response.socket;
+  });
   await once(socket, 'open');
   return client;
 }

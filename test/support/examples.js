@@ -1,4 +1,5 @@
-// Runs the example of a page of the manual as it is written, but for its port and folder.
+// Runs the example of a page of the manual as it is written, but for its ports, its folder
+// and the length of its pauses.
 
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
@@ -15,14 +16,22 @@ export function blocksOf(path, language = 'sh') {
   ].map(([, block]) => block);
 }
 
+// A reader's quiet machine finishes each step within the example's `sleep`, or before the next curl
+// has started. These functions keep that true on a loaded machine.
+const prelude = `trap 'kill $(jobs -p) 2>/dev/null || true; wait' EXIT
+sleep() { node "${join(root, 'test/support/idle-sleep.js')}" $$ "$1"; }
+curl() { sleep 0.1; command curl "$@"; }`;
+
 /** Gives what the first shell block printed. It fails at the first command that does. */
 export async function runExample(page, folder) {
-  let [script] = blocksOf(`docs/${page}`);
-  for (const port of new Set(script.match(/\b(9998|8443|10700)\b/g))) {
-    script = script.replaceAll(port, await freePort());
+  const [written] = blocksOf(`docs/${page}`);
+  const places = /\b(9998|8443|10700)\b|\/tmp\/box/g;
+  const replacements = { '/tmp/box': folder };
+  for (const place of written.match(places) ?? []) {
+    replacements[place] ??= await freePort();
   }
-  const stopJobs = "trap 'kill $(jobs -p) 2>/dev/null || true; wait' EXIT";
-  const shell = spawn('bash', ['-ec', `${stopJobs}\n${script.replaceAll('/tmp/box', folder)}`], {
+  const script = written.replace(places, (place) => replacements[place]);
+  const shell = spawn('bash', ['-ec', `${prelude}\n${script}`], {
     cwd: root,
     env: { ...process.env, PATH: `${join(root, 'build')}:${process.env.PATH}`, no_proxy: '*' },
     stdio: ['ignore', 'pipe', 'pipe'],

@@ -1,10 +1,43 @@
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 
+/**
+ * Gives a listening server that does not keep the process alive, or nothing if the place is taken.
+ * @param {import('node:net').ListenOptions} place
+ */
+async function tryToListen(place) {
+  const server = createServer().listen(place).unref();
+  try {
+    await once(server, 'listening');
+    return server;
+  } catch (error) {
+    if (/** @type {NodeJS.ErrnoException} */ (error).code !== 'EADDRINUSE') {
+      throw error;
+    }
+    return undefined;
+  }
+}
+
+/**
+ * A port that stays free for as long as this process lives. It lies outside the range from which
+ * the kernel picks for `port: 0` and for outgoing connections, and an abstract Unix socket that is
+ * named after it keeps other tests from choosing it.
+ */
 export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = /** @type {import('node:net').AddressInfo} */ (server.address());
-  await once(server.close(), 'close');
-  return port;
+  const range = readFileSync('/proc/sys/net/ipv4/ip_local_port_range', 'utf8');
+  const [first = 0, last = 0] = range.split(/\s+/).map(Number);
+  for (let attempt = 0; attempt < 1000; attempt++) {
+    const port = randomInt(11_000, 65_536);
+    const isEphemeral = port >= first && port <= last;
+    if (!isEphemeral && (await tryToListen({ path: `\0thunderlet-test-port-${port}` }))) {
+      const probe = await tryToListen({ port, host: '127.0.0.1' });
+      if (probe) {
+        await once(probe.close(), 'close');
+        return port;
+      }
+    }
+  }
+  throw new Error(`no port is free outside net.ipv4.ip_local_port_range (${first} to ${last})`);
 }

@@ -50,12 +50,16 @@ export function played(box) {
     : Buffer.alloc(0);
 }
 
+// A timeout also leads to Idle. Unless a test sets one, none may end a turn that a loaded machine
+// has slowed down, or hide that something else failed to end it.
+const timeouts = { listentime: 600, thinktime: 600, stalltime: 600 };
+
 export function voicePlugins(box, more, input) {
-  const configuration = { audiosource: 'AudioInput', audiooutput: box.path('out.wav'), ...more };
+  const audio = { audiosource: 'AudioInput', audiooutput: box.path('out.wav') };
   return {
     plugins: [
-      { classname: 'AVS', configuration },
-      { classname: 'AudioInput', ...input },
+      { classname: 'AVS', configuration: { ...audio, ...timeouts, ...more } },
+      { classname: 'AudioInput', configuration: { stalltime: timeouts.stalltime }, ...input },
     ],
   };
 }

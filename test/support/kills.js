@@ -1,0 +1,36 @@
+import { until } from './box.js';
+
+/** Sends SIGKILL as soon as `hasReached` says so, and waits until the process has gone. */
+export async function killWhen(server, hasReached) {
+  await until(hasReached, String(hasReached), 1);
+  await server.stop('SIGKILL');
+}
+
+/**
+ * Repeats `round` until enough kills have landed in each dangerous window, and fails if they do not.
+ *
+ * `wanted` gives the number of kills for each window's name. `round(window, index)` aims one kill at
+ * that window, and returns whether the kill really landed there, judged by what it left on disk.
+ * A miss costs only another round, so a loaded machine makes the test longer.
+ */
+export async function killUntilLanded(t, wanted, round) {
+  const windows = Object.keys(wanted);
+  const landed = Object.fromEntries(windows.map((window) => [window, 0]));
+  const total = Object.values(wanted).reduce((sum, count) => sum + count);
+  const mostRounds = 100 + 10 * total;
+  let rounds = 0;
+  for (; rounds < mostRounds && t.passing(); rounds++) {
+    const lacking = windows.filter((window) => landed[window] < wanted[window]);
+    if (lacking.length === 0) {
+      break;
+    }
+    const aim = lacking[rounds % lacking.length];
+    if (await round(aim, rounds)) {
+      landed[aim] += 1;
+    }
+  }
+  for (const window of windows) {
+    const count = `${landed[window]} of ${wanted[window]} kills`;
+    t.ok(landed[window] >= wanted[window], `${count} landed in "${window}", in ${rounds} rounds`);
+  }
+}
