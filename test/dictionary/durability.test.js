@@ -1,6 +1,5 @@
-import { rmSync, writeFileSync } from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
-import fc from 'fast-check';
+import { existsSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { killUntilLanded, killWhen } from '../support/kills.js';
 import { test, until, withoutMounts } from '../support/server.js';
 
 const get = (client, key) => client.call('Dictionary.1.get', { path: '/', key });
@@ -8,27 +7,23 @@ const keep = (client, key, value) =>
   client.call('Dictionary.1.set', { path: '/', key, value, type: 'PersistentKey' });
 
 test('no acknowledged write is lost over many SIGKILLs', async (t, box) => {
-  // Values are large, so that kills also land while the journal is being folded in.
+  // Values are large, so that the journal is soon folded in.
   const padding = ' '.repeat(3000);
   const keys = Array.from({ length: 48 }, (_, index) => `key ${index}`);
+  const model = box.path('persistent/Dictionary/DataModel.json');
+  const isFolding = () => existsSync(`${model}.journal.old`);
+  const hasDraft = () => statSync(`${model}.new`, { throwIfNoEntry: false })?.size > 0;
   const acknowledged = new Map();
   const lost = [];
   let counter = 0;
-  let whileFolding = 0;
-  const verify = async (client) => {
-    for (const [key, number] of acknowledged) {
-      const value = await get(client, key);
-      if (!(Number(value) >= number && value.endsWith(padding))) {
-        lost.push({ key, number, found: value.trim() });
-      }
-    }
-  };
   box.configure();
-  for (const delay of fc.sample(fc.noBias(fc.nat(40)), { seed: 4, numRuns: box.rounds(100) })) {
-    const server = await box.restart();
-    const client = await server.connect();
-    await verify(client);
-    const writers = [0, 1, 2, 3].map(async () => {
+  let server = await box.restart();
+  let client = await server.connect();
+
+  const wanted = { append: box.rounds(50), fold: box.rounds(25), draft: box.rounds(25) };
+  await killUntilLanded(t, wanted, async (window, round) => {
+    const earlier = counter;
+    const writers = Array.from({ length: 16 }, async () => {
       for (;;) {
         const number = ++counter;
         const key = keys[number % keys.length];
@@ -37,16 +32,24 @@ test('no acknowledged write is lost over many SIGKILLs', async (t, box) => {
       }
     });
     const ended = Promise.allSettled(writers);
-    // On a slow machine the delay alone might end before any write does.
-    const earlier = counter;
-    await until(() => counter > earlier + 8);
-    await sleep(delay);
-    await server.stop('SIGKILL');
-    await ended;
-    whileFolding += box.list('persistent/Dictionary').includes('DataModel.json.journal.old');
-  }
-  await verify(await (await box.restart()).connect());
-  t.comment(`${counter} writes; ${whileFolding} kills during a fold`);
+    const isDue = { append: () => true, fold: isFolding, draft: hasDraft }[window];
+    await killWhen(server, () => counter > earlier + 24 + (round % 40) && isDue());
+    const causes = (await ended).map(({ reason }) => reason.message);
+    t.strictSame([...new Set(causes)], ['the connection closed'], `round ${round}`);
+    const landed = { append: false, fold: isFolding(), draft: hasDraft() };
+
+    server = await box.restart();
+    client = await server.connect();
+    for (const [key, number] of acknowledged) {
+      const value = await get(client, key);
+      if (!(Number(value) >= number && value.endsWith(padding))) {
+        lost.push({ key, number, found: value.trim() });
+      }
+      // A write of this round is in the journal, but its reply never came.
+      landed.append ||= Number(value) > Math.max(number, earlier);
+    }
+    return landed[window];
+  });
   t.equal(acknowledged.size, keys.length);
   t.strictSame(lost, []);
 });
@@ -67,7 +70,7 @@ test('data and names are synced before the reply, and before the old file goes',
   const server = await box.start({}, { wrapper, env: { ASAN_OPTIONS: 'detect_leaks=0' } });
   await keep(await server.connectSocket(), 'k', 'precious');
   await server.stop();
-  await until(() => box.read('trace').includes(`${server.pid} `));
+  await until(() => new RegExp(`^${server.pid} +\\+{3} exited`, 'm').test(box.read('trace')));
   const steps = [
     /pwrite64\(.*\.journal>.*precious/,
     /fdatasync\(.*\.journal>/,

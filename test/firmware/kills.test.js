@@ -1,72 +1,80 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import fc from 'fast-check';
+import { statSync } from 'node:fs';
 import { completed, configure, connect, folder, selected, slotHash } from '../support/firmware.js';
+import { killUntilLanded, killWhen } from '../support/kills.js';
 import { noise, Origin, sha256 } from '../support/origin.js';
 import { isRunning, test, until } from '../support/server.js';
 
-test('SIGKILL at many points: the selected slot is whole, and the upgrade can be finished', async (t, box) => {
-  const origin = await Origin.start(t);
-  const whole = new Set([sha256('factory')]);
-  const stages = {};
-  const faults = [];
-  box.write(`${folder}/slot-a.img`, 'factory');
-  const start = async (round) => {
-    configure(box, {
-      source: origin.url,
-      streaming: round >= box.rounds(30),
-      cmdline: box.path('cmdline'),
-    });
-    const server = await box.restart();
-    return { server, client: await connect(server) };
-  };
-  const begin = async (client, round) => {
-    const image = noise(6_000_000, round);
-    const hmac = sha256(image);
-    whole.add(hmac);
-    origin.files.set('/image.bin', image);
-    const asked = new Promise((resolve) =>
-      origin.next.push((...exchange) => resolve(origin.serve()(...exchange))),
+const staged = 'volatile/FirmwareControl.staging/image.bin';
+
+for (const [streaming, kills] of [
+  [false, { download: 5, 'slot write': 15, 'read-back': 5, switch: 5 }],
+  [true, { 'slot write': 10, 'read-back': 5, switch: 5 }],
+]) {
+  test(`SIGKILL at many points: the selected slot is whole, and the upgrade can be finished (streaming ${streaming})`, async (t, box) => {
+    const origin = await Origin.start(t);
+    const whole = new Set([sha256('factory')]);
+    const faults = [];
+    const sizeOf = (name) => statSync(box.path(name), { throwIfNoEntry: false })?.size ?? 0;
+    const record = () => JSON.parse(box.read(`${folder}/upgrade.json`));
+    box.write(`${folder}/slot-a.img`, 'factory');
+    configure(box, { source: origin.url, streaming, cmdline: box.write('cmdline', '') });
+    let server = await box.restart();
+    let client = await connect(server);
+
+    const wanted = Object.fromEntries(
+      Object.entries(kills).map(([window, count]) => [window, box.rounds(count)]),
     );
-    await client.call('upgrade', { name: 'image.bin', hmac });
-    await asked;
-    return hmac;
-  };
-
-  // One run without a kill tells how long it is from the first byte to the switch.
-  let { server, client } = await start(0);
-  await begin(client, 100);
-  const began = performance.now();
-  await client.outcome();
-  const duration = performance.now() - began;
-
-  for (const [round, share] of fc
-    .sample(fc.noBias(fc.nat(100)), { seed: 5, numRuns: box.rounds(50) })
-    .entries()) {
-    if (round % 2 === 0) {
-      box.write('cmdline', `thunderlet.slot=${await selected(client)}`);
-    }
-    const hmac = await begin(client, round);
-    const workers = server.children();
-    await sleep((duration * share) / 100);
-    await server.stop('SIGKILL');
-    await until(() => !workers.some(isRunning));
-
-    ({ server, client } = await start(round));
-    const { status } = await client.call('lastresult');
-    stages[status] = (stages[status] ?? 0) + 1;
-    for (const { name, selected, state } of await client.call('slots')) {
-      if (
-        (selected || state !== 'unbootable') &&
-        !(state !== 'unbootable' && whole.has(slotHash(box, name)))
-      ) {
-        faults.push({ round, name, state });
+    await killUntilLanded(t, wanted, async (window, round) => {
+      // Without a reboot, the slot that is selected is the one that is written again.
+      if (round % 3 !== 1) {
+        box.write('cmdline', `thunderlet.slot=${await selected(client)}`);
       }
-    }
-    t.match(await client.finish('resume'), completed, `round ${round}`);
-    if (slotHash(box, await selected(client)) !== hmac) {
-      faults.push({ round, finished: false });
-    }
-  }
-  t.comment(JSON.stringify(stages));
-  t.strictSame(faults, []);
-});
+      const target = (await client.call('slots')).find(({ running }) => !running).name;
+      const slot = `${folder}/slot-${target}.img`;
+      // Each image is larger than the last, so a slot's size tells how much of this one is in it.
+      const image = noise(6_000_000 + round, round);
+      const hmac = sha256(image);
+      whole.add(hmac);
+      origin.files.set('/image.bin', image);
+
+      const point = 1000 + ((round * 700_001) % 4_000_000);
+      const isPartial = (name) => sizeOf(name) >= point && sizeOf(name) < 6_000_000;
+      const isInWindow = {
+        download: () => isPartial(staged),
+        'slot write': () => isPartial(slot),
+        // The record gets the image's hash when the switch begins.
+        'read-back': () => sizeOf(slot) === image.length && record().result.sha256 === undefined,
+        switch: () => record().switching !== undefined,
+      }[window];
+      // A download that lacks its end cannot finish before the kill.
+      const isDuringDownload = window === (streaming ? 'slot write' : 'download');
+      const serve = origin.serve(isDuringDownload ? { upTo: 5_000_000, stall: true } : {});
+      let workers;
+      origin.next.push((...exchange) => {
+        workers = server.children();
+        serve(...exchange);
+      });
+      await client.call('upgrade', { name: 'image.bin', hmac });
+      await until(() => workers);
+      // The only event is the last one, which says that the window has been missed.
+      await killWhen(server, () => isInWindow() || client.inbox.length > 0);
+      await until(() => !workers.some(isRunning));
+      const landed = isInWindow();
+
+      server = await box.restart();
+      client = await connect(server);
+      for (const { name, selected, state } of await client.call('slots')) {
+        const isSound = state === 'unbootable' ? !selected : whole.has(slotHash(box, name));
+        if (!isSound) {
+          faults.push({ round, window, name, state });
+        }
+      }
+      t.match(await client.finish('resume'), completed, `round ${round}, aimed at "${window}"`);
+      if (slotHash(box, await selected(client)) !== hmac) {
+        faults.push({ round, window, finished: false });
+      }
+      return landed;
+    });
+    t.strictSame(faults, []);
+  });
+}

@@ -26,7 +26,6 @@ const quickBuild = {
 const skip =
   spawnSync('unshare', ['-rmnpf', 'true']).status !== 0 &&
   'this machine allows no namespaces, in which the default port and socket would be free';
-tap.setTimeout(900_000);
 tap.teardown(() => fs.rmSync(outer, { recursive: true, force: true }));
 
 function run([program, ...parameters], cwd, more) {

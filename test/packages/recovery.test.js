@@ -1,8 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import fc from 'fast-check';
+import { killUntilLanded, killWhen } from '../support/kills.js';
 import { app, archive, connect, home, setUp, success, type } from '../support/packages.js';
 import { fixtures, isRunning, test, until } from '../support/server.js';
 
@@ -19,60 +18,86 @@ test('SIGKILL at many points: catalogue and disk agree, and the other app is unt
   );
   await client.install(app('other'));
   box.write(`${home}/data/0/other/saved`, 'kept');
-  const filesIn = (id) => readdirSync(box.path(`${home}/apps/0/${id}/1.0`)).length;
-  const begin = async (isThere) => {
-    if (isThere) {
-      box.write(`${home}/data/0/victim/saved`, 'kept');
-      return client.call('uninstall', { ...app('victim'), uninstallType: 'full' });
+  const there = (name) => existsSync(box.path(`${home}/${name}`));
+  const filesIn = (name) => {
+    try {
+      return readdirSync(box.path(`${home}/${name}`)).length;
+    } catch {
+      return 0;
     }
-    const asked = origin.requests.length;
-    const handle = await client.call('install', { ...app('victim'), url });
-    await until(() => origin.requests.length > asked);
-    return handle;
   };
-  const durations = [];
-  for (const isThere of [false, true]) {
-    const handle = await begin(isThere);
-    const began = performance.now();
-    await client.outcome(handle);
-    durations.push(performance.now() - began);
-  }
+  const [bundle, manifest, saved] = [
+    'apps/0/victim/1.0',
+    'apps/manifests/victim/1.0.json',
+    'data/0/victim/saved',
+  ];
+  const install = () => client.call('install', { ...app('victim'), url });
+  const uninstall = () => client.call('uninstall', { ...app('victim'), uninstallType: 'full' });
+  let isListed = false;
 
-  const tally = {};
-  let isThere = false;
-  for (const share of fc.sample(fc.noBias(fc.nat(120)), { seed: 6, numRuns: box.rounds(50) })) {
-    await begin(isThere);
-    const workers = server.children();
-    await sleep((durations[Number(isThere)] * share) / 100);
-    await server.stop('SIGKILL');
+  // Each window is a state of the disk, in which recovery has something to undo or to finish.
+  const windows = {
+    unpacking: (handle) => {
+      const count = filesIn(`apps/tmp/thunderlet/${handle}/bundle`);
+      return count > 0 && count < 100;
+    },
+    'manifest written': () => there(manifest),
+    'bundle moved in': () => there(bundle),
+    'removal being committed': () => there(bundle) && existsSync(box.path(`${catalogue}-journal`)),
+    'half removed': () => !there(bundle) && there(saved),
+  };
+  const wanted = {
+    unpacking: box.rounds(10),
+    'manifest written': box.rounds(10),
+    'bundle moved in': box.rounds(10),
+    'removal being committed': box.rounds(5),
+    'half removed': box.rounds(15),
+  };
+  await killUntilLanded(t, wanted, async (window, round) => {
+    const removes = window.includes('remov');
+    if (isListed !== removes) {
+      t.match(await client.outcome(await (removes ? install() : uninstall())), success);
+    }
+    if (removes) {
+      box.write(`${home}/${saved}`, 'kept');
+    }
+    let workers = [];
+    if (!removes) {
+      origin.next.push((...exchange) => {
+        workers = server.children();
+        origin.serve()(...exchange);
+      });
+    }
+    const handle = await (removes ? uninstall() : install());
+    const hasEnded = () => client.inbox.some(({ params }) => params.status !== 'Progress');
+    await killWhen(server, () => windows[window](handle) || hasEnded());
     await until(() => !workers.some(isRunning));
+    const wasInWindow = windows[window](handle);
+
     server = await box.restart();
     client = await connect(server, origin);
-
-    const was = isThere;
-    isThere = (await listed(client)).includes('victim 1.0');
-    tally[`${was} to ${isThere}`] = (tally[`${was} to ${isThere}`] ?? 0) + 1;
-    const there = (name) => existsSync(box.path(`${home}/${name}`));
+    const apps = await listed(client);
+    isListed = apps.includes('victim 1.0');
     t.strictSame(
       {
-        victim: there('apps/0/victim/1.0') && filesIn('victim'),
-        data: was && there('data/0/victim/saved'),
+        victim: there(bundle) && filesIn(bundle),
+        manifest: there(manifest),
+        data: there(saved),
         scratch: there('apps/tmp/thunderlet'),
-        other: [
-          filesIn('other'),
-          box.read(`${home}/data/0/other/saved`),
-          (await listed(client))[0],
-        ],
+        other: [filesIn('apps/0/other/1.0'), box.read(`${home}/data/0/other/saved`), apps[0]],
       },
       {
-        victim: isThere && 100,
-        data: was && isThere,
+        victim: isListed && 100,
+        manifest: isListed,
+        data: removes && isListed,
         scratch: false,
         other: [100, 'kept', 'other 1.0'],
       },
+      `round ${round}, aimed at "${window}"`,
     );
-  }
-  t.comment(JSON.stringify(tally));
+    // An install that is listed had been committed, so the kill came too late.
+    return wasInWindow && (removes || !isListed);
+  });
 });
 
 test('a damaged catalogue is set aside and rebuilt, and nothing is deleted', async (t, box) => {

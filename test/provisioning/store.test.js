@@ -17,7 +17,10 @@ import { fixtures, sample, test, withoutRoot } from '../support/server.js';
 
 async function provisioned(box, more, ...others) {
   const server = await box.start(provisioning({ ...vendor(box), ...more }, ...others));
-  await (await connect(server)).attempt();
+  const status = await (await connect(server)).attempt();
+  if (status !== 200) {
+    throw new Error(`provisioning ended with ${status}:\n${server.log}`);
+  }
   return server;
 }
 
@@ -195,7 +198,13 @@ test('SIGKILL at each step of the write leaves all the old or all the new', asyn
       `inject=${calls}:signal=KILL`,
     ];
     const doomed = await box.restart({ wrapper });
-    t.not(await (await connect(doomed)).attempt().catch(() => 'cut'), 200, calls);
+    const client = await connect(doomed);
+    t.not(await client.attempt(), 200, calls);
+    t.match(
+      await client.call('lastresult'),
+      { cause: 'killed by signal 9' },
+      'the kill has landed',
+    );
     await doomed.stop('SIGKILL');
     const server = await box.restart();
     t.equal(await readCredential(server), expected);
