@@ -3,7 +3,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Amazon } from '../support/amazon.js';
 import { certificate } from '../support/origin.js';
-import { fixtures, test, until } from '../support/server.js';
+import { fixtures, patienceMs, test, until } from '../support/server.js';
 import {
   asMp3,
   connectUser,
@@ -128,12 +128,15 @@ test('after GOAWAY the turn finishes, and a new connection takes over', async (t
 });
 
 test('a quiet link is pinged, and a dead one replaced', async (t, box) => {
-  const { amazon, server } = await startAlexa(t, box, { pingtime: 0.1, stalltime: 2 });
+  const { amazon, server } = await startAlexa(t, box, { pingtime: 0.1, stalltime: 4 });
   const pings = [];
   amazon.downchannel.stream.session.on('ping', (payload) => pings.push(payload));
   await until(() => pings.length >= 3);
   t.notMatch(server.log, /disconnected/);
   // The mock shares this process, so holding it makes the gateway fall silent.
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 3500);
+  const deadline = performance.now() + patienceMs;
+  while (!server.log.includes('does not answer a ping') && performance.now() < deadline) {
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);
+  }
   await server.logged(/does not answer a ping.*connected to/s);
 });

@@ -117,15 +117,27 @@ test('a new question barges in, and the old answer is dropped', async (t, box) =
   t.equal(await user.states(2), 'Expecting Idle', 'the service cannot open the microphone');
 });
 
-test('every wait has an end', async (t, box) => {
-  const alexa = await startAlexa(t, box, { listentime: 1, thinktime: 1, stalltime: 2 });
-  const { amazon, user, server } = alexa;
+test('listening and thinking have an end', async (t, box) => {
+  const alexa = await startAlexa(t, box, { listentime: 1, thinktime: 1 });
   await ask(alexa);
-  t.equal(await user.states(3), 'Listening Thinking Idle');
-  await server.logged(/no answer came/);
+  t.equal(await alexa.user.states(3), 'Listening Thinking Idle');
+  await alexa.server.logged(/no answer came/);
+  await alexa.user.call('record', true);
+  t.equal(await alexa.user.states(1), 'Listening', 'the next turn can begin');
+});
+
+test('speech that stalls has an end', async (t, box) => {
+  const alexa = await startAlexa(t, box, { stalltime: 4 });
   (await ask(alexa)).reply.speak(mp3.subarray(0, 1000));
-  t.equal(await user.states(4), 'Listening Thinking Speaking Idle');
-  await server.logged(/stalled/);
+  t.equal(await alexa.user.states(4), 'Listening Thinking Speaking Idle');
+  await alexa.server.logged(/stalled/);
+  await ask(alexa);
+  t.equal(await alexa.user.states(1), 'Listening', 'the next turn can begin');
+});
+
+test('the wait for a follow-up question has an end', async (t, box) => {
+  const alexa = await startAlexa(t, box);
+  const { amazon, user } = alexa;
   const held = await ask(alexa, ['AudioInput.1.start']);
   t.match(held.payload, { profile: 'CLOSE_TALK', initiator: { type: 'PRESS_AND_HOLD' } });
   expectSpeech(held.reply, 100).end();
@@ -134,13 +146,14 @@ test('every wait has an end', async (t, box) => {
 });
 
 test('a link that is cut in any state leads to Idle, and comes back', async (t, box) => {
+  // The speech and the wait outlast the test's patience, so only the cut can end them.
   const steps = {
     Listening: () => {},
     Thinking: ({ user }) => user.call('record', false),
-    Speaking: (_, reply) => reply.speak(asMp3(silence(60))).end(),
-    Expecting: (_, reply) => expectSpeech(reply, 60_000).end(),
+    Speaking: (_, reply) => reply.speak(asMp3(silence(150))).end(),
+    Expecting: (_, reply) => expectSpeech(reply, 150_000).end(),
   };
-  const alexa = await startAlexa(t, box, { thinktime: 600, stalltime: 600, listentime: 600 });
+  const alexa = await startAlexa(t, box);
   const { amazon, user } = alexa;
   for (const [state, step] of Object.entries(steps)) {
     await user.reach('Connected');

@@ -108,8 +108,7 @@ test("PortAudio captures and plays, through ALSA's file device", async (t, box) 
     t,
     box,
     { audiosource: 'PORTAUDIO', audiooutput: undefined },
-    // ALSA's many short complaints can fill a socket, and the server drops a line that would block.
-    { env: { HOME: box.folder }, wrapper: ['bash', '-c', 'exec "$@" 2> >(cat >&2)', '-'] },
+    { env: { HOME: box.folder } },
   );
   await user.call('record', true);
   assistant.send('transcribe');

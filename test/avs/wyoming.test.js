@@ -2,11 +2,13 @@ import { test, until } from '../support/server.js';
 import {
   audioOf,
   connectAssistant,
+  connectUser,
   played,
   raw,
   say,
   silence,
   startSatellite,
+  voicePlugins,
   withKeyword,
 } from '../support/voice.js';
 
@@ -51,15 +53,24 @@ test('a whole turn, another one muted, and an announcement', async (t, box) => {
   t.equal(await user.states(2), 'Speaking Idle');
 });
 
-test('an error, a timeout, a pause and a cut in each state lead to Idle', async (t, box) => {
-  let { server, user, assistant } = await startSatellite(t, box, { thinktime: 2 });
+test('an answer that never comes leads to Idle', async (t, box) => {
+  const { user, assistant } = await startSatellite(t, box, { thinktime: 0.5 });
+  await user.call('record', true);
+  assistant.send('transcribe');
+  assistant.send('voice-stopped');
+  t.equal(await user.states(3), 'Listening Thinking Idle');
+  await user.call('record', true);
+  t.equal(await user.states(1), 'Listening', 'the next turn can begin');
+});
+
+test('an error, a pause and a cut in each state lead to Idle', async (t, box) => {
+  let { server, user, assistant } = await startSatellite(t, box);
   const cut = () => assistant.socket.destroy();
   const think = () => assistant.send('voice-stopped');
   const speak = () => assistant.speak(silence(20));
   for (const [advance, end, states] of [
     [() => {}, () => assistant.send('error', { text: 'no speech' }), 'Listening'],
     [() => {}, () => assistant.send('pause-satellite'), 'Listening'],
-    [think, () => {}, 'Listening Thinking'],
     [() => {}, cut, 'Listening'],
     [think, cut, 'Listening Thinking'],
     [speak, cut, 'Listening Thinking Speaking'],
@@ -137,12 +148,14 @@ test('a peer that is broken or silent is dropped, and no other', async (t, box) 
   }
   t.match(await assistant.upTo('pong'), [{ data: { text: 'b' } }]);
   await server.stop();
-  const quiet = await startSatellite(t, box, { stalltime: 0.5 });
-  await quiet.assistant.closed;
-  t.match(
-    [quiet.assistant.events, await quiet.user.call('connection')],
-    [[{ type: 'ping' }], { cause: /ping/ }],
-  );
+
+  // The link lasts only a second, which is too short to wait for the state Connected.
+  const settings = { backend: 'wyoming', wyoming: '127.0.0.1:0', stalltime: 0.5 };
+  const impatient = await box.start(voicePlugins(box, settings));
+  const [user, quiet] = [await connectUser(impatient), await connectAssistant(t, impatient)];
+  quiet.send('run-satellite');
+  await quiet.closed;
+  t.match([quiet.events, await user.call('connection')], [[{ type: 'ping' }], { cause: /ping/ }]);
 });
 
 test('the keyword starts a turn', async (t, box) => {

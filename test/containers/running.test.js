@@ -11,7 +11,9 @@ import { isRunning, test, until } from '../support/server.js';
 
 async function setUp(t, box, configuration, options) {
   removeContainersAfter(t, box);
-  makeBundle(box.path('bundles/app'));
+  if (!existsSync(box.path('bundles/app'))) {
+    makeBundle(box.path('bundles/app'));
+  }
   const plugins = [
     {
       classname: 'Containers',
@@ -143,11 +145,11 @@ test(
 test(
   'stop is gentle first, and answers when all is gone',
   async (t, box) => {
-    const { client } = await setUp(t, box, { gracetime: 0.5 });
-    for (const [script, ending] of [
-      [polite, { exitcode: 0 }],
-      ['trap "" TERM; echo ready; sleep 600', { exitcode: 137, signal: 9 }],
+    for (const [gracetime, script, ending] of [
+      [600, polite, { exitcode: 0 }],
+      [0.5, 'trap "" TERM; echo ready; sleep 600', { exitcode: 137, signal: 9 }],
     ]) {
+      const { client, server } = await setUp(t, box, { gracetime });
       await client.shell('app', script);
       await isReady(client);
       const [pid, ids] = [await pidOf(client), box.list('volatile/Containers')];
@@ -158,6 +160,7 @@ test(
         [false, [], []],
       );
       t.strictSame(await client.ending(), { name: 'app', state: 'exited', ...ending });
+      await server.stop();
     }
   },
   needsRunc,
@@ -207,7 +210,7 @@ test(
       exitcode: 137,
       signal: 9,
     });
-    const forks = 'for n in $(busybox seq 40); do sleep 1 & done';
+    const forks = 'for n in $(busybox seq 40); do sleep 600 & done';
     t.match(
       await client.output('app', { command: 'sh', parameters: ['-c', forks], processes: 20 }),
       "can't fork",
@@ -253,10 +256,11 @@ test(
 test(
   'containers outlive the server, and are found again',
   async (t, box) => {
-    let { client, server } = await setUp(t, box);
+    let { client, server } = await setUp(t, box, { gracetime: 600 });
     makeBundle(box.path('bundles/brief'));
     await client.shell('app', polite);
     await client.shell('brief', polite);
+    await isReady(client);
     const [{ pid }, brief] = await client.call('stats');
     for (const signal of ['SIGTERM', 'SIGKILL']) {
       await server.stop(signal);
@@ -302,6 +306,7 @@ test(
       await client.call('stop', { name: 'app' });
     };
     await round();
+    await until(() => server.children().length === 0);
     const before = server.descriptors();
     for (let count = 0; count < box.rounds(100); count++) {
       await round();

@@ -4,6 +4,21 @@ const status = (client, callsign) => client.call(`Controller.1.status@${callsign
 const changes = async (client) =>
   (await client.drain()).map(({ params }) => `${params.callsign} ${params.state} ${params.reason}`);
 
+/**
+ * Starts a server whose plugins with a `startuporder` from 45 on get their turn only once the file
+ * `gate` is written. A slow plugin holds up the later ones for just a second, so 45 stand in front.
+ */
+async function launchGated(box, plugins) {
+  const gated = { activation: 'gated', gate: box.path('gate') };
+  const inFront = Array.from({ length: 45 }, (_, startuporder) =>
+    sample(gated, { callsign: `Gated${startuporder}`, startuporder }),
+  );
+  const config = box.configure({ plugins: [...inFront, ...plugins], limits: { activatems: 1e6 } });
+  const server = box.launch(['-c', config]);
+  await server.logged(/listening on \//);
+  return server;
+}
+
 test('statechange for one callsign starts with its state, and has no other', async (t, box) => {
   const client = await (
     await box.start({ plugins: [dictionary(), sample({}, { autostart: false })] })
@@ -15,9 +30,9 @@ test('statechange for one callsign starts with its state, and has no other', asy
   t.strictSame(await changes(client), ['Sample Deactivated Startup', 'Sample Activated Requested']);
 });
 
-test('a plugin that fails or hangs ends deactivated with its reason, and holds up no other', async (t, box) => {
+test('a plugin that fails or hangs holds up no other', async (t, box) => {
   const config = box.configure({
-    limits: { activatems: 4000 },
+    limits: { activatems: 1e6 },
     plugins: [
       sample({ activation: 'hangs' }, { callsign: 'Hangs', startuporder: 1 }),
       sample({ activation: 'throws' }, { callsign: 'Throws', startuporder: 1 }),
@@ -29,7 +44,17 @@ test('a plugin that fails or hangs ends deactivated with its reason, and holds u
   const client = await server.connect();
   t.ok(await client.call('Dictionary.1.versions'));
   t.match(await status(client, 'Hangs'), { state: 'Activation' });
-  await server.logged(/info: ready/);
+});
+
+test('a plugin that fails or hangs ends deactivated with its reason', async (t, box) => {
+  const server = await box.start({
+    limits: { activatems: 2000 },
+    plugins: [
+      sample({ activation: 'hangs' }, { callsign: 'Hangs' }),
+      sample({ activation: 'throws' }, { callsign: 'Throws' }),
+    ],
+  });
+  const client = await server.connect();
   const failed = { state: 'Deactivated', reason: 'InitializationFailed' };
   t.match(await status(client, 'Hangs'), { ...failed, error: 'limits.activatems' });
   t.match(await status(client, 'Throws'), { ...failed, error: 'it was told to fail' });
@@ -46,22 +71,23 @@ test('a stop does not wait for an activation that hangs', async (t, box) => {
   });
   const server = box.launch(['-c', config]);
   await server.logged(/listening on \//);
+  const client = await server.connect();
+  await until(async () => (await status(client, 'Sample')).state === 'Activation');
   t.equal(await server.stop(), 0);
 });
 
 test('startuporder', async (t, box) => {
   const ordered = (callsign, startuporder, activation) =>
     sample({ activation }, { callsign, startuporder });
-  const config = box.configure({
-    plugins: [ordered('C', undefined), ordered('B', 20, 'slow'), ordered('A', 10, 'slow')],
-  });
-  const server = box.launch(['-c', config]);
-  await server.logged(/listening on \//);
-  const client = await server.connect();
+  const plugins = [ordered('C', undefined), ordered('B', 47, 'slow'), ordered('A', 46, 'slow')];
+  const client = await (await launchGated(box, plugins)).connect();
   const answered = [];
-  await Promise.all(
-    [...'CBA'].map((name) => client.call(`${name}.1.level`).then(() => answered.push(name))),
+  const calls = [...'CBA'].map((name) =>
+    client.call(`${name}.1.level`).then(() => answered.push(name)),
   );
+  await client.drain();
+  box.write('gate', '');
+  await Promise.all(calls);
   t.strictSame(answered, ['A', 'B', 'C']);
 });
 
@@ -151,7 +177,9 @@ test('deactivation releases what the plugin opened, and answers its calls', asyn
   await until(() => server.children().length === 0);
   await client.drain();
   await new Promise((resolve) => setTimeout(resolve, 50));
-  t.strictSame(await client.drain(), [], 'the timer has stopped');
+  // A server that has not run meanwhile may answer once before it looks at its timers.
+  const events = [...(await client.drain()), ...(await client.drain())];
+  t.strictSame(events, [], 'the timer has stopped');
   await client.call('activate', { callsign: 'Sample' });
   await t.resolves(client.call('Sample.1.open'), 'the lock is free');
 });
@@ -160,10 +188,11 @@ test('changes of state that are asked for at once take turns', async (t, box) =>
   const client = await (await box.start()).connect();
   const key = { path: '/', key: 'k' };
   const ask = (method) => client.call(method, { callsign: 'Dictionary' });
-  await Promise.all([
+  const calls = client.together(() => [
     client.call('Dictionary.1.set', { ...key, value: 'v', type: 'PersistentKey' }),
     ...['deactivate', 'activate', 'activate', 'deactivate', 'activate'].map(ask),
   ]);
+  await Promise.all(calls);
   t.equal(await client.call('Dictionary.1.get', key), 'v');
 });
 
@@ -201,24 +230,30 @@ test('1,000 rounds of activation leave memory and descriptors flat', async (t, b
 
 test('a call that waits for the next activation is not failed by the deactivation before it', async (t, box) => {
   const server = await box.start({
-    plugins: [sample({ deactivation: 'hangs' })],
-    limits: { deactivatems: 500 },
+    plugins: [sample({ deactivation: 'gated', gate: box.path('gate') })],
+    limits: { deactivatems: 1e6 },
   });
   const client = await server.connect();
   const changes = ['deactivate', 'activate'].map((method) =>
     client.call(method, { callsign: 'Sample' }),
   );
   await client.drain();
-  t.equal(await client.call('Sample.1.level', 7), null);
+  const waiting = client.call('Sample.1.level', 7);
+  t.match(await status(client, 'Sample'), { state: 'Deactivation' }, 'the call came in time');
+  box.write('gate', '');
+  t.equal(await waiting, null);
   await Promise.all(changes);
 });
 
 test('a plugin that is deactivated before its turn to start stays down', async (t, box) => {
-  const plugins = [sample({ activation: 'hangs' }, { startuporder: 1 }), dictionary()];
-  const server = box.launch(['-c', box.configure({ plugins, limits: { activatems: 1500 } })]);
-  await server.logged(/listening on \//);
+  const server = await launchGated(box, [dictionary(), dictionary({}, { callsign: 'Other' })]);
   const client = await server.connect();
+  await client.call('register@Dictionary', { event: 'statechange', id: 'w' });
   await client.call('deactivate', { callsign: 'Dictionary' });
+  t.match(await status(client, 'Other'), { state: 'Deactivated' }, 'their turn has not come');
+  box.write('gate', '');
   await server.logged(/info: ready/);
+  t.match(await status(client, 'Other'), { state: 'Activated' });
   t.match(await status(client, 'Dictionary'), { state: 'Deactivated' });
+  t.strictSame(await changes(client), ['Dictionary Deactivated Startup'], 'it never started');
 });

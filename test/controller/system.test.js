@@ -103,7 +103,7 @@ test("ThunderUI's files are served from the data path, and nothing beside them",
 });
 
 test('idletime closes what has gone quiet, and spares what answers a ping', async (t, box) => {
-  const server = await box.start({ idletime: 1 });
+  const server = await box.start({ idletime: 3 });
   const [alive, stream] = [await server.connect(), await server.connectSocket()];
   const [dead, http] = [await Raw.openWebSocket(server.port), await Raw.open(server.port)];
   http.write(post('{"id":1,"method":"version"}'));

@@ -56,7 +56,9 @@ test('paths with an empty name, or too many, are refused', async (t, box) => {
 test('the quota refuses growth, and nothing else', async (t, box) => {
   const client = await (await box.start({ plugins: [dictionary({ quota: 10_000 })] })).connect();
   const set = (key, value) => client.ask('Dictionary.1.set', at('/', key, value, 'PersistentKey'));
-  const replies = await Promise.all(['a', 'b', 'c', 'd'].map((key) => set(key, 'é'.repeat(2000))));
+  const replies = await Promise.all(
+    client.together(() => ['a', 'b', 'c', 'd'].map((key) => set(key, 'é'.repeat(2000)))),
+  );
   const refused = { error: { code: -31016, message: 'configuration.quota' } };
   t.match(
     replies,

@@ -69,8 +69,12 @@ test('progress, a second call, and cancel', async (t, box) => {
   t.match(await client.refusal('cancel'), { code: -31005 });
   origin.next.push(origin.serve({ upTo: 1_500_000, stall: true }));
   await client.call('upgrade', { name: 'image.bin', progressinterval: 1 });
-  await client.next();
-  t.match((await client.next()).params, {
+  // On a loaded machine an event may come while the first half is still arriving.
+  let params;
+  do {
+    ({ params } = await client.next());
+  } while (params.status === 'downloadstarted' && params.progress < 1_500_000);
+  t.match(params, {
     status: 'downloadstarted',
     progress: 1_500_000,
     percentage: 50,

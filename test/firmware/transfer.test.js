@@ -20,7 +20,7 @@ const unframed = (bytes) => (request) =>
   request.socket.end(Buffer.concat([Buffer.from('HTTP/1.1 200 OK\r\n\r\n'), bytes]));
 
 test('only a complete 200 is an image', async (t, box) => {
-  const { client, origin } = await setUp(t, box, { stalltime: 0.5 });
+  const { client, origin } = await setUp(t, box);
   for (const [handler, error, message] of [
     [answer(500), 'unavailable', 'http error 500'],
     [answer(403), 'unavailable', 'http error 403'],
@@ -32,8 +32,6 @@ test('only a complete 200 is an image', async (t, box) => {
     [answer(302, { Location: `file://${box.path('config.json')}` }), 'unavailable', /file/],
     [origin.serve({ upTo: 1000 }), 'unavailable', /bytes/],
     [unframed(image.subarray(0, 1000)), 'unavailable', 'gives no length'],
-    [origin.serve({ upTo: 1000, stall: true }), 'timedout', 'nothing arrived for 500 ms'],
-    [() => {}, 'timedout', 'nothing arrived'],
     [
       origin.serve({ upTo: 1, stall: true, headers: { 'Content-Length': 2 ** 50 + 1 } }),
       'noenoughspace',
@@ -52,6 +50,15 @@ test('only a complete 200 is an image', async (t, box) => {
     origin.next.push(handler);
     t.match(await client.finish('upgrade', { hmac }), completed);
   }
+});
+
+test('stalltime ends a download that stops, or never begins', async (t, box) => {
+  const { client, origin } = await setUp(t, box, { stalltime: 0.5 });
+  for (const handler of [origin.serve({ upTo: 1000, stall: true }), () => {}]) {
+    origin.next.push(handler);
+    t.match(await client.finish('upgrade'), aborted('timedout', 'nothing arrived for 500 ms'));
+  }
+  t.equal(await selected(client), 'a');
 });
 
 test('retries go on from where the link was cut, and end', async (t, box) => {

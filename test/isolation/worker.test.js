@@ -1,6 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { userMilliseconds } from '../support/processes.js';
 import { dictionary, isRunning, sample, test, until } from '../support/server.js';
 
 const local = { root: { mode: 'Local' } };
@@ -63,10 +65,17 @@ test('a worker that dies fails its calls, is reported, and comes back ever more 
   }
   t.strictSame(server.log.match(/(?<=restarting in )\d+/g), ['100', '200', '400']);
 
-  process.kill(await pidOf(client), 'SIGKILL');
-  await client.next();
-  await client.call('deactivate', { callsign: 'Sample' });
-  await new Promise((resolve) => setTimeout(resolve, 1000));
+  // The deactivation must come while a restart is due. Each miss doubles the time for that.
+  await until(async () => {
+    await client.call('activate', { callsign: 'Sample' });
+    await client.drain();
+    process.kill(await pidOf(client), 'SIGKILL');
+    await client.next();
+    await client.call('deactivate', { callsign: 'Sample' });
+    return (await client.drain()).every(({ params }) => params.state !== 'Activated');
+  });
+  await sleep(Number(server.log.match(/(?<=restarting in )\d+/g).at(-1)) + 200);
+  await client.drain();
   t.match(
     await client.call('status@Sample'),
     { state: 'Deactivated', reason: 'Requested' },
@@ -89,16 +98,20 @@ test('a Dictionary in a worker loses nothing, and stops cleanly', async (t, box)
 test('a worker that is stuck ends on deactivation, and with the server', async (t, box) => {
   const server = await box.start({
     plugins: [sample(local)],
-    limits: { handlerms: 1e6, deactivatems: 300 },
+    limits: { handlerms: 1e6, deactivatems: 2000 },
   });
   const client = await server.connect();
   const jam = async () => {
     await client.call('Sample.1.fail', { how: 'loopsInTimer' });
-    return pidOf(client);
+    const pid = await pidOf(client);
+    const before = userMilliseconds(pid);
+    await until(() => userMilliseconds(pid) > before + 100, 'the loop to begin');
+    return pid;
   };
   const first = await jam();
   await client.call('deactivate', { callsign: 'Sample' });
   t.notOk(isRunning(first));
+  t.match(server.log, /did not stop cleanly.*limits.deactivatems/);
   await client.call('activate', { callsign: 'Sample' });
   const second = await jam();
   await server.stop('SIGKILL');

@@ -156,7 +156,7 @@ test('what is refused, and with which number', async (t, box) => {
     resources: { length: 0 },
   });
   t.match(await client.call('getStorageDetails', { id: '..' }), {
-    persistent: { path: /^$/, usedKb: '0' },
+    persistent: { path: /^$/, usedKb: /^0$/ },
   });
 });
 
@@ -226,8 +226,8 @@ test('quotas', async (t, box) => {
     [failed('appquotakb'), success, success],
   );
   t.match(await client.call('getStorageDetails'), {
-    apps: { quotaKb: '150', usedKb: '100' },
-    persistent: { usedKb: '0' },
+    apps: { quotaKb: /^150$/, usedKb: /^100$/ },
+    persistent: { usedKb: /^0$/ },
   });
 });
 

@@ -3,7 +3,9 @@ import { app, archive, failed, home, setUp, success } from '../support/packages.
 import { test, until } from '../support/server.js';
 
 test('operations queue, are judged by what is queued before them, and end once each', async (t, box) => {
-  const { client, url } = await setUp(t, box, { queuelimit: 5 });
+  const { client, origin, url } = await setUp(t, box, { queuelimit: 5 });
+  // The first install must not end before the last request has been judged.
+  const download = new Promise((resolve) => origin.next.push((...exchange) => resolve(exchange)));
   const replies = await Promise.all([
     client.ask('install', { ...app('a'), url }),
     client.ask('install', { ...app('a'), url }),
@@ -19,6 +21,7 @@ test('operations queue, are judged by what is queued before them, and end once e
     replies.map(({ error }) => error?.code),
     [undefined, -32003, -32002, undefined, undefined, -32010, undefined, undefined, -32002],
   );
+  origin.serve()(...(await download));
   const handles = replies.flatMap(({ result }) => result ?? []);
   await client.outcome(handles.at(-1));
   const last = client.events.filter(({ status }) => status !== 'Progress');
@@ -73,9 +76,10 @@ test('deactivation cancels what is queued', async (t, box) => {
   const { client, origin, url } = await setUp(t, box);
   origin.next.push(() => {});
   await Promise.all(['a', 'b'].map((id) => client.call('install', { ...app(id), url })));
+  await until(() => origin.requests.length > 0);
   await client.call('Controller.1.deactivate', { callsign: 'PackageManager' });
   t.strictSame(
-    client.inbox.map(({ params }) => params.status),
+    client.inbox.map(({ params }) => params.status).filter((status) => status !== 'Progress'),
     ['Cancelled', 'Cancelled'],
   );
 });

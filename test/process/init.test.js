@@ -47,11 +47,9 @@ test(
     t.strictSame([init('restart'), isRunning(first)], [0, false]);
     const second = pid();
     process.kill(second, 'SIGSTOP');
-    t.strictSame(
-      [init('stop', { PATIENCE: 1 }), isRunning(second), init('status')],
-      [0, false, 3],
-      'one that hangs is killed',
-    );
+    t.strictSame([init('stop', { PATIENCE: 3 }), init('status')], [0, 3]);
+    // The script sees a process lose its command line a moment before the process has gone.
+    t.ok(await until(() => !isRunning(second)), 'one that hangs is killed');
 
     const bystander = spawn('sleep', ['600']);
     t.teardown(() => bystander.kill());

@@ -19,6 +19,15 @@ async function withOrigin(t, box, more, ...others) {
   return { origin, start: () => box.start(provisioning(configuration, ...others)) };
 }
 
+/** For a last attempt that must time out. On a loaded machine, the others could do so too. */
+async function shortenWaittime(client) {
+  const configuration = await client.call('Controller.1.configuration@Provisioning');
+  await client.call('Controller.1.deactivate', { callsign: 'Provisioning' });
+  await client.call('Controller.1.configuration@Provisioning', { ...configuration, waittime: 1 });
+  await client.call('Controller.1.activate', { callsign: 'Provisioning' });
+  await client.call('register', { event: 'provisioningchange', id: 'me' });
+}
+
 test('the reference back office serves a device once it is enrolled', async (t, box) => {
   const server = await box.start(provisioning(await startOffice(t, box)));
   const client = await connect(server);
@@ -70,7 +79,7 @@ test('a server that is not the right one is told nothing', async (t, box) => {
 });
 
 test('a failed attempt says why, and keeps the earlier credentials', async (t, box) => {
-  const { origin, start } = await withOrigin(t, box, { waittime: 1.5 });
+  const { origin, start } = await withOrigin(t, box);
   const server = await start();
   const client = await connect(server);
   const good = (body) => answer(200, {}, body);
@@ -90,7 +99,6 @@ test('a failed attempt says why, and keeps the earlier credentials', async (t, b
     [good(reply({ a: [] })), 2, /list of keys/],
     [endless, 2, /more than 262144 bytes/],
     [cut, 1, /remaining/],
-    [() => {}, 1, /timed out/],
     [answer(500, {}, secret), 500, /answered 500/],
     [answer(307, { Location: '/elsewhere' }), 307, /answered 307/],
   ]) {
@@ -98,6 +106,10 @@ test('a failed attempt says why, and keeps the earlier credentials', async (t, b
     t.equal(await client.attempt(), status, String(cause));
     t.match(await client.call('lastresult'), { status, cause });
   }
+  origin.next.push(() => {});
+  await shortenWaittime(client);
+  t.equal(await client.attempt(), 1);
+  t.match(await client.call('lastresult'), { status: 1, cause: /timed out/ });
   t.match(await client.call('state'), { status: 200, tokens: ['playready'] });
   t.strictSame(leaks(box, server), []);
   await server.stop('SIGKILL');
@@ -107,7 +119,8 @@ test('a failed attempt says why, and keeps the earlier credentials', async (t, b
 test('one attempt runs at a time, and deactivation ends it', async (t, box) => {
   const script = `echo $$ > ${box.path('pid')}; exec sleep 600`;
   box.write('pid', '');
-  const client = await connect(await box.start(provisioning({ command: ['sh', '-c', script] })));
+  const configuration = { command: ['sh', '-c', script], waittime: 600 };
+  const client = await connect(await box.start(provisioning(configuration)));
   t.equal(await client.call('provision'), null);
   t.equal((await client.refusal('provision')).code, -31012);
   const pid = await until(() => Number(box.read('pid')));
@@ -157,7 +170,7 @@ test('a configuration that cannot work fails the activation', async (t, box) => 
 });
 
 test("a vendor's command is told the id, and nothing that it prints is logged", async (t, box) => {
-  const configuration = { command: ['sh', box.path('client')], operator: 'a; b', waittime: 1 };
+  const configuration = { command: ['sh', box.path('client')], operator: 'a; b' };
   const server = await box.start(provisioning(configuration));
   const client = await connect(server);
   const print = vendor(box, `\ufeff${reply()}\r\n`).command.join(' ');
@@ -165,7 +178,6 @@ test("a vendor's command is told the id, and nothing that it prints is logged", 
     [`${print}; ${print} >&2; exit 7`, 1, /status 7$/],
     [`echo ${secret}`, 2, /not JSON/],
     ['exec yes', 2, /more than/],
-    ['exec sleep 600', 1, /took more than/],
   ]) {
     box.write('client', script);
     t.equal(await client.attempt(), status);
@@ -177,6 +189,10 @@ test("a vendor's command is told the id, and nothing that it prints is logged", 
   );
   t.equal(await client.attempt(), 200);
   t.equal(box.read('told'), `a; b ${await client.call('id')}\n`);
+  box.write('client', 'exec sleep 600');
+  await shortenWaittime(client);
+  t.equal(await client.attempt(), 1);
+  t.match((await client.call('lastresult')).cause, /took more than/);
   t.strictSame(leaks(box, server), []);
 });
 

@@ -6,7 +6,7 @@ import { chromium } from 'playwright-core';
 import { makeBundle, needsRunc, removeContainersAfter } from '../support/containers.js';
 import { noise } from '../support/origin.js';
 import { archive } from '../support/packages.js';
-import { dictionary, sample, test } from '../support/server.js';
+import { dictionary, patienceMs, sample, test } from '../support/server.js';
 import { connectAssistant, connectUser, silence, voicePlugins } from '../support/voice.js';
 
 const executablePath = '/usr/bin/chromium';
@@ -20,6 +20,7 @@ async function visit(t, url) {
   });
   t.teardown(() => browser.close());
   const page = await browser.newPage({ viewport: { width: 1200, height: 700 } });
+  page.setDefaultTimeout(patienceMs);
   const seen = { requests: [], faults: [] };
   page.on('request', (request) => seen.requests.push(request.url()));
   page.on('pageerror', (error) => seen.faults.push(error.message));

@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import tap from 'tap';
 import { blocksOf } from '../support/examples.js';
+import { freePort } from '../support/free-port.js';
 import { startRegistry } from '../support/registry.js';
 import { root, test } from '../support/server.js';
 
@@ -22,7 +23,7 @@ const env = {
   npm_config_audit: 'false',
 };
 const shell = async (script, cwd = folder) =>
-  (await promisify(execFile)('bash', ['-ec', script], { cwd, env, timeout: 120_000 })).stdout;
+  (await promisify(execFile)('bash', ['-ec', script], { cwd, env })).stdout;
 const [guide, addonGuide] = blocksOf('docs/plugins.md');
 tap.teardown(() => rmSync(outer, { recursive: true, force: true }));
 
@@ -58,7 +59,7 @@ tap.test('a program embeds the server, and ends by itself', async (t) => {
     at('twice.mjs'),
     `import { start } from 'thunderlet';
     const plugins = [{ classname: 'Volume', locator: 'volume.js', root: { mode: 'Local' } }, { classname: 'Volume', callsign: 'B', locator: 'volume.js' }];
-    const config = { port: 0, persistentpath: 'state', volatilepath: 'run', systempath: 'volume/dist', plugins };
+    const config = { port: ${await freePort()}, persistentpath: 'state', volatilepath: 'run', systempath: 'volume/dist', plugins };
     const first = await start(config);
     await start(config).catch(({ message }) => console.log(message));
     await start({ port: -1 }).catch(({ message }) => console.log(message));

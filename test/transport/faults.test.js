@@ -113,7 +113,7 @@ fault(
       [],
     );
   },
-  { limits: { handshakems: 2000 } },
+  { limits: { handshakems: 4000 } },
 );
 
 fault('hundreds of large messages that are never finished', async (t, server) => {

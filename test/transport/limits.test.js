@@ -48,7 +48,9 @@ test('batches', async (t, box) => {
 
 test('connections', async (t, box) => {
   const server = await box.start(limited({ connections: 2 }));
-  const [first] = [await server.connect(), await server.connectSocket()];
+  const [first, second] = [await server.connect(), await server.connectSocket()];
+  // The kernel completes a connection before the server has accepted it.
+  await second.drain();
   t.match(await (await Raw.open(server.port)).response(), {
     status: 503,
     body: 'limits.connections',
@@ -109,7 +111,7 @@ test('a subscriber that stops reading is cut off, and the others miss nothing', 
 });
 
 test('a client that reads late is slowed down, and one that never reads is cut off', async (t, box) => {
-  const server = await box.start(limited({ sendms: 1500 }));
+  const server = await box.start(limited({ sendms: 5000 }));
   const [late, never] = [await server.connectSocket(), await server.connectSocket()];
   const key = { path: '/', key: 'k' };
   await late.call('Dictionary.1.set', { ...key, value: 'x'.repeat(100_000) });
@@ -135,7 +137,7 @@ test('when all connections together hold too much, the largest goes', async (t, 
 });
 
 test('a slow handshake is ended, and an idle connection is not', async (t, box) => {
-  const server = await box.start(limited({ handshakems: 500 }));
+  const server = await box.start(limited({ handshakems: 3000 }));
   const idle = [await server.connect(), await server.connectSocket()];
   const [silent, slow, kept] = await Promise.all([1, 2, 3].map(() => Raw.open(server.port)));
   kept.write(post(sized(50)));
@@ -184,8 +186,11 @@ test('large parameters in flight hold a connection back, and then the plugin', a
     client.send(request(1, 'Sample.1.hold', { ballast: 'x'.repeat(400_000) }));
   const reaches = (count) =>
     until(async () => (await clients[3].call('pendingrequests')).length >= count);
-  hold(clients[0]);
-  hold(clients[0]);
+  // The second call is small, so that it has arrived by the time the first one is held.
+  clients[0].together(() => {
+    hold(clients[0]);
+    clients[0].send(request(2, 'Sample.1.hold'));
+  });
   await reaches(1);
   t.equal(await clients[3].call('Sample.1.held'), 1);
   hold(clients[1]);

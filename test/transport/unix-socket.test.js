@@ -28,7 +28,8 @@ test('a bad line costs only itself', async (t, box) => {
     Buffer.from('["\xff"]', 'latin1'),
   ]) {
     client.write(line);
-    t.match(await client.next(), { id: null, error: { code: -32700 } });
+    const { id, error } = await client.next();
+    t.strictSame([id, error.code], [null, -32700]);
     t.equal(await client.call('Sample.1.level'), 40);
   }
 });
