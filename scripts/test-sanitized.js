@@ -16,7 +16,13 @@ const build = buildSanitized('sanitized');
 const reports = mkdtempSync(join(tmpdir(), 'thunderlet-reports-'));
 chmodSync(reports, 0o777);
 // These run nothing of this build.
-const others = ['package/install', 'avs/ring', 'containers/sampler', 'tools/own-plugin'];
+const others = [
+  'examples',
+  'package/install',
+  'avs/ring',
+  'containers/sampler',
+  'tools/own-plugin',
+];
 const excluded = others.map((name) => `--exclude=test/${name}.test.js`);
 const passed = runTap([...excluded, ...process.argv.slice(2)], {
   THUNDERLET_HOST: 'QuickJS',
