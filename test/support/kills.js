@@ -2,7 +2,20 @@ import { until } from './box.js';
 
 /** Sends SIGKILL as soon as `hasReached` says so, and waits until the process has gone. */
 export async function killWhen(server, hasReached) {
-  await until(hasReached, String(hasReached), 1);
+  // On tmpfs a window can be shorter than the shortest timer, and could always fall between two
+  // looks. Looking without a pause helps with that, but on a loaded machine it costs this process
+  // its prompt wake-ups. So only some kills do it, each time for a random part of a millisecond.
+  const longestLookMs = Math.random() < 0.3 ? 1 : 0;
+  const look = () => {
+    const end = performance.now() + Math.random() * longestLookMs;
+    do {
+      if (hasReached()) {
+        return true;
+      }
+    } while (performance.now() < end);
+    return false;
+  };
+  await until(look, String(hasReached), 1);
   await server.stop('SIGKILL');
 }
 
