@@ -61,7 +61,7 @@ tap.test('a program embeds the server, and ends by itself', async (t) => {
     const plugins = [{ classname: 'Volume', locator: 'volume.js', root: { mode: 'Local' } }, { classname: 'Volume', callsign: 'B', locator: 'volume.js' }];
     const config = { port: ${await freePort()}, persistentpath: 'state', volatilepath: 'run', systempath: 'volume/dist', plugins };
     const first = await start(config);
-    await start(config).catch(({ message }) => console.log(message));
+    await start({ ...config, port: 0 }).catch(({ message }) => console.log(message));
     await start({ port: -1 }).catch(({ message }) => console.log(message));
     await first.stop();
     await (await start({ ...config, port: first.port })).stop();
