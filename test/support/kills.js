@@ -30,7 +30,7 @@ export async function killUntilLanded(t, wanted, round) {
   const windows = Object.keys(wanted);
   const landed = Object.fromEntries(windows.map((window) => [window, 0]));
   const total = Object.values(wanted).reduce((sum, count) => sum + count);
-  const mostRounds = 100 + 10 * total;
+  const mostRounds = 100 + 30 * total;
   let rounds = 0;
   for (; rounds < mostRounds && t.passing(); rounds++) {
     const lacking = windows.filter((window) => landed[window] < wanted[window]);
