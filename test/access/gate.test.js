@@ -107,7 +107,7 @@ test(
       { binding: '0.0.0.0', trustednetworks: ['192.0.2.128/25', '2001:db8::/32'] },
       { wrapper: ['unshare', '-rn', 'sh', '-c', script, 'sh'] },
     );
-    const callFrom = async (address) => {
+    const callFrom = async (address, options = call) => {
       const enter = ['-t', String(server.pid), '-U', '-n', '--preserve-credentials'];
       const request = [
         'curl',
@@ -117,7 +117,7 @@ test(
         '--interface',
         address,
         `192.0.2.1:${server.port}/jsonrpc`,
-        ...call,
+        ...options,
       ];
       return (await promisify(execFile)('nsenter', [...enter, ...request])).stdout;
     };
@@ -127,6 +127,14 @@ test(
     );
     t.match(await callFrom('192.0.2.130'), '"result":null');
     t.match(await callFrom('192.0.2.1'), '"result":null', 'the box itself');
+    const asThunderClient = [
+      'Connection: UPGRADE',
+      'Upgrade: WEBSOCKET',
+      'Origin: 0.0.0.0@0',
+      'Sec-WebSocket-Key: dGhlIHNhbXBsZSBub25jZQ==',
+      'Sec-WebSocket-Version: 13',
+    ].flatMap((header) => ['-H', header]);
+    t.match(await callFrom('192.0.2.130', asThunderClient), 'the origin 0.0.0.0@0 is foreign');
     t.match(await box.run(['-c', box.configure({ trustednetworks: ['10.0.0.0/33'] })]), {
       status: 1,
       log: 'trustednetworks[0] must be an address or a network',

@@ -294,6 +294,8 @@ test('no secret is shown or logged, and writing a configuration back keeps them'
     rest.body,
     server.log,
   ]);
+  t.equal(rest.status, 200);
+  t.match(server.log, 'fail@');
   t.notMatch(everything, 'precious');
   t.notMatch(everything, token.split('.')[2]);
   t.equal(JSON.stringify(shown).match(/shown/g).length, 5);

@@ -176,7 +176,7 @@ test('the 4.4 dialect, beyond the recording', async (t, box) => {
     callsign: 'Dictionary',
     data: { event: 'modified', params: { key: 'k', value: 'v' } },
   });
-  t.match(await client.refusal('Dictionary.1.get', {}), { code: -32603, message: 'params.path' });
+  t.match(await client.refusal('Dictionary.1.get', {}), { code: -32603, data: 'params.path' });
   t.equal(await client.call('Dictionary.1.exists', 'get'), 0);
 });
 

@@ -99,12 +99,10 @@ test('a broken plugin costs only itself', async (t, box) => {
   box.write('plugins/Dictionary.json', { classname: 'Dictionary' });
   box.write('plugins/Quota.json', { classname: 'Dictionary', configuration: { quota: 'lots' } });
   const server = await box.start({
-    limits: { activatems: 1500 },
     plugins: [
       { callsign: '../up', classname: 'Dictionary' },
       dictionary(),
       sample({ activation: 'throws' }, { callsign: 'Throws' }),
-      sample({ activation: 'hangs' }, { callsign: 'Hangs' }),
       sample({}, { callsign: 'Lost', locator: 'lost.js' }),
     ],
   });
@@ -116,12 +114,18 @@ test('a broken plugin costs only itself', async (t, box) => {
     /config.json:\d+: plugins\[0\].callsign cannot start or end with a dot/,
     /Quota: could not be activated: configuration.quota must be a whole number.*Quota.json/,
     /Throws: could not be activated: it was told to fail/,
-    /Hangs: could not be activated: .*limits.activatems/,
     /Lost: could not be activated: .*lost.js/,
   ]) {
     t.match(server.log, line);
   }
   t.equal(await works(server, 'Dictionary'), true);
+});
+
+test('a plugin that hangs while it starts is given up', async (t, box) => {
+  const plugins = [sample({ activation: 'hangs' })];
+  const server = await box.start({ limits: { activatems: 4000 }, plugins });
+  t.match(server.log, /Sample: could not be activated: .*limits.activatems/);
+  t.equal((await (await server.connect()).call('status@Sample')).reason, 'InitializationFailed');
 });
 
 test('files as people save them read like clean ones', async (t, box) => {

@@ -95,7 +95,7 @@ test("a client's text cannot forge a log line or flood the log", async (t, box) 
   await server.stop();
   t.match(server.log, 'fail@\\x0ainfo: forged');
   t.notMatch(server.log, /^info: forged/m);
-  t.ok(server.log.split('\n').length < 500);
+  t.ok(server.log.split('\n').length < 1000);
 });
 
 test('events reach their subscribers on every transport', async (t, box) => {

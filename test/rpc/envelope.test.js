@@ -26,7 +26,9 @@ test('what is not a request is refused with its cause', async (t, box) => {
     [`{"id":1,"method":"${'x'.repeat(2000)}"}`, 1, -32600, /limits.namelength/],
   ]) {
     client.write(text);
-    t.match(await client.next(), { id, error: { code, message } }, text.slice(0, 40));
+    const reply = await client.next();
+    t.equal(reply.id, id, text.slice(0, 40));
+    t.match(reply.error, { code, message, data: message }, text.slice(0, 40));
   }
 });
 

@@ -1,12 +1,13 @@
 import { execFile, spawnSync } from 'node:child_process';
 import { promisify } from 'node:util';
 import { blocksOf } from '../support/examples.js';
+import { freePort } from '../support/free-port.js';
 import { noise, sha256 } from '../support/origin.js';
 import { archive } from '../support/packages.js';
 import { dictionary, quickJs, root, sample, test, until } from '../support/server.js';
 
 async function setUp(box, plugins = [dictionary(), sample()], more = {}) {
-  const server = await box.start({ plugins, ...more });
+  const server = await box.start({ plugins, port: await freePort(), ...more });
   const words = (line) => (Array.isArray(line) ? line : line.split(' '));
   return {
     server,

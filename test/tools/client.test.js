@@ -1,6 +1,7 @@
+import { execFileSync } from 'node:child_process';
 import { connect } from 'thunderlet/client';
 import { freePort } from '../support/free-port.js';
-import { sample, test, until } from '../support/server.js';
+import { patienceMs, sample, test, until } from '../support/server.js';
 
 function open(t, address, options) {
   const client = connect(address, options);
@@ -52,7 +53,7 @@ test('a call ends by its timeout, its signal or the link, and a silent box is no
   const server = await box.start({ plugins: [sample()] });
   const causes = [];
   const client = open(t, server.socket, {
-    heartbeatMs: 1000,
+    heartbeatMs: 4000,
     onConnection: (_, cause) => causes.push(cause),
   });
   await client.call('Sample.1.level');
@@ -86,9 +87,39 @@ test('a refusal that is read together with the activation does not lose the subs
     client.on('Sample.1.changed', ({ level }) => heard.push(level)),
     client.call('Controller.1.activate', { callsign: 'Sample' }),
   ];
-  // Reads nothing for a second.
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000);
+  // The client reads nothing until the server has sent both the refusal and the change of state.
+  const status = ['-qs', '--noproxy', '*', server.url('/Service/Controller/Plugin/Sample')];
+  let state;
+  for (
+    const end = performance.now() + patienceMs;
+    state !== 'Activated' && performance.now() < end;
+  ) {
+    state = JSON.parse(execFileSync('curl', status)).state;
+  }
+  t.equal(state, 'Activated');
   await Promise.all(both);
   await client.call('Sample.1.level', 7);
   t.strictSame(heard, [7]);
+});
+
+test('an error has the same name and cause in both dialects', async (t, box) => {
+  for (const compatibility of ['5', '4.4']) {
+    const server = await box.start({ compatibility, plugins: [sample()] });
+    const client = open(t, server.url(''));
+    const twice = { event: 'changed', id: 'me' };
+    await client.call('Sample.1.register', twice);
+    for (const [method, params, name, message] of [
+      ['Nobody.1.level', undefined, 'ERROR_NOT_EXIST', 'there is no plugin Nobody'],
+      ['Sample.2.level', undefined, 'ERROR_INVALID_SIGNATURE', 'Sample has version 1, not 2'],
+      ['Sample.1.nothing', undefined, 'ERROR_UNKNOWN_METHOD', 'Sample has no method nothing'],
+      ['Controller.1.activate', {}, 'ERROR_BAD_REQUEST', 'params.callsign is missing'],
+      ['Sample.1.level', 101, 'ERROR_INVALID_PARAMETER', /^params must be/],
+      ['Sample.1.register', twice, 'ERROR_FAILED_REGISTERED', /^me is already registered/],
+      ['Sample.1.fail', { how: 'throws' }, 'ERROR_INTERNAL_JSONRPC', /^the handler failed/],
+    ]) {
+      await t.rejects(client.call(method, params), { name, message }, `${compatibility} ${method}`);
+    }
+    client.close();
+    await server.stop();
+  }
 });

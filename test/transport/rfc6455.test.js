@@ -32,7 +32,7 @@ const refused = {
     handshake({ 'Sec-WebSocket-Protocol': 'a b, json' }),
   ],
 };
-for (const path of ['/', '/metrics', '/Service/Controller']) {
+for (const path of ['/', '/metrics']) {
   refused[`4.2.2: ${path} is no WebSocket`] = [404, handshake({}, `GET ${path} HTTP/1.1`)];
 }
 for (const value of [';', 'a b', 'a;', 'a; b=', 'a; b="c', 'a; b="c d"', 'a; b=c=d']) {

@@ -18,13 +18,14 @@ test('subprotocols', async (t, box) => {
     ['jsonrpc', 'jsonrpc'],
     [[], ''],
     [['chat', 'json'], 'json'],
+    [['chat', 'JSON'], 'JSON'],
+    [['chat', 'other'], 'chat'],
   ]) {
     const client = await server.connect({ protocol });
     t.equal(client.socket.protocol, chosen);
     t.equal(client.socket.extensions, '', 'compression is declined');
     t.equal(await client.call('Sample.1.level'), 40);
   }
-  await t.rejects(server.connect({ protocol: 'chat' }), /400/);
 });
 
 test('the handshake', async (t, box) => {
