@@ -151,7 +151,7 @@ endif()
 # The npm package has the JavaScript ready, and no TypeScript.
 if(EXISTS ${PROJECT_SOURCE_DIR}/lib/main.ts)
   file(GLOB_RECURSE SCRIPT_SOURCES CONFIGURE_DEPENDS
-    bindings/*.ts client/*.ts console/* examples/plugin/* lib/*.ts plugins/*.ts)
+    bindings/*.ts console/* examples/plugin/* lib/*.ts plugins/*.ts)
   add_custom_command(OUTPUT modules.txt
     COMMAND ${NODE} ${PROJECT_SOURCE_DIR}/scripts/bundle.js js Controller ${PLUGINS}
     DEPENDS ${SCRIPT_SOURCES} scripts/bundle.js scripts/few-chunks.js package.json package-lock.json

@@ -1,5 +1,5 @@
-import type { Client } from '../client/browser.ts';
-import { fromText, type MethodObject, type Parameter, typeOf } from '../lib/plugin/open-rpc.ts';
+import type { Client } from '../lib/client/entries/browser.ts';
+import { fromText, type MethodObject, type Parameter, typeOf } from '../lib/schema/open-rpc.ts';
 import { byId, make } from './dom.ts';
 
 function fieldFor({ name, required, schema }: Parameter) {

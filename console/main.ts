@@ -1,6 +1,6 @@
-import { type Client, connect } from '../client/browser.ts';
+import { type Client, connect } from '../lib/client/entries/browser.ts';
 import type { PluginRecord } from '../lib/client/plugin-record.ts';
-import type { Declarations } from '../lib/plugin/open-rpc.ts';
+import type { Declarations } from '../lib/schema/open-rpc.ts';
 import { showEvent, showVoice } from './activity.ts';
 import { showCallForm } from './call-form.ts';
 import { byId } from './dom.ts';

@@ -1,4 +1,4 @@
-import type { Client, Methods } from '../client/browser.ts';
+import type { Client, Methods } from '../lib/client/entries/browser.ts';
 import { byId, make } from './dom.ts';
 
 const mostPoints = 60;

@@ -1,4 +1,4 @@
-import type { Client } from '../client/browser.ts';
+import type { Client } from '../lib/client/entries/browser.ts';
 import type { PluginRecord } from '../lib/client/plugin-record.ts';
 import { byId, make } from './dom.ts';
 

@@ -2,13 +2,13 @@
 
 export type { Closable } from '../bindings/core.ts';
 export type { Content, Files } from '../bindings/files.ts';
-export { type ErrorName, RpcError } from './errors.ts';
-export type { Log } from './log.ts';
-export { bytes } from './plugin/bytes-schema.ts';
-export { argumentList } from './plugin/command-schema.ts';
-export type { Context } from './plugin/context.ts';
-export { type Call, type Event, event, method, property } from './plugin/members.ts';
-export { Plugin } from './plugin/plugin.ts';
+export { type ErrorName, RpcError } from './base/errors.ts';
+export type { Log } from './base/log.ts';
+export { bytes } from './schema/bytes.ts';
+export { argumentList } from './schema/command.ts';
+export type { Context } from './sdk/context.ts';
+export { type Call, type Event, event, method, property } from './sdk/members.ts';
+export { Plugin } from './sdk/plugin.ts';
 export {
   alsoNamed,
   anything,
@@ -24,4 +24,4 @@ export {
   type Schema,
   type Shape,
   string,
-} from './plugin/schema.ts';
+} from './schema/schema.ts';

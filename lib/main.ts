@@ -3,9 +3,9 @@
 import { version } from 'thunderlet:build';
 import { host } from '../bindings/host.ts';
 import { currentProcess } from '../bindings/process.ts';
-import { isCommand, parseArguments, programName, UsageError, usage } from './command-line.ts';
-import { messageOf, traceOf } from './errors.ts';
-import { log, logToSyslog } from './log.ts';
+import { isCommand, parseArguments, programName, UsageError, usage } from './cli/server-options.ts';
+import { messageOf, traceOf } from './base/errors.ts';
+import { log, logToSyslog } from './base/log.ts';
 
 async function main(): Promise<void> {
   if (programName === 'PluginActivator') {
@@ -26,9 +26,9 @@ async function main(): Promise<void> {
   }
   host.onUncaught((error) => log.error(`uncaught: ${traceOf(error)}`));
   if (options.action === 'serve') {
-    return (await import('./serve.ts')).serve(options);
+    return (await import('./server/serve.ts')).serve(options);
   }
-  (await import('./workers/inside.ts')).serveAsWorker();
+  (await import('./server/lifecycle/worker-main.ts')).serveAsWorker();
   // A worker ends when its link does.
   return new Promise(() => {});
 }

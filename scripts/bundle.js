@@ -61,7 +61,7 @@ const template = Object.fromEntries(
   templateFiles.map((name) => [name, read(`examples/plugin/${name}`)]),
 );
 
-/** @type {Record<string, () => string | Promise<string>>} lib/build.d.ts declares them. */
+/** @type {Record<string, () => string | Promise<string>>} lib/base/build.d.ts declares them. */
 const madeModules = {
   'thunderlet:build': () => `export const version = '${version}';
     export const catalogue = ${catalogueOf('index.ts')};
@@ -86,7 +86,7 @@ const buildFacts = {
 const textCodecs = {
   name: 'text-codecs',
   setup(bundler) {
-    const from = JSON.stringify(join(root, 'lib/rpc/text-codecs.ts'));
+    const from = JSON.stringify(join(root, 'lib/base/msgpack-text.ts'));
     bundler.onLoad({ filter: /node_modules.msgpackr./ }, ({ path }) => ({
       loader: 'js',
       contents: `${readFileSync(path, 'utf8')}\nimport { TextDecoder, TextEncoder } from ${from};`,
@@ -119,12 +119,12 @@ await build({
   entryPoints: {
     thunderlet: 'bindings/node/launcher.ts',
     install: 'bindings/node/install.ts',
-    'client-node': 'client/node.ts',
+    'client-node': 'lib/client/entries/node.ts',
   },
   platform: 'node',
   packages: 'external',
 });
-await build({ ...common, entryPoints: { 'client-browser': 'client/browser.ts' } });
+await build({ ...common, entryPoints: { 'client-browser': 'lib/client/entries/browser.ts' } });
 writeFileSync(join(outdir, 'index.js'), "import './install.js';\nexport * from './embedded.js';\n");
 
 const modules = Object.keys(metafile.outputs).map((path) => relative(outdir, join(root, path)));

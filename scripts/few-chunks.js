@@ -8,11 +8,11 @@ import { root } from './shell.js';
 /** With what they import, this is what any process with a plugin in it needs. */
 const commonFiles = [
   'lib/api.ts',
-  'lib/command-line.ts',
-  'lib/deadline.ts',
-  'lib/files/json-file.ts',
-  'lib/services/local-instance.ts',
-  'lib/turns.ts',
+  'lib/cli/server-options.ts',
+  'lib/base/timeout.ts',
+  'lib/sdk/storage/json-file.ts',
+  'lib/server/lifecycle/local-instance.ts',
+  'lib/base/mutex.ts',
 ];
 
 /**

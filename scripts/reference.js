@@ -9,13 +9,13 @@ import { pathToFileURL } from 'node:url';
 import { transform } from 'esbuild';
 import { fail, root } from './shell.js';
 
-/** @typedef {import('../lib/plugin/open-rpc.ts').Declarations} Declarations */
-/** @typedef {import('../lib/plugin/open-rpc.ts').JsonType} JsonType */
+/** @typedef {import('../lib/schema/open-rpc.ts').Declarations} Declarations */
+/** @typedef {import('../lib/schema/open-rpc.ts').JsonType} JsonType */
 
-const { code } = await transform(readFileSync(join(root, 'lib/plugin/open-rpc.ts'), 'utf8'), {
+const { code } = await transform(readFileSync(join(root, 'lib/schema/open-rpc.ts'), 'utf8'), {
   loader: 'ts',
 });
-/** @type {typeof import('../lib/plugin/open-rpc.ts')} */
+/** @type {typeof import('../lib/schema/open-rpc.ts')} */
 const { callsignOf, memberOf, paramsOf, typeOf } = await import(
   `data:text/javascript,${encodeURIComponent(code)}`
 );
@@ -23,7 +23,7 @@ const { callsignOf, memberOf, paramsOf, typeOf } = await import(
 async function discover() {
   /** @param {string} name */
   const built = (name) => import(pathToFileURL(join(root, 'build/js', name)).href);
-  /** @type {[typeof import('../lib/embedded.ts'), typeof import('../client/node.ts')]} */
+  /** @type {[typeof import('../lib/server/embedded.ts'), typeof import('../lib/client/entries/node.ts')]} */
   const [{ start }, { connect }] = await Promise.all([built('index.js'), built('client-node.js')]);
   const folder = mkdtempSync(join(tmpdir(), 'thunderlet-'));
   const voice = {

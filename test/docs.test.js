@@ -27,7 +27,7 @@ function rowsIn(text) {
 }
 
 tap.test('the limits in the docs are those in the code', async (t) => {
-  const { limitsShape } = await load("export * from './lib/config/limits.ts'");
+  const { limitsShape } = await load("export * from './lib/server/config/limits.ts'");
   t.strictSame(
     rowsIn(page('configuration.md').split('## Limits')[1]),
     Object.entries(limitsShape).map(([name, { fallback }]) => [name, fallback]),
@@ -36,7 +36,7 @@ tap.test('the limits in the docs are those in the code', async (t) => {
 
 tap.test('the errors in the docs are those in the code', async (t) => {
   const { errorNumbers, code5 } = await load(
-    "export * from './lib/errors.ts'; export * from './lib/rpc/error-codes.ts'",
+    "export * from './lib/base/errors.ts'; export * from './lib/base/error-codes.ts'",
   );
   t.strictSame(
     rowsIn(page('protocol.md')),

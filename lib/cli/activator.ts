@@ -1,9 +1,9 @@
 // Under the name PluginActivator, the executable stands in for the tool that RDK's units run.
 
 import { CallError } from '../client/errors.ts';
-import { pause } from '../deadline.ts';
-import { messageOf } from '../errors.ts';
-import { divertLog } from '../log.ts';
+import { pause } from '../base/timeout.ts';
+import { messageOf } from '../base/errors.ts';
+import { divertLog } from '../base/log.ts';
 import { type Invocation, parseInvocation } from './arguments.ts';
 import { NoServer } from './find-server.ts';
 import { complain, print } from './output.ts';

@@ -1,4 +1,4 @@
-import { UsageError } from '../command-line.ts';
+import { UsageError } from './server-options.ts';
 
 export interface Invocation {
   readonly words: readonly string[];

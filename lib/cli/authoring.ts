@@ -4,8 +4,8 @@ import { template } from 'thunderlet:template';
 import { files } from '../../bindings/files.ts';
 import { host } from '../../bindings/host.ts';
 import { currentProcess } from '../../bindings/process.ts';
-import { UsageError } from '../command-line.ts';
-import { folderOf, resolvePath } from '../files/paths.ts';
+import { UsageError } from './server-options.ts';
+import { folderOf, resolvePath } from '../base/paths.ts';
 import { print } from './output.ts';
 
 /** The template is examples/plugin, under another name. */

@@ -1,8 +1,8 @@
 import { type Operation, operations, type Progress } from '../client/operations.ts';
-import { UsageError } from '../command-line.ts';
-import { messageOf } from '../errors.ts';
-import { callsignOf, fromText, type MethodObject, memberOf, paramsOf } from '../plugin/open-rpc.ts';
-import { isObject } from '../plugin/schema.ts';
+import { UsageError } from './server-options.ts';
+import { messageOf } from '../base/errors.ts';
+import { callsignOf, fromText, type MethodObject, memberOf, paramsOf } from '../schema/open-rpc.ts';
+import { isObject } from '../schema/schema.ts';
 import { suggestion } from './arguments.ts';
 import { printValue, showProgress } from './output.ts';
 import type { Session } from './session.ts';

@@ -3,10 +3,10 @@
 import { connectTcp, connectUnix, type Received, type Stream } from '../../bindings/child.ts';
 import { after } from '../../bindings/loop.ts';
 import { text } from '../../bindings/text.ts';
-import { concatenate } from '../bytes.ts';
-import type { Channel, ChannelListener, Platform } from '../client/line.ts';
-import { UsageError } from '../command-line.ts';
-import { messageOf } from '../errors.ts';
+import { concatenate } from '../base/bytes.ts';
+import type { Channel, ChannelListener, Platform } from '../client/reconnecting-transport.ts';
+import { UsageError } from './server-options.ts';
+import { messageOf } from '../base/errors.ts';
 import type { Framing, Write } from './framing.ts';
 import { webSocket } from './web-socket.ts';
 

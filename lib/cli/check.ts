@@ -1,11 +1,11 @@
-import { loadConfig } from '../config/config.ts';
-import { workerSettings } from '../config/plugin-entry.ts';
-import { messageOf } from '../errors.ts';
-import { createLog, divertLog } from '../log.ts';
-import { Refusal } from '../plugin/schema.ts';
-import { absenceOf, launchOf } from '../services/launch.ts';
-import { loadClass } from '../services/load-class.ts';
-import { readSettings } from '../services/settings.ts';
+import { loadConfig } from '../server/config/config.ts';
+import { workerSettings } from '../server/config/plugin-entry.ts';
+import { messageOf } from '../base/errors.ts';
+import { createLog, divertLog } from '../base/log.ts';
+import { Refusal } from '../schema/schema.ts';
+import { absenceOf, launchOf } from '../server/lifecycle/launch.ts';
+import { loadClass } from '../server/lifecycle/load-class.ts';
+import { readSettings } from '../server/lifecycle/settings.ts';
 import type { Invocation } from './arguments.ts';
 import { print, printValue } from './output.ts';
 

@@ -1,7 +1,7 @@
 // The commands that talk to a running server, but for `call`.
 
-import { UsageError } from '../command-line.ts';
-import { callsignOf, type JsonType, memberOf, paramsOf, typeOf } from '../plugin/open-rpc.ts';
+import { UsageError } from './server-options.ts';
+import { callsignOf, type JsonType, memberOf, paramsOf, typeOf } from '../schema/open-rpc.ts';
 import { suggestion } from './arguments.ts';
 import { splitIndex } from './call.ts';
 import { isRefusal } from './channels.ts';

@@ -1,7 +1,7 @@
 import { CallError } from '../client/errors.ts';
-import { UsageError, usage } from '../command-line.ts';
-import { messageOf } from '../errors.ts';
-import { divertLog } from '../log.ts';
+import { UsageError, usage } from './server-options.ts';
+import { messageOf } from '../base/errors.ts';
+import { divertLog } from '../base/log.ts';
 import { type Invocation, parseInvocation, suggestion } from './arguments.ts';
 import { bundle, scaffold } from './authoring.ts';
 import { call } from './call.ts';

@@ -2,7 +2,7 @@ import { currentProcess } from '../../bindings/process.ts';
 import { Client } from '../client/client.ts';
 import { CallError } from '../client/errors.ts';
 import type { PluginRecord } from '../client/plugin-record.ts';
-import { callsignOf, type Declarations, memberOf } from '../plugin/open-rpc.ts';
+import { callsignOf, type Declarations, memberOf } from '../schema/open-rpc.ts';
 import { type Invocation, suggestion } from './arguments.ts';
 import { platformFor } from './channels.ts';
 import { findServer } from './find-server.ts';

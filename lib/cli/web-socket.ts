@@ -1,8 +1,8 @@
 // A WebSocket client, as neither host has one of its own.
 
 import { text } from '../../bindings/text.ts';
-import { concatenate } from '../bytes.ts';
-import type { ChannelListener } from '../client/line.ts';
+import { concatenate } from '../base/bytes.ts';
+import type { ChannelListener } from '../client/reconnecting-transport.ts';
 import type { Framing, Write } from './framing.ts';
 
 function randomBytes(count: number): Uint8Array {

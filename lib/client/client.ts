@@ -1,6 +1,6 @@
-import { callsignOf, memberOf } from '../plugin/open-rpc.ts';
+import { callsignOf, memberOf } from '../schema/open-rpc.ts';
 import { CallError } from './errors.ts';
-import { type Abortable, Line, type Platform } from './line.ts';
+import { type Abortable, Line, type Platform } from './reconnecting-transport.ts';
 import type { Events, Methods } from './members.ts';
 
 export interface ClientOptions {

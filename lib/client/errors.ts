@@ -1,6 +1,6 @@
-import { type ErrorName, errorNumbers } from '../errors.ts';
-import { code5, code44, messages44 } from '../rpc/error-codes.ts';
-import { unknownCallsignCause } from '../rpc/errors.ts';
+import { type ErrorName, errorNumbers } from '../base/errors.ts';
+import { code5, code44, messages44 } from '../base/error-codes.ts';
+import { unknownCallsignCause } from '../server/rpc/errors.ts';
 
 /** A call that failed. `code` is the server's, and is missing if no answer came. */
 export class CallError extends Error {

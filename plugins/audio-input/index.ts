@@ -9,8 +9,8 @@ import {
   Plugin,
   RpcError,
 } from '../../lib/api.ts';
-import { Countdown } from '../../lib/plugin/countdown.ts';
-import { defaultProfile, profileShape } from '../../lib/voice-producer.ts';
+import { Countdown } from '../avs/timer.ts';
+import { defaultProfile, profileShape } from '../../lib/sdk/voice/index.ts';
 
 const settings = { stalltime: optional(number({ min: 0.05, max: 3600 }), 10) };
 

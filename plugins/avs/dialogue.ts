@@ -1,5 +1,5 @@
 import { voice } from '../../bindings/voice.ts';
-import { messageOf } from '../../lib/errors.ts';
+import { messageOf } from '../../lib/base/errors.ts';
 import type { Backend, Room, Trigger } from './backend.ts';
 import { type State, Turn } from './turn.ts';
 

@@ -9,7 +9,7 @@ import {
   property,
   RpcError,
 } from '../../lib/api.ts';
-import { readJsonFile } from '../../lib/files/json-file.ts';
+import { readJsonFile } from '../../lib/sdk/storage/json-file.ts';
 import { type ConnectionState, connectionShape, type Room } from './backend.ts';
 import { Dialogue } from './dialogue.ts';
 import { startKeywordSearch } from './keyword.ts';

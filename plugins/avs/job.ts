@@ -1,11 +1,11 @@
 // The rare tasks whose libraries would otherwise stay in the plugin's memory.
 
 import { text } from '../../bindings/text.ts';
-import { isLoopback } from '../../lib/transfer/location.ts';
+import { isLoopback } from '../../lib/sdk/downloads/location.ts';
 
 const tasks = {
   async post(url: string, form: string, locale: string, seconds: number, cafile: string) {
-    const { withResponse } = await import('../../lib/transfer/http.ts');
+    const { withResponse } = await import('../../lib/sdk/downloads/http.ts');
     const { transfer } = await import('../../bindings/transfer.ts');
     const isDirect = isLoopback(/\/\/(\[.*?\]|[^:/]*)/.exec(url)?.[1] ?? '');
     const ask = {

@@ -1,8 +1,8 @@
 import { closable, sampleRate, voice } from '../../bindings/voice.ts';
 import { array, object, Refusal, string } from '../../lib/api.ts';
-import { readJsonFile } from '../../lib/files/json-file.ts';
-import { resolvePath } from '../../lib/files/paths.ts';
-import { isObject } from '../../lib/plugin/schema.ts';
+import { readJsonFile } from '../../lib/sdk/storage/json-file.ts';
+import { resolvePath } from '../../lib/base/paths.ts';
+import { isObject } from '../../lib/schema/schema.ts';
 import type { Room } from './backend.ts';
 import type { Dialogue } from './dialogue.ts';
 

@@ -1,4 +1,4 @@
-import { networkSchema } from '../../lib/access/networks.ts';
+import { networkSchema } from '../../lib/sdk/net/networks.ts';
 import {
   array,
   boolean,
@@ -9,7 +9,7 @@ import {
   optional,
   string,
 } from '../../lib/api.ts';
-import { absolutePath } from '../../lib/plugin/path-schema.ts';
+import { absolutePath } from '../../lib/schema/path.ts';
 
 const levels = [
   'NONE',

@@ -2,9 +2,9 @@
 
 import { closable, type Decoder, voice } from '../../bindings/voice.ts';
 import { bytes, object, oneOf, optional } from '../../lib/api.ts';
-import { messageOf } from '../../lib/errors.ts';
-import { copyOf } from '../../lib/plugin/schema.ts';
-import { defaultProfile, profileShape } from '../../lib/voice-producer.ts';
+import { messageOf } from '../../lib/base/errors.ts';
+import { copyOf } from '../../lib/schema/schema.ts';
+import { defaultProfile, profileShape } from '../../lib/sdk/voice/index.ts';
 import type { Room } from './backend.ts';
 import type { Dialogue } from './dialogue.ts';
 

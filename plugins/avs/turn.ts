@@ -1,5 +1,5 @@
 import { type AudioFormat, voice } from '../../bindings/voice.ts';
-import { Countdown } from '../../lib/plugin/countdown.ts';
+import { Countdown } from './timer.ts';
 import type { Room, Trigger } from './backend.ts';
 import type { Sound } from './speaker.ts';
 

@@ -2,7 +2,7 @@
 // runtime reads keys in any case and knows more than we do, so nothing is passed through unseen.
 
 import type { Files } from '../../lib/api.ts';
-import { resolveBelow, resolvePath } from '../../lib/files/paths.ts';
+import { resolveBelow, resolvePath } from '../../lib/base/paths.ts';
 import { isBind, type Mount, type Spec } from './oci.ts';
 import type { Allowed } from './settings.ts';
 

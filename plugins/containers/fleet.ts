@@ -11,10 +11,10 @@ import {
   RpcError,
   string,
 } from '../../lib/api.ts';
-import { concatenate } from '../../lib/bytes.ts';
-import { within } from '../../lib/deadline.ts';
-import { messageOf } from '../../lib/errors.ts';
-import { VersionedFile } from '../../lib/files/versioned.ts';
+import { concatenate } from '../../lib/base/bytes.ts';
+import { within } from '../../lib/base/timeout.ts';
+import { messageOf } from '../../lib/base/errors.ts';
+import { VersionedFile } from '../../lib/sdk/storage/versioned.ts';
 import { findBundle } from './bundles.ts';
 import { Container, type Exit, recordShape } from './container.ts';
 import { chooseRuntime } from './runtime.ts';

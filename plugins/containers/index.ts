@@ -13,7 +13,7 @@ import {
   RpcError,
   string,
 } from '../../lib/api.ts';
-import { folderOf } from '../../lib/files/paths.ts';
+import { folderOf } from '../../lib/base/paths.ts';
 import { changeShape, Fleet } from './fleet.ts';
 import { settings } from './settings.ts';
 

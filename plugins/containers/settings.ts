@@ -9,7 +9,7 @@ import {
   optional,
   string,
 } from '../../lib/api.ts';
-import { absolutePath } from '../../lib/plugin/path-schema.ts';
+import { absolutePath } from '../../lib/schema/path.ts';
 
 const allowShape = {
   hooks: optional(boolean(), false),

@@ -2,8 +2,8 @@
 
 import { currentProcess } from '../../bindings/process.ts';
 import { type Context, object } from '../../lib/api.ts';
-import { readJsonFile } from '../../lib/files/json-file.ts';
-import { resolveBelow, resolvePath } from '../../lib/files/paths.ts';
+import { readJsonFile } from '../../lib/sdk/storage/json-file.ts';
+import { resolveBelow, resolvePath } from '../../lib/base/paths.ts';
 import type { Bundle } from './bundles.ts';
 import { confine } from './confine.ts';
 import { isBind, type Spec, specShape } from './oci.ts';

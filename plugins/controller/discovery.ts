@@ -1,5 +1,5 @@
 import { version } from 'thunderlet:build';
-import type { Service } from '../../lib/services/service.ts';
+import type { Service } from '../../lib/server/lifecycle/service.ts';
 
 const description =
   'The plugins that are active. Each also has versions, exists, register and unregister. ' +

@@ -16,16 +16,16 @@ import {
   RpcError,
   string,
 } from '../../lib/api.ts';
-import { callsignSchema } from '../../lib/config/plugin-entry.ts';
-import { messageOf } from '../../lib/errors.ts';
-import { hidden, hideInText } from '../../lib/secrets.ts';
-import { frameworkOf } from '../../lib/services/framework.ts';
-import { metricsShape } from '../../lib/services/metrics.ts';
-import { reasons, type Service, states } from '../../lib/services/service.ts';
-import { subsystemNames, subsystemSchema } from '../../lib/services/subsystems.ts';
+import { callsignSchema } from '../../lib/server/config/plugin-entry.ts';
+import { messageOf } from '../../lib/base/errors.ts';
+import { hidden, hideInText } from '../../lib/base/redact.ts';
+import { frameworkOf } from '../../lib/server/lifecycle/framework.ts';
+import { metricsShape } from '../../lib/server/lifecycle/metrics.ts';
+import { reasons, type Service, states } from '../../lib/server/lifecycle/service.ts';
+import { subsystemNames, subsystemSchema } from '../../lib/server/lifecycle/subsystems.ts';
 import { Plugins } from './plugins.ts';
 import { recordOf, versionShape } from './records.ts';
-import { hideSecrets, isSecretName } from './secrets.ts';
+import { hideSecrets, isSecretName } from './redact.ts';
 import { deleteStored } from './storage.ts';
 
 const settings = {

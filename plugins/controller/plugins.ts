@@ -1,11 +1,11 @@
 import { RpcError } from '../../lib/api.ts';
-import { configurationSchema } from '../../lib/config/plugin-entry.ts';
-import { messageOf } from '../../lib/errors.ts';
-import { bareParams } from '../../lib/plugin/params.ts';
-import { CannotSuspend } from '../../lib/rpc/errors.ts';
-import { type Framework, systemClasses } from '../../lib/services/framework.ts';
-import type { Service } from '../../lib/services/service.ts';
-import { restoreSecrets } from './secrets.ts';
+import { configurationSchema } from '../../lib/server/config/plugin-entry.ts';
+import { messageOf } from '../../lib/base/errors.ts';
+import { bareParams } from '../../lib/schema/params.ts';
+import { CannotSuspend } from '../../lib/server/rpc/errors.ts';
+import { type Framework, systemClasses } from '../../lib/server/lifecycle/framework.ts';
+import type { Service } from '../../lib/server/lifecycle/service.ts';
+import { restoreSecrets } from './redact.ts';
 
 const mostPlugins = 512;
 

@@ -10,10 +10,10 @@ import {
   optional,
   string,
 } from '../../lib/api.ts';
-import { hideInText } from '../../lib/secrets.ts';
-import type { Framework } from '../../lib/services/framework.ts';
-import { reasons, type Service, states } from '../../lib/services/service.ts';
-import { hideSecrets } from './secrets.ts';
+import { hideInText } from '../../lib/base/redact.ts';
+import type { Framework } from '../../lib/server/lifecycle/framework.ts';
+import { reasons, type Service, states } from '../../lib/server/lifecycle/service.ts';
+import { hideSecrets } from './redact.ts';
 
 export const versionShape = {
   hash: string(),

@@ -1,8 +1,8 @@
 import { type Context, RpcError } from '../../lib/api.ts';
-import { codeOf, messageOf } from '../../lib/errors.ts';
-import { resolveBelow } from '../../lib/files/paths.ts';
-import type { Framework } from '../../lib/services/framework.ts';
-import { launchOf } from '../../lib/services/launch.ts';
+import { codeOf, messageOf } from '../../lib/base/errors.ts';
+import { resolveBelow } from '../../lib/base/paths.ts';
+import type { Framework } from '../../lib/server/lifecycle/framework.ts';
+import { launchOf } from '../../lib/server/lifecycle/launch.ts';
 
 function outside(path: string): RpcError {
   return new RpcError('ERROR_PRIVILIGED_REQUEST', `${path} is not inside the persistent path`);

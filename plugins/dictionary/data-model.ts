@@ -1,10 +1,10 @@
 // DataModel.json, which is Thunder's format: nested {name, spaces, dictionary} objects.
 
-import { breather } from '../../lib/deadline.ts';
-import { decodeFile } from '../../lib/files/decode.ts';
-import { ContentError, parseJson } from '../../lib/files/json-file.ts';
-import { LazyList, parseLargeJson } from '../../lib/files/large-json.ts';
-import { isObject } from '../../lib/plugin/schema.ts';
+import { breather } from '../../lib/base/timeout.ts';
+import { decodeFile } from '../../lib/sdk/storage/decode.ts';
+import { ContentError, parseJson } from '../../lib/sdk/storage/json-file.ts';
+import { LazyList, parseLargeJson } from '../../lib/sdk/storage/large-json.ts';
+import { isObject } from '../../lib/schema/schema.ts';
 import { childOf, isName } from './names.ts';
 import type { Tree } from './tree.ts';
 
@@ -105,7 +105,7 @@ export async function loadDataModel(
       }
       fault = error.message;
       reading.isCut = true;
-      return (await import('../../lib/files/loose-json.ts')).salvage(text);
+      return (await import('../../lib/sdk/storage/loose-json.ts')).salvage(text);
     });
   }
   if (isObject(root) && !(root instanceof LazyList)) {

@@ -1,9 +1,9 @@
 import { text } from '../../bindings/text.ts';
 import type { Context } from '../../lib/api.ts';
-import { breather } from '../../lib/deadline.ts';
-import { codeOf, messageOf } from '../../lib/errors.ts';
-import { folderOf } from '../../lib/files/paths.ts';
-import { setAside } from '../../lib/files/set-aside.ts';
+import { breather } from '../../lib/base/timeout.ts';
+import { codeOf, messageOf } from '../../lib/base/errors.ts';
+import { folderOf } from '../../lib/base/paths.ts';
+import { setAside } from '../../lib/sdk/storage/set-aside.ts';
 import { loadDataModel, writeDataModel } from './data-model.ts';
 import { type Change, Journal } from './journal.ts';
 import type { Tree } from './tree.ts';

@@ -10,7 +10,7 @@ import {
   Plugin,
   string,
 } from '../../lib/api.ts';
-import { resolvePath } from '../../lib/files/paths.ts';
+import { resolvePath } from '../../lib/base/paths.ts';
 import { topicsOf } from './names.ts';
 import { Store } from './store.ts';
 

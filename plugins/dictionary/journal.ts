@@ -3,10 +3,10 @@
 
 import { text } from '../../bindings/text.ts';
 import type { Files } from '../../lib/api.ts';
-import type { Breathe } from '../../lib/deadline.ts';
-import { refuseLaterFormat } from '../../lib/files/format.ts';
-import { isObject } from '../../lib/plugin/schema.ts';
-import { Turns } from '../../lib/turns.ts';
+import type { Breathe } from '../../lib/base/timeout.ts';
+import { refuseLaterFormat } from '../../lib/sdk/storage/format.ts';
+import { isObject } from '../../lib/schema/schema.ts';
+import { Turns } from '../../lib/base/mutex.ts';
 
 const version = 1;
 const largestBytes = 2 ** 31 - 1;

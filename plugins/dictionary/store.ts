@@ -1,5 +1,5 @@
 import { type Context, RpcError } from '../../lib/api.ts';
-import { messageOf } from '../../lib/errors.ts';
+import { messageOf } from '../../lib/base/errors.ts';
 import { Disk } from './disk.ts';
 import type { Change } from './journal.ts';
 import { canonicalPath, checkDepth, checkKey } from './names.ts';

@@ -1,5 +1,5 @@
 import { text } from '../../bindings/text.ts';
-import { nameOf, parentOf } from '../../lib/files/paths.ts';
+import { nameOf, parentOf } from '../../lib/base/paths.ts';
 
 export interface Entry {
   readonly value: string;

@@ -2,7 +2,7 @@
 
 import { text } from '../../bindings/text.ts';
 import type { Context } from '../../lib/api.ts';
-import { folderOf } from '../../lib/files/paths.ts';
+import { folderOf } from '../../lib/base/paths.ts';
 import type { Settings } from './settings.ts';
 
 export interface Bootloader {

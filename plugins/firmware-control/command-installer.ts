@@ -1,8 +1,8 @@
 import { describeExit, spawn } from '../../bindings/child.ts';
 import { text } from '../../bindings/text.ts';
 import { type Context, RpcError } from '../../lib/api.ts';
-import { processIdentity } from '../../lib/system.ts';
-import { failure } from '../../lib/transfer/options.ts';
+import { processIdentity } from '../../lib/base/proc.ts';
+import { failure } from '../../lib/sdk/downloads/settings.ts';
 import type { Installer } from './installer.ts';
 import type { Request, UpgradeRecord } from './record.ts';
 

@@ -1,13 +1,13 @@
 // In a worker: downloads and verifies the image, and writes it to a slot.
 
-import { secrets } from '../../bindings/secrets.ts';
+import { secrets } from '../../bindings/crypto.ts';
 import { type Target, transfer } from '../../bindings/transfer.ts';
-import { toHex } from '../../lib/bytes.ts';
-import { Checkpoint } from '../../lib/transfer/checkpoint.ts';
-import { checkRoom, download } from '../../lib/transfer/download.ts';
-import { failure } from '../../lib/transfer/options.ts';
-import { prepareSignatureCheck, readKey } from '../../lib/transfer/signature.ts';
-import type { Job } from '../../lib/workers/job.ts';
+import { toHex } from '../../lib/base/bytes.ts';
+import { Checkpoint } from '../../lib/sdk/downloads/checkpoint.ts';
+import { checkRoom, download } from '../../lib/sdk/downloads/download.ts';
+import { failure } from '../../lib/sdk/downloads/settings.ts';
+import { prepareSignatureCheck, readKey } from '../../lib/sdk/downloads/signature.ts';
+import type { Job } from '../../lib/server/lifecycle/workers/job.ts';
 import type { Request } from './record.ts';
 import type { Settings } from './settings.ts';
 

@@ -1,5 +1,5 @@
 import { type Fields, integer, oneOf, optional, string } from '../../lib/api.ts';
-import { codeOf } from '../../lib/errors.ts';
+import { codeOf } from '../../lib/base/errors.ts';
 
 export const statusSchema = oneOf([
   'none',

@@ -7,8 +7,8 @@ import {
   optional,
   string,
 } from '../../lib/api.ts';
-import { VersionedFile } from '../../lib/files/versioned.ts';
-import { Turns } from '../../lib/turns.ts';
+import { VersionedFile } from '../../lib/sdk/storage/versioned.ts';
+import { Turns } from '../../lib/base/mutex.ts';
 import { slotNames } from './boot-state.ts';
 import { errorSchema, statusSchema } from './progress.ts';
 

@@ -1,8 +1,8 @@
 // Checks what `upgrade` and `resume` are given, in Thunder's order.
 
 import { RpcError } from '../../lib/api.ts';
-import { messageOf } from '../../lib/errors.ts';
-import { parseLocation } from '../../lib/transfer/location.ts';
+import { messageOf } from '../../lib/base/errors.ts';
+import { parseLocation } from '../../lib/sdk/downloads/location.ts';
 import type { Request } from './record.ts';
 import type { Settings } from './settings.ts';
 

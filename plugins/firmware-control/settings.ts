@@ -8,8 +8,8 @@ import {
   optional,
   string,
 } from '../../lib/api.ts';
-import { absolutePath } from '../../lib/plugin/path-schema.ts';
-import { downloadSettings } from '../../lib/transfer/options.ts';
+import { absolutePath } from '../../lib/schema/path.ts';
+import { downloadSettings } from '../../lib/sdk/downloads/settings.ts';
 
 export const settings = {
   ...downloadSettings,

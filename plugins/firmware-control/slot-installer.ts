@@ -1,7 +1,7 @@
 import { type Context, RpcError } from '../../lib/api.ts';
-import { messageOf } from '../../lib/errors.ts';
-import { bootId, readSystemFile } from '../../lib/system.ts';
-import { Turns } from '../../lib/turns.ts';
+import { messageOf } from '../../lib/base/errors.ts';
+import { bootId, readSystemFile } from '../../lib/base/proc.ts';
+import { Turns } from '../../lib/base/mutex.ts';
 import {
   type BootState,
   otherSlot,

@@ -1,6 +1,6 @@
 import type { Context } from '../../lib/api.ts';
-import { folderOf } from '../../lib/files/paths.ts';
-import { failure } from '../../lib/transfer/options.ts';
+import { folderOf } from '../../lib/base/paths.ts';
+import { failure } from '../../lib/sdk/downloads/settings.ts';
 import type { Settings } from './settings.ts';
 
 /** Where a download is kept until it is installed. */

@@ -1,8 +1,8 @@
 import { now } from '../../bindings/loop.ts';
 import { type Closable, type Context, RpcError } from '../../lib/api.ts';
-import { messageOf } from '../../lib/errors.ts';
-import { hideInText } from '../../lib/secrets.ts';
-import { failure } from '../../lib/transfer/options.ts';
+import { messageOf } from '../../lib/base/errors.ts';
+import { hideInText } from '../../lib/base/redact.ts';
+import { failure } from '../../lib/sdk/downloads/settings.ts';
 import type { Destination, Installer } from './installer.ts';
 import type { Input, Server } from './job.ts';
 import { errorOf, type Progress, type Status } from './progress.ts';

@@ -2,14 +2,14 @@
 
 import { files } from '../../bindings/files.ts';
 import { transfer } from '../../bindings/transfer.ts';
-import { toHex } from '../../lib/bytes.ts';
-import { codeOf } from '../../lib/errors.ts';
-import { readJsonFile } from '../../lib/files/json-file.ts';
-import { resolveBelow } from '../../lib/files/paths.ts';
-import { isObject } from '../../lib/plugin/schema.ts';
-import { download } from '../../lib/transfer/download.ts';
-import { prepareSignatureCheck } from '../../lib/transfer/signature.ts';
-import type { Job } from '../../lib/workers/job.ts';
+import { toHex } from '../../lib/base/bytes.ts';
+import { codeOf } from '../../lib/base/errors.ts';
+import { readJsonFile } from '../../lib/sdk/storage/json-file.ts';
+import { resolveBelow } from '../../lib/base/paths.ts';
+import { isObject } from '../../lib/schema/schema.ts';
+import { download } from '../../lib/sdk/downloads/download.ts';
+import { prepareSignatureCheck } from '../../lib/sdk/downloads/signature.ts';
+import type { Job } from '../../lib/server/lifecycle/workers/job.ts';
 import type { Entry } from './catalogue.ts';
 import type { Settings } from './settings.ts';
 

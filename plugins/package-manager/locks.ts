@@ -1,5 +1,5 @@
 import { type Closable, type Context, RpcError } from '../../lib/api.ts';
-import { codeOf } from '../../lib/errors.ts';
+import { codeOf } from '../../lib/base/errors.ts';
 import type { Layout } from './layout.ts';
 import { keyOf, type Release } from './names.ts';
 import { newHandle } from './queue.ts';

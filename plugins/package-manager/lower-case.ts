@@ -1,5 +1,5 @@
-import type { Method } from '../../lib/plugin/members.ts';
-import { anything, isObject } from '../../lib/plugin/schema.ts';
+import type { Method } from '../../lib/sdk/members.ts';
+import { anything, isObject } from '../../lib/schema/schema.ts';
 
 function lowered(value: unknown): unknown {
   if (Array.isArray(value)) {

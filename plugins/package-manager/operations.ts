@@ -1,7 +1,7 @@
 import { type Context, RpcError } from '../../lib/api.ts';
-import { messageOf } from '../../lib/errors.ts';
-import { parseLocation } from '../../lib/transfer/location.ts';
-import { Turns } from '../../lib/turns.ts';
+import { messageOf } from '../../lib/base/errors.ts';
+import { parseLocation } from '../../lib/sdk/downloads/location.ts';
+import { Turns } from '../../lib/base/mutex.ts';
 import type { Annotations, Input, Server } from './job.ts';
 import type { Layout } from './layout.ts';
 import type { Locks } from './locks.ts';

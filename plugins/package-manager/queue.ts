@@ -6,8 +6,8 @@ import {
   RpcError,
   string,
 } from '../../lib/api.ts';
-import { messageOf } from '../../lib/errors.ts';
-import { hideInText } from '../../lib/secrets.ts';
+import { messageOf } from '../../lib/base/errors.ts';
+import { hideInText } from '../../lib/base/redact.ts';
 import { type Named, wrongParams } from './names.ts';
 
 export const statusShape = {

@@ -7,8 +7,8 @@ import {
   type Schema,
   string,
 } from '../../lib/api.ts';
-import { absolutePath } from '../../lib/plugin/path-schema.ts';
-import { downloadSettings } from '../../lib/transfer/options.ts';
+import { absolutePath } from '../../lib/schema/path.ts';
+import { downloadSettings } from '../../lib/sdk/downloads/settings.ts';
 
 const pattern: Schema<string> = {
   json: { type: 'string' },

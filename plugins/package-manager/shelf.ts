@@ -1,9 +1,9 @@
 import { text } from '../../bindings/text.ts';
 import { type Context, object } from '../../lib/api.ts';
-import { messageOf } from '../../lib/errors.ts';
-import { folderOf } from '../../lib/files/paths.ts';
-import { VersionedFile } from '../../lib/files/versioned.ts';
-import { Turns } from '../../lib/turns.ts';
+import { messageOf } from '../../lib/base/errors.ts';
+import { folderOf } from '../../lib/base/paths.ts';
+import { VersionedFile } from '../../lib/sdk/storage/versioned.ts';
+import { Turns } from '../../lib/base/mutex.ts';
 import { type Catalogue, changes, type Entry, entryShape } from './catalogue.ts';
 import type { Layout, Place } from './layout.ts';
 import { type Release, wrongParams } from './names.ts';

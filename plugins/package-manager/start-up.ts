@@ -2,9 +2,9 @@
 
 import { type Database, openDatabase, type Statement } from '../../bindings/sqlite.ts';
 import type { Context } from '../../lib/api.ts';
-import { codeOf, messageOf } from '../../lib/errors.ts';
-import { refuseLaterFormat } from '../../lib/files/format.ts';
-import { setAside } from '../../lib/files/set-aside.ts';
+import { codeOf, messageOf } from '../../lib/base/errors.ts';
+import { refuseLaterFormat } from '../../lib/sdk/storage/format.ts';
+import { setAside } from '../../lib/sdk/storage/set-aside.ts';
 import { Catalogue, changes, type Entry, schema, schemaVersion } from './catalogue.ts';
 import type { Layout } from './layout.ts';
 import { type Imported, readLisa } from './lisa.ts';

@@ -1,6 +1,6 @@
 import { text } from '../../bindings/text.ts';
-import { codeOf, messageOf } from '../../lib/errors.ts';
-import { runCommand } from '../../lib/run-command.ts';
+import { codeOf, messageOf } from '../../lib/base/errors.ts';
+import { runCommand } from '../../lib/base/run-command.ts';
 import { largestBytes, parseCredentials } from './credentials.ts';
 import { deviceKeyPath } from './identity.ts';
 import { type Outcome, statuses } from './outcome.ts';
@@ -21,7 +21,7 @@ function accept(source: string): Outcome {
 }
 
 const fromServer: Backend = async (setup, id) => {
-  const { retryAfter, withResponse } = await import('../../lib/transfer/http.ts');
+  const { retryAfter, withResponse } = await import('../../lib/sdk/downloads/http.ts');
   const { transfer } = await import('../../bindings/transfer.ts');
   const { settings } = setup;
   const url = backOfficeUrl(settings);

@@ -1,7 +1,7 @@
 // The one form of credentials: in a back office's reply, a command's output, and the store.
 
 import { text } from '../../bindings/text.ts';
-import { isObject } from '../../lib/plugin/schema.ts';
+import { isObject } from '../../lib/schema/schema.ts';
 
 /** Each label with its keys, in base64. */
 export type Credentials = [label: string, keys: string[]][];

@@ -1,8 +1,8 @@
 import { files } from '../../bindings/files.ts';
 import { text } from '../../bindings/text.ts';
 import { vault } from '../../bindings/vault.ts';
-import { toHex } from '../../lib/bytes.ts';
-import { decodeFile } from '../../lib/files/decode.ts';
+import { toHex } from '../../lib/base/bytes.ts';
+import { decodeFile } from '../../lib/sdk/storage/decode.ts';
 import { plainName } from './credentials.ts';
 import type { Setup } from './settings.ts';
 

@@ -1,5 +1,5 @@
 import type { Peer } from '../../bindings/server.ts';
-import { localUsers } from '../../lib/access/users.ts';
+import { localUsers } from '../../lib/sdk/system/users.ts';
 import {
   array,
   type Closable,
@@ -14,9 +14,9 @@ import {
   RpcError,
   string,
 } from '../../lib/api.ts';
-import { messageOf } from '../../lib/errors.ts';
-import { VersionedFile } from '../../lib/files/versioned.ts';
-import { Turns } from '../../lib/turns.ts';
+import { messageOf } from '../../lib/base/errors.ts';
+import { VersionedFile } from '../../lib/sdk/storage/versioned.ts';
+import { Turns } from '../../lib/base/mutex.ts';
 import type { Tasks } from './job.ts';
 import { type Outcome, statuses } from './outcome.ts';
 import { backOfficeUrl, settings } from './settings.ts';

@@ -9,10 +9,10 @@ import {
   optional,
   string,
 } from '../../lib/api.ts';
-import { nameOrNumber } from '../../lib/config/process.ts';
-import { absolutePath } from '../../lib/plugin/path-schema.ts';
-import { isLoopback } from '../../lib/transfer/location.ts';
-import { connectionSettings } from '../../lib/transfer/options.ts';
+import { nameOrNumber } from '../../lib/server/config/process.ts';
+import { absolutePath } from '../../lib/schema/path.ts';
+import { isLoopback } from '../../lib/sdk/downloads/location.ts';
+import { connectionSettings } from '../../lib/sdk/downloads/settings.ts';
 
 export const settings = {
   ...connectionSettings,

@@ -1,11 +1,11 @@
 import { files } from '../../bindings/files.ts';
-import { secrets } from '../../bindings/secrets.ts';
+import { secrets } from '../../bindings/crypto.ts';
 import { text } from '../../bindings/text.ts';
 import { vault } from '../../bindings/vault.ts';
 import { type Log, object, string } from '../../lib/api.ts';
-import { setAside } from '../../lib/files/set-aside.ts';
-import { VersionedFile } from '../../lib/files/versioned.ts';
-import { createLog } from '../../lib/log.ts';
+import { setAside } from '../../lib/sdk/storage/set-aside.ts';
+import { VersionedFile } from '../../lib/sdk/storage/versioned.ts';
+import { createLog } from '../../lib/base/log.ts';
 import { type Credentials, formatCredentials, parseCredentials } from './credentials.ts';
 import type { Setup } from './settings.ts';
 

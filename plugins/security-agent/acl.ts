@@ -1,12 +1,12 @@
 // acl.json, with Thunder's meaning.
 
-import type { Permit } from '../../lib/access/access.ts';
-import { namePattern, originOf, originPattern } from '../../lib/access/patterns.ts';
+import type { Permit } from '../../lib/server/access/access.ts';
+import { namePattern, originOf, originPattern } from '../../lib/server/access/patterns.ts';
 import { array, type Log, object, oneOf, optional, type Schema, string } from '../../lib/api.ts';
-import type { JsonFile } from '../../lib/files/json-file.ts';
-import { configured } from '../../lib/plugin/configured.ts';
-import { isObject, Refusal, readAt, readField, unknownNames } from '../../lib/plugin/schema.ts';
-import { parseDesignator } from '../../lib/rpc/designator.ts';
+import type { JsonFile } from '../../lib/sdk/storage/json-file.ts';
+import { configured } from '../../lib/schema/configured.ts';
+import { isObject, Refusal, readAt, readField, unknownNames } from '../../lib/schema/schema.ts';
+import { parseDesignator } from '../../lib/server/rpc/designator.ts';
 
 const mode = optional(oneOf(['allowed', 'blocked']), 'blocked');
 const ruleShape = { default: mode, methods: optional(array(string()), []) };

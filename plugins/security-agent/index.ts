@@ -1,6 +1,6 @@
 import type { Peer } from '../../bindings/server.ts';
-import type { Permit } from '../../lib/access/access.ts';
-import { localUsers } from '../../lib/access/users.ts';
+import type { Permit } from '../../lib/server/access/access.ts';
+import { localUsers } from '../../lib/sdk/system/users.ts';
 import {
   anything,
   array,
@@ -11,10 +11,10 @@ import {
   RpcError,
   string,
 } from '../../lib/api.ts';
-import { nameOrNumber } from '../../lib/config/process.ts';
-import { readJsonFile } from '../../lib/files/json-file.ts';
-import { resolvePath } from '../../lib/files/paths.ts';
-import { frameworkOf } from '../../lib/services/framework.ts';
+import { nameOrNumber } from '../../lib/server/config/process.ts';
+import { readJsonFile } from '../../lib/sdk/storage/json-file.ts';
+import { resolvePath } from '../../lib/base/paths.ts';
+import { frameworkOf } from '../../lib/server/lifecycle/framework.ts';
 import { type Acl, nothing, readAcl } from './acl.ts';
 import { Tokens } from './tokens.ts';
 

@@ -1,4 +1,4 @@
-import { secrets } from '../../bindings/secrets.ts';
+import { secrets } from '../../bindings/crypto.ts';
 import { text } from '../../bindings/text.ts';
 
 function encode(bytes: string | Uint8Array): string {

@@ -3,10 +3,10 @@
 
 import { currentProcess } from '../../bindings/process.ts';
 import { text } from '../../bindings/text.ts';
-import { concatenate } from '../../lib/bytes.ts';
+import { concatenate } from '../../lib/base/bytes.ts';
 import { webSocket } from '../../lib/cli/web-socket.ts';
-import { divertLog } from '../../lib/log.ts';
-import { Link } from '../../lib/workers/link.ts';
+import { divertLog } from '../../lib/base/log.ts';
+import { Link } from '../../lib/server/lifecycle/workers/link.ts';
 
 divertLog(() => {});
 

@@ -4,10 +4,10 @@
 import { files } from '../../bindings/files.ts';
 import { currentProcess } from '../../bindings/process.ts';
 import { text } from '../../bindings/text.ts';
-import { loadConfig } from '../../lib/config/config.ts';
-import { readJsonFile } from '../../lib/files/json-file.ts';
-import { divertLog } from '../../lib/log.ts';
-import { Overrides } from '../../lib/services/overrides.ts';
+import { loadConfig } from '../../lib/server/config/config.ts';
+import { readJsonFile } from '../../lib/sdk/storage/json-file.ts';
+import { divertLog } from '../../lib/base/log.ts';
+import { Overrides } from '../../lib/server/lifecycle/overrides.ts';
 import { loadDataModel, writeDataModel } from '../../plugins/dictionary/data-model.ts';
 import { Journal } from '../../plugins/dictionary/journal.ts';
 import { Tree } from '../../plugins/dictionary/tree.ts';

@@ -1,6 +1,6 @@
 import { type Fields, object, optional, string } from '../../../lib/api.ts';
-import { messageOf } from '../../../lib/errors.ts';
-import { VersionedFile } from '../../../lib/files/versioned.ts';
+import { messageOf } from '../../../lib/base/errors.ts';
+import { VersionedFile } from '../../../lib/sdk/storage/versioned.ts';
 import type { Room } from '../backend.ts';
 
 const shape = { refreshToken: optional(string()), gateway: optional(string()) };

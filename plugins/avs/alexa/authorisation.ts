@@ -2,7 +2,7 @@
 
 import { now } from '../../../bindings/loop.ts';
 import { number, object, optional, Refusal, type Schema, string } from '../../../lib/api.ts';
-import { codeOf, messageOf } from '../../../lib/errors.ts';
+import { codeOf, messageOf } from '../../../lib/base/errors.ts';
 import type { Room } from '../backend.ts';
 import type { Task } from '../job.ts';
 import type { Account } from './account.ts';

@@ -1,9 +1,9 @@
 // The Alexa Voice Service, v20160207: keeps a connection up, and sends events over it.
 
 import { now } from '../../../bindings/loop.ts';
-import { messageOf } from '../../../lib/errors.ts';
-import { Countdown } from '../../../lib/plugin/countdown.ts';
-import { Turns } from '../../../lib/turns.ts';
+import { messageOf } from '../../../lib/base/errors.ts';
+import { Countdown } from '../timer.ts';
+import { Turns } from '../../../lib/base/mutex.ts';
 import type { Backend, OpenBackend, Room, Trigger } from '../backend.ts';
 import type { Dialogue } from '../dialogue.ts';
 import type { Turn, Uplink } from '../turn.ts';

@@ -9,7 +9,7 @@ import {
   type Schema,
   string,
 } from '../../../lib/api.ts';
-import { readJsonFile } from '../../../lib/files/json-file.ts';
+import { readJsonFile } from '../../../lib/sdk/storage/json-file.ts';
 import type { Room } from '../backend.ts';
 
 export interface Gateway {

@@ -1,8 +1,8 @@
 import { text } from '../../../bindings/text.ts';
 import { closable, type Session, type SessionEvent, voice } from '../../../bindings/voice.ts';
 import type { Closable } from '../../../lib/api.ts';
-import { messageOf } from '../../../lib/errors.ts';
-import { Countdown } from '../../../lib/plugin/countdown.ts';
+import { messageOf } from '../../../lib/base/errors.ts';
+import { Countdown } from '../timer.ts';
 import type { Room } from '../backend.ts';
 import type { Gateway } from './config.ts';
 import { Reply } from './reply.ts';

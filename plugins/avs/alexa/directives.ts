@@ -1,6 +1,6 @@
 import { object, Refusal } from '../../../lib/api.ts';
-import { messageOf } from '../../../lib/errors.ts';
-import { Turns } from '../../../lib/turns.ts';
+import { messageOf } from '../../../lib/base/errors.ts';
+import { Turns } from '../../../lib/base/mutex.ts';
 import type { Room } from '../backend.ts';
 import type { Dialogue } from '../dialogue.ts';
 import type { Turn } from '../turn.ts';

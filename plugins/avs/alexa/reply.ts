@@ -2,7 +2,7 @@
 
 import { text } from '../../../bindings/text.ts';
 import { type Multipart, voice } from '../../../bindings/voice.ts';
-import { concatenate } from '../../../lib/bytes.ts';
+import { concatenate } from '../../../lib/base/bytes.ts';
 import type { Sound } from '../speaker.ts';
 
 const largestDirective = 256 * 1024;

@@ -7,8 +7,8 @@ import {
   type WyomingEvent,
 } from '../../../bindings/voice.ts';
 import { type Closable, object, optional, Refusal, string } from '../../../lib/api.ts';
-import { messageOf } from '../../../lib/errors.ts';
-import { Countdown } from '../../../lib/plugin/countdown.ts';
+import { messageOf } from '../../../lib/base/errors.ts';
+import { Countdown } from '../timer.ts';
 import type { Room } from '../backend.ts';
 
 const largestBacklog = 2 * 1024 * 1024;

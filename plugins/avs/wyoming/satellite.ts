@@ -1,9 +1,9 @@
 // A Wyoming satellite: the box listens, and Home Assistant connects to it.
 
 import { closable, type Socket, sampleRate, voice } from '../../../bindings/voice.ts';
-import { isInNetworks, networkSchema } from '../../../lib/access/networks.ts';
+import { isInNetworks, networkSchema } from '../../../lib/sdk/net/networks.ts';
 import { integer, object } from '../../../lib/api.ts';
-import { isLoopback } from '../../../lib/transfer/location.ts';
+import { isLoopback } from '../../../lib/sdk/downloads/location.ts';
 import type { Backend, OpenBackend, Room, Trigger } from '../backend.ts';
 import type { Dialogue } from '../dialogue.ts';
 import type { Turn, Uplink } from '../turn.ts';

@@ -1,0 +1,104 @@
+import { describeExit, type Exit, type SpawnOptions, spawn } from '../../bindings/child.ts';
+import type { Closable } from '../../bindings/core.ts';
+import { after } from '../../bindings/loop.ts';
+import { text } from '../../bindings/text.ts';
+import { concatenate } from './bytes.ts';
+import { RpcError } from './errors.ts';
+
+export interface RunOptions extends Omit<SpawnOptions, 'file'> {
+  /** It is killed after this long. Without one, it may run for ever. */
+  readonly timeoutMs?: number;
+  /** It is killed if its output is longer, with the `code` EFBIG. Without one, the last MB is kept. */
+  readonly largestBytes?: number;
+  /** No error quotes what it wrote. */
+  readonly isSecret?: boolean;
+}
+
+export interface Running extends Closable {
+  /** Its standard output. Fails, with the end of what it wrote, unless it exits with 0. */
+  readonly output: Promise<string>;
+}
+
+const keptBytes = 1024 * 1024;
+const quotedLength = 500;
+/** A program may leave a daemon behind that holds its output open. */
+const drainMs = 200;
+
+/** Keeps the last bytes of a stream. */
+class Tail {
+  #pieces: Uint8Array[] = [];
+  #size = 0;
+  #end = () => {};
+  readonly ended = new Promise<void>((resolve) => {
+    this.#end = resolve;
+  });
+
+  readonly receive = (bytes: Uint8Array): void => {
+    if (bytes.length === 0) {
+      this.#end();
+    }
+    this.#pieces.push(bytes);
+    this.#size += bytes.length;
+    while (this.#size > keptBytes) {
+      this.#size -= this.#pieces.shift()?.length ?? 0;
+    }
+  };
+
+  toString(): string {
+    return text.decode(concatenate(this.#pieces));
+  }
+}
+
+/** Runs a program, never through a shell. Closing it kills it. Throws if it cannot be started. */
+export function runCommand(command: readonly string[], options: RunOptions = {}): Running {
+  const { timeoutMs, largestBytes = Infinity, isSecret } = options;
+  const child = spawn(command, ['nothing', 'pipe', 'pipe'], options);
+  const [output, errors] = [new Tail(), new Tail()];
+  let size = 0;
+  const receive = (bytes: Uint8Array) => {
+    output.receive(bytes);
+    size += bytes.length;
+    if (size > largestBytes) {
+      child.signal('SIGKILL');
+    }
+  };
+  const streams = [child.stream(1, receive), child.stream(2, errors.receive)];
+  let late = false;
+  const timer =
+    timeoutMs === undefined
+      ? undefined
+      : after(timeoutMs, () => {
+          late = true;
+          child.signal('SIGKILL');
+        });
+
+  const finish = async (exit: Exit) => {
+    timer?.close();
+    await new Promise<unknown>((resolve) => {
+      const patience = after(drainMs, () => resolve(undefined));
+      Promise.all([output.ended, errors.ended]).then(patience.close).then(resolve);
+    });
+    for (const stream of streams) {
+      stream.close();
+    }
+    if (size > largestBytes) {
+      throw Object.assign(new Error(`${command[0]} wrote more than ${largestBytes} bytes`), {
+        code: 'EFBIG',
+      });
+    }
+    if (late) {
+      throw new RpcError('ERROR_TIMEDOUT', `${command[0]} took more than ${timeoutMs} ms`);
+    }
+    if (exit.status !== 0 || exit.signal !== 0) {
+      const said = isSecret
+        ? ''
+        : (String(errors).trim() || String(output).trim()).slice(-quotedLength);
+      throw new RpcError(
+        'ERROR_GENERAL',
+        `${command[0]} ${describeExit(exit)}${said && `: ${said}`}`,
+      );
+    }
+    return String(output);
+  };
+  return { output: child.exited.then(finish), close: () => child.signal('SIGKILL') };
+}

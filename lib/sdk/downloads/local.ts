@@ -1,0 +1,22 @@
+import { files } from '../../../bindings/files.ts';
+import { type Source, transfer } from '../../../bindings/transfer.ts';
+import { messageOf } from '../../base/errors.ts';
+import { resolveBelow } from '../../base/paths.ts';
+import { failure } from './settings.ts';
+
+/** Opens a file, if it really lies inside one of the folders. A stick may hold any link. */
+export async function openLocal(path: string, folders: readonly string[]): Promise<Source> {
+  let source: Source;
+  try {
+    source = transfer.openSource(path);
+  } catch (error) {
+    throw failure('unavailable', messageOf(error));
+  }
+  for (const folder of folders) {
+    const real = await files.realPath(folder).catch(() => undefined);
+    if (real !== undefined && resolveBelow(real, transfer.pathOf(source))) {
+      return source;
+    }
+  }
+  throw failure('forbidden', `${path} leads out of the configured "folders"`);
+}

@@ -1,0 +1,58 @@
+import { files } from '../../../bindings/files.ts';
+import { transfer } from '../../../bindings/transfer.ts';
+import { codeOf, messageOf } from '../../base/errors.ts';
+import { withResponse } from './http.ts';
+import { openLocal } from './local.ts';
+import { isLocal, type Location, withSuffix } from './location.ts';
+import { failure } from './settings.ts';
+import { type RetryPolicy, Unwanted, withRetries } from './retry.ts';
+
+const largestBytes = 16 * 1024;
+
+/** Throws unless a file with this SHA-256 is the one that was signed. */
+export type SignatureCheck = (sha256: Uint8Array) => void;
+
+export async function readKey(path: string): Promise<Uint8Array> {
+  const key = await files.read(path, largestBytes);
+  if (!key?.length) {
+    throw new Error(`the key ${path} is missing or empty`);
+  }
+  return key;
+}
+
+async function fetchSignature(location: Location, settings: RetryPolicy): Promise<Uint8Array> {
+  if (isLocal(location)) {
+    return transfer.readBlock(await openLocal(location, settings.folders));
+  }
+  return withRetries(settings, () =>
+    withResponse({ url: location }, settings, (response) => {
+      if (response.status !== 200) {
+        throw new Unwanted(response);
+      }
+      return transfer.receiveAll(response.request, largestBytes);
+    }),
+  );
+}
+
+/** With a `publickeyfile`, fetches `<location>.sig`: without that, the download is pointless. */
+export async function prepareSignatureCheck(
+  location: Location,
+  settings: RetryPolicy,
+): Promise<SignatureCheck | undefined> {
+  if (!settings.publickeyfile) {
+    return undefined;
+  }
+  const key = await readKey(settings.publickeyfile);
+  const signature = await fetchSignature(withSuffix(location, '.sig'), settings).catch((error) => {
+    const isAbsent =
+      codeOf(error) === 'EFBIG' || /^http error 4|^cannot read/.test(messageOf(error));
+    throw isAbsent ? failure('unverified', `there is no signature: ${messageOf(error)}`) : error;
+  });
+  // A key of the wrong kind shows now, and not after the download.
+  transfer.verify(key, new Uint8Array(32), signature);
+  return (sha256) => {
+    if (!transfer.verify(key, sha256, signature)) {
+      throw failure('unverified', 'the signature does not match');
+    }
+  };
+}

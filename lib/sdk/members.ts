@@ -1,0 +1,162 @@
+// The declarations that make up a plugin's API. A field's name is the name on the wire.
+
+import type { Peer } from '../../bindings/server.ts';
+import { RpcError } from '../base/errors.ts';
+import { bareParams, isNoParams, namedParams } from '../schema/params.ts';
+import { type Fields, isObject, object, type Schema, type Shape } from '../schema/schema.ts';
+
+/** What a handler may know of the call that it serves. */
+export interface Call {
+  /** What followed `@` in the designator. */
+  readonly index: string | undefined;
+  readonly peer: Peer;
+  /** With MessagePack, parameters and results may hold a Uint8Array. */
+  readonly encoding: 'json' | 'msgpack';
+}
+
+/** `source` is the JSON text of `params`, if they came as JSON. May return a promise. */
+export interface Endpoint {
+  (params: unknown, call: Call, source: unknown): unknown;
+  /** What it calls once the parameters fit the shape. */
+  checked?: { readonly shape: Shape; readonly handler: Handler };
+}
+
+type Handler = (params: unknown, call: Call) => unknown;
+
+/** An object's fields, or the schema of a bare value. */
+type Declared = Shape | Schema<unknown>;
+type ValueOf<Of> = Of extends Schema<infer Value> ? Value : Of extends Shape ? Fields<Of> : never;
+type Answer<Value> = Value | Promise<Value>;
+
+function isSchema(declared: Declared): declared is Schema<unknown> {
+  return typeof declared.read === 'function';
+}
+
+export function schemaOf(declared: Declared): Schema<unknown> {
+  return isSchema(declared) ? declared : object(declared);
+}
+
+export interface Method<Params = unknown, Result = unknown> {
+  readonly kind: 'method';
+  readonly summary: string;
+  readonly params: Shape | Schema<Params>;
+  /** Without one the result is null. */
+  readonly result: Shape | Schema<Result> | undefined;
+  readonly invoke: Endpoint;
+}
+
+export function method<Params extends Declared>(
+  summary: string,
+  params: Params,
+  handler: (params: ValueOf<Params>, call: Call) => Answer<void>,
+): Method<ValueOf<Params>, null>;
+export function method<Params extends Declared, Result extends Declared>(
+  summary: string,
+  params: Params,
+  result: Result,
+  handler: (params: ValueOf<Params>, call: Call) => Answer<ValueOf<Result>>,
+): Method<ValueOf<Params>, ValueOf<Result>>;
+export function method(summary: string, params: Declared, ...rest: unknown[]): Method {
+  const declared = rest.pop() as Handler;
+  const result = rest[0] as Declared | undefined;
+  const handler: Handler = result
+    ? declared
+    : (given, call) => withoutResult(declared(given, call));
+  const read = isSchema(params) ? bareParams(params) : namedParams(params);
+  const invoke: Endpoint = (given, call, source) => handler(read(given, source), call);
+  invoke.checked = isSchema(params) ? undefined : { shape: params, handler };
+  return { kind: 'method', summary, params, result, invoke };
+}
+
+/** `() => map.set(key, value)` has a result, which is not meant for the client. */
+function withoutResult(result: unknown): Answer<null> {
+  return result instanceof Promise ? result.then(() => null) : null;
+}
+
+export interface Property<Value = unknown> {
+  readonly kind: 'property';
+  readonly summary: string;
+  readonly value: Schema<Value>;
+  readonly writable: boolean;
+  readonly invoke: Endpoint;
+}
+
+/** A call without parameters reads it, and one with parameters writes it. */
+export function property<Value extends Declared>(
+  summary: string,
+  declared: Value,
+  get: (call: Call) => Answer<ValueOf<Value>>,
+  set?: (value: ValueOf<Value>, call: Call) => Answer<void>,
+): Property<ValueOf<Value>> {
+  const value = schemaOf(declared) as Schema<ValueOf<Value>>;
+  const read = bareParams(value);
+  // Only writing asks, and an object's description is built on demand.
+  const isScalar = set && !['object', undefined].includes(value.json.type as string | undefined);
+  const invoke: Endpoint = (params, call, source) => {
+    // An empty string, list or object is a value to write, if the property could hold it.
+    const couldBeValue = set !== undefined && !(isScalar && isObject(params));
+    if (params === undefined || params === null || (!couldBeValue && isNoParams(params))) {
+      return get(call);
+    }
+    if (!set) {
+      throw new RpcError('ERROR_NOT_SUPPORTED', 'the property is read-only: leave out params');
+    }
+    // Thunder 5 wraps a plain value as {"value": ...}.
+    const given = isScalar && isObject(params) ? params.value : params;
+    return withoutResult(set(read(given, source) as ValueOf<Value>, call));
+  };
+  return { kind: 'property', summary, value, writable: set !== undefined, invoke };
+}
+
+export interface EventOptions<Payload> {
+  /**
+   * Lets a subscriber ask for one topic: as `register@<topic>`, and with `index-or-id` also as
+   * the part of its id before the first dot.
+   */
+  readonly topic?: 'index' | 'index-or-id';
+  /** Only plugins hear it, through `context.listen`. Its payload may hold a Uint8Array. */
+  readonly isInternal?: boolean;
+  /** What a new subscriber is sent at once. */
+  readonly current?: (topic: string | undefined) => Payload[];
+}
+
+export class Event<Payload = unknown> {
+  readonly kind = 'event';
+  readonly summary: string;
+  readonly payload: Schema<Payload>;
+  readonly options: EventOptions<Payload>;
+  /** Set by the runtime while the plugin is active. */
+  sink: ((payload: unknown, topics: readonly string[] | undefined) => void) | undefined;
+
+  constructor(summary: string, payload: Schema<Payload>, options: EventOptions<Payload>) {
+    this.summary = summary;
+    this.payload = payload;
+    this.options = options;
+  }
+
+  /** Reaches the subscribers of these topics, and those who asked for no topic. */
+  emit(payload: Payload, topics?: readonly string[]): void {
+    this.sink?.(payload, topics);
+  }
+}
+
+export function event<Payload extends Declared>(
+  summary: string,
+  payload: Payload,
+  options: EventOptions<ValueOf<Payload>> = {},
+): Event<ValueOf<Payload>> {
+  return new Event(summary, schemaOf(payload) as Schema<ValueOf<Payload>>, options);
+}
+
+export type Member = Method | Property | Event;
+
+export function membersOf(plugin: object): { field: string; member: Member }[] {
+  const members = [];
+  for (const field of Object.keys(plugin)) {
+    const member = (plugin as Record<string, Member | undefined>)[field];
+    if (member instanceof Event || typeof member?.invoke === 'function') {
+      members.push({ field, member });
+    }
+  }
+  return members;
+}

@@ -1,0 +1,33 @@
+import { server } from '../../../bindings/server.ts';
+import { Refusal, type Schema, string } from '../../schema/schema.ts';
+
+export interface Network {
+  readonly address: Uint8Array;
+  readonly prefixBits: number;
+}
+
+export const networkSchema: Schema<Network> = {
+  json: { type: 'string' },
+  read(value) {
+    const [, host = '', bits] =
+      /^([\da-f.:]+)(?:\/(\d+))?$/i.exec(string().read(value).trim()) ?? [];
+    const address = server.parseAddress(host);
+    const prefixBits = bits === undefined ? (address?.length ?? 0) * 8 : Number(bits);
+    if (address === undefined || prefixBits > address.length * 8) {
+      throw new Refusal('must be an address or a network, such as 192.168.1.0/24');
+    }
+    return { address, prefixBits };
+  },
+};
+
+export function isInNetworks(networks: readonly Network[], text: string): boolean {
+  const peer = server.parseAddress(text);
+  return networks.some(
+    ({ address, prefixBits }) =>
+      address.length === peer?.length &&
+      address.every((byte, index) => {
+        const ignoredBits = Math.min(8, Math.max(0, (index + 1) * 8 - prefixBits));
+        return byte >> ignoredBits === (peer[index] as number) >> ignoredBits;
+      }),
+  );
+}

@@ -1,0 +1,50 @@
+import type { Files } from '../../../bindings/files.ts';
+import type { Log } from '../../base/log.ts';
+import { isObject, type Schema } from '../../schema/schema.ts';
+import { Turns } from '../../base/mutex.ts';
+import { refuseLaterFormat } from './format.ts';
+import { ContentError, readJsonFile } from './json-file.ts';
+import { setAside } from './set-aside.ts';
+
+/** A small JSON file of ours, which is replaced whole and names its format as `version`. */
+export class VersionedFile<Content extends object> {
+  readonly path: string;
+  readonly #version: number;
+  readonly #schema: Schema<Content>;
+  readonly #context: { readonly files: Files; readonly log: Log };
+  readonly #turns = new Turns();
+
+  constructor(
+    context: { files: Files; log: Log },
+    path: string,
+    version: number,
+    schema: Schema<Content>,
+  ) {
+    this.#context = context;
+    this.path = path;
+    this.#version = version;
+    this.#schema = schema;
+  }
+
+  /** Undefined if there is none, or it is damaged and has been set aside. Throws for a later format. */
+  async read(): Promise<Content | undefined> {
+    try {
+      const file = await readJsonFile(this.path);
+      refuseLaterFormat(this.path, isObject(file?.value) && file.value.version, this.#version);
+      return await file?.check(this.#schema.read);
+    } catch (error) {
+      if (!(error instanceof ContentError)) {
+        throw error;
+      }
+      this.#context.log.error(`${error.message}; it is kept as ${await setAside(this.path)}`);
+      await this.#context.files.remove(this.path);
+      return undefined;
+    }
+  }
+
+  /** Writes take turns, so the last one asked for is the one that stays. */
+  write(content: Content): Promise<void> {
+    const json = JSON.stringify({ ...content, version: this.#version });
+    return this.#turns.take(() => this.#context.files.replace(this.path, json));
+  }
+}

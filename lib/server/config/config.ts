@@ -1,0 +1,201 @@
+import { currentProcess } from '../../../bindings/process.ts';
+import { server } from '../../../bindings/server.ts';
+import { text } from '../../../bindings/text.ts';
+import { type Network, networkSchema } from '../../sdk/net/networks.ts';
+import { defaultConfigPath } from '../../cli/server-options.ts';
+import { messageOf } from '../../base/errors.ts';
+import { type JsonFile, readJsonFile } from '../../sdk/storage/json-file.ts';
+import { folderOf, resolvePath } from '../../base/paths.ts';
+import { log } from '../../base/log.ts';
+import { argumentList } from '../../schema/command.ts';
+import { configured } from '../../schema/configured.ts';
+import {
+  anything,
+  array,
+  boolean,
+  copyOf,
+  integer,
+  object,
+  oneOf,
+  optional,
+  Refusal,
+  type Schema,
+  string,
+} from '../../schema/schema.ts';
+import { reportKeys } from './keys.ts';
+import { type Limits, limitsShape } from './limits.ts';
+import type { PluginEntry } from './plugin-entry.ts';
+import { PluginList } from './plugin-list.ts';
+import { nameOrNumber, type ProcessSettings, processShape } from './process.ts';
+
+/** Paths are absolute, without a final slash. */
+export interface Config {
+  readonly port: number;
+  readonly binding: string;
+  readonly socket: string;
+  readonly socketgroup: string | undefined;
+  readonly persistentpath: string;
+  readonly volatilepath: string;
+  readonly datapath: string;
+  readonly systempath: string;
+  readonly ipv6: boolean;
+  readonly console: boolean;
+  /** The first name in the path of a REST request. */
+  readonly prefix: string;
+  readonly idletime: number;
+  readonly compatibility: '5' | '4.4';
+  readonly origins: readonly string[];
+  readonly trustednetworks: readonly Network[];
+  readonly disablepluginautoactivation: boolean;
+  readonly rebootcommand: readonly string[] | undefined;
+  readonly process: ProcessSettings;
+  /** A SecurityAgent's entry was broken, so tokens must be demanded although none can be had. */
+  readonly lostSecurityAgent: boolean;
+  readonly limits: Limits;
+  readonly plugins: readonly PluginEntry[];
+}
+
+const path = optional(string(), '');
+const longestSocketPath = 107;
+
+const binding: Schema<string> = {
+  json: { type: 'string' },
+  read(value) {
+    const address = value === 'localhost' ? '127.0.0.1' : string().read(value);
+    if (address.includes('\0') || server.parseAddress(address) === undefined) {
+      throw new Refusal('is not an IP address');
+    }
+    return address;
+  },
+};
+
+const shape = {
+  port: optional(integer({ min: 0, max: 65535 }), 80),
+  binding: optional(binding, '127.0.0.1'),
+  socket: path,
+  socketgroup: optional(nameOrNumber),
+  persistentpath: path,
+  volatilepath: path,
+  datapath: path,
+  systempath: path,
+  configs: path,
+  plugins: optional(array(anything()), []),
+  ipv6: optional(boolean(), false),
+  console: optional(boolean(), true),
+  prefix: optional(string({ min: 1 }), 'Service'),
+  idletime: optional(integer({ min: 0, max: 1_000_000 }), 0),
+  compatibility: optional(oneOf(['5', '4.4']), '5'),
+  origins: optional(array(string({ min: 1 })), []),
+  trustednetworks: optional(array(networkSchema), []),
+  disablepluginautoactivation: optional(boolean(), false),
+  rebootcommand: optional(argumentList()),
+  process: optional(object(processShape), {}),
+  limits: optional(object(limitsShape)),
+};
+
+const withoutEffect = `version model signature interface redirect ethernetcard communicator
+  extensionpath proxystubpath postmortempath extensionconfigs linkerpluginpaths extensions
+  authorizedextensions discovery throttle channel_throttle exitreasons legacyinitialize
+  softkillcheckwaittime hardkillcheckwaittime outofprocesswaittime messaging tracing input
+  environments observe ccdr latitude longitude hibernate processcontainers customcodelibrary
+  postmortemworkerpoolsink postmortemcallstacksink process.policy process.stacksize
+  process.queuesize process.threadpoolcount process.lowprioritythreadcount
+  process.mediumprioritythreadcount`;
+
+function defaultPersistentPath(): string {
+  const home = currentProcess.variable('HOME');
+  const state = currentProcess.variable('XDG_STATE_HOME');
+  if (state) {
+    return `${state}/thunderlet`;
+  }
+  return currentProcess.userId() === 0 || !home
+    ? '/var/lib/thunderlet'
+    : `${home}/.local/state/thunderlet`;
+}
+
+/** What runs when no file is named and the default one is not there. */
+const deskConfig = { port: 9998, plugins: [{ classname: 'Dictionary' }] };
+
+/** A copy, because reading fills in the defaults. */
+function asFile(path: string, content: object): JsonFile {
+  const value = copyOf(content);
+  const check: JsonFile['check'] = async (read) => {
+    try {
+      return read(value);
+    } catch (error) {
+      throw error instanceof Refusal ? new Error(error.describe('configuration')) : error;
+    }
+  };
+  return { path, value, check };
+}
+
+async function openMainFile(named: string | object | undefined): Promise<JsonFile> {
+  if (typeof named === 'object') {
+    return asFile(`${currentProcess.workingFolder()}/(configuration)`, named);
+  }
+  const path = resolvePath(currentProcess.workingFolder(), named ?? defaultConfigPath);
+  const file = await readJsonFile(path);
+  if (file === undefined && named !== undefined) {
+    throw new Error(`cannot read ${path}: No such file or directory`);
+  }
+  return file ?? asFile(defaultConfigPath, deskConfig);
+}
+
+/** Throws for a fault in the main file, with its name, the line and the cause. */
+export async function loadConfig(named: string | object | undefined): Promise<Config> {
+  const file = await openMainFile(named);
+  const main = await file.check(configured(object(shape)).read);
+  reportKeys(file.path, shape, file.value, withoutEffect);
+  const place = (given: string, fallback: string) =>
+    resolvePath(folderOf(file.path), given || fallback);
+
+  const refuse = (key: string, complaint: string) =>
+    file.check(() => {
+      throw new Refusal(complaint, [key]);
+    });
+
+  const plugins = new PluginList();
+  await plugins.addInline(file, main.plugins);
+  const configs = place(main.configs, 'plugins');
+  // A program's working folder may have a plugins/ that means something else.
+  const found =
+    (typeof named !== 'object' || main.configs) &&
+    (await plugins
+      .addFolder(configs)
+      .catch((error) => refuse('configs', `is no folder to read: ${messageOf(error)}`)));
+  if (!found && main.configs) {
+    log.warning(`${file.path}: configs names ${configs}, which does not exist`);
+  }
+
+  const volatilepath = place(main.volatilepath, '/tmp');
+  const socket = place(main.socket, `${volatilepath}/thunderlet.sock`);
+  if (text.byteLength(socket) > longestSocketPath) {
+    await refuse(
+      'socket',
+      `is ${socket}, and a socket's path has at most ${longestSocketPath} bytes`,
+    );
+  }
+  return {
+    port: main.port,
+    binding: main.binding,
+    socket,
+    socketgroup: main.socketgroup,
+    persistentpath: place(main.persistentpath, defaultPersistentPath()),
+    volatilepath,
+    datapath: place(main.datapath, '/usr/share/thunderlet'),
+    systempath: place(main.systempath, '/usr/lib/thunderlet/plugins'),
+    ipv6: main.ipv6,
+    console: main.console,
+    prefix: main.prefix.replaceAll('/', ''),
+    idletime: main.idletime,
+    compatibility: main.compatibility,
+    origins: main.origins,
+    trustednetworks: main.trustednetworks,
+    disablepluginautoactivation: main.disablepluginautoactivation,
+    rebootcommand: main.rebootcommand,
+    process: main.process,
+    lostSecurityAgent: plugins.lostSecurityAgent,
+    limits: main.limits ?? object(limitsShape).read({}),
+    plugins: plugins.entries,
+  };
+}

@@ -1,0 +1,150 @@
+import { configured } from '../../schema/configured.ts';
+import {
+  anything,
+  array,
+  boolean,
+  copyOf,
+  integer,
+  isObject,
+  object,
+  oneOf,
+  optional,
+  Refusal,
+  type Schema,
+  string,
+} from '../../schema/schema.ts';
+import {
+  type Condition,
+  conditionSchema,
+  type Subsystem,
+  subsystemSchema,
+} from '../lifecycle/subsystems.ts';
+import { reportKeys } from './keys.ts';
+import { type ProcessSettings, processShape } from './process.ts';
+
+export type StartMode = 'Activated' | 'Deactivated' | 'Unavailable';
+
+/** One plugin, as it is configured. */
+export interface PluginEntry {
+  /** The file that it stands in. */
+  readonly origin: string;
+  readonly callsign: string;
+  readonly classname: string;
+  readonly locator: string;
+  readonly startmode: StartMode;
+  readonly versions: readonly number[] | undefined;
+  readonly persistentpathpostfix: string | undefined;
+  readonly volatilepathpostfix: string | undefined;
+  readonly startuporder: number;
+  readonly precondition: readonly Condition[];
+  readonly termination: readonly Condition[];
+  readonly control: readonly Subsystem[];
+  readonly root: unknown;
+  readonly outofprocess: boolean | undefined;
+  readonly configuration: unknown;
+}
+
+/** A callsign names a folder, and is cut from a designator at `@`. */
+export const callsignSchema: Schema<string> = {
+  json: { type: 'string' },
+  read(value) {
+    const callsign = string({ min: 1, max: 200 }).read(value);
+    if (/^\.|\.$|[/@\s\p{Cc}]/u.test(callsign)) {
+      throw new Refusal('cannot start or end with a dot, or contain "/", "@" or white space');
+    }
+    if (/\.\d+$/.test(callsign)) {
+      throw new Refusal('cannot end in a dot and a number, which a designator takes for a version');
+    }
+    return callsign;
+  },
+};
+
+/** Older generators write the object as a string of JSON. */
+export const configurationSchema: Schema<unknown> = {
+  ...anything(),
+  read(value) {
+    try {
+      const parsed = typeof value === 'string' ? JSON.parse(value || '{}') : value;
+      if (isObject(parsed)) {
+        return parsed;
+      }
+    } catch {
+      // Refused below.
+    }
+    throw new Refusal('must be an object');
+  },
+};
+
+const shape = {
+  callsign: optional(callsignSchema),
+  classname: string({ min: 1 }),
+  locator: optional(string(), ''),
+  // The last two are Thunder 4's, for plugins that can be suspended.
+  startmode: optional(oneOf(['Activated', 'Deactivated', 'Unavailable', 'Resumed', 'Suspended'])),
+  autostart: optional(boolean(), true),
+  versions: optional(array(integer({ min: 0 }))),
+  persistentpathpostfix: optional(string()),
+  volatilepathpostfix: optional(string()),
+  startuporder: optional(integer({ min: 0 }), 1000),
+  precondition: optional(array(conditionSchema), []),
+  termination: optional(array(conditionSchema), []),
+  control: optional(array(subsystemSchema), []),
+  root: optional(anything()),
+  outofprocess: optional(boolean()),
+  configuration: optional(configurationSchema),
+};
+
+const rootShape = {
+  ...processShape,
+  mode: optional(oneOf(['Off', 'Local', 'Container', 'Distributed'])),
+  outofprocess: optional(boolean()),
+};
+
+const placementSchema = configured(
+  object({ root: optional(object(rootShape), {}), outofprocess: optional(boolean()) }),
+);
+
+/** The settings of the plugin's worker, if it is to have one. Throws a Refusal. */
+export function workerSettings(
+  entry: PluginEntry,
+  configuration: unknown,
+): ProcessSettings | undefined {
+  const inner = isObject(configuration) ? configuration : {};
+  const given = { root: inner.root ?? entry.root, outofprocess: inner.outofprocess };
+  const placement = placementSchema.read(copyOf(given));
+  const { mode, outofprocess, ...settings } = placement.root;
+  // AVS brings large libraries, which only the end of a process gives back.
+  const byDefault = entry.classname === 'AVS';
+  const older = outofprocess ?? entry.outofprocess ?? placement.outofprocess ?? byDefault;
+  if (mode === 'Container' || mode === 'Distributed') {
+    throw new Refusal(`is ${mode}, and only Off and Local are supported`, ['root', 'mode']);
+  }
+  return (mode === undefined ? older : mode === 'Local') ? settings : undefined;
+}
+
+const withoutEffect = 'resumed webui throttle communicator systemrootpath';
+
+/** Throws a Refusal. `origin` is for warnings. */
+export function readPluginEntry(value: unknown, origin: string, fileName?: string): PluginEntry {
+  const { startmode, autostart, ...entry } = configured(object(shape)).read(value);
+  reportKeys(origin, shape, value, withoutEffect);
+  const mode = startmode ?? (autostart ? 'Activated' : 'Deactivated');
+  return {
+    origin,
+    callsign: entry.callsign ?? callsignSchema.read(fileName ?? entry.classname),
+    classname: entry.classname,
+    locator: entry.locator,
+    startmode: mode === 'Resumed' || mode === 'Suspended' ? 'Activated' : mode,
+    versions: entry.versions,
+    persistentpathpostfix: entry.persistentpathpostfix,
+    volatilepathpostfix: entry.volatilepathpostfix,
+    startuporder: entry.startuporder,
+    precondition: entry.precondition,
+    termination: entry.termination,
+    control:
+      entry.classname === 'Provisioning' ? ['Provisioning', ...entry.control] : entry.control,
+    root: entry.root,
+    outofprocess: entry.outofprocess,
+    configuration: entry.configuration,
+  };
+}

@@ -1,0 +1,52 @@
+import { currentProcess } from '../../../bindings/process.ts';
+import { messageOf } from '../../base/errors.ts';
+import { log } from '../../base/log.ts';
+import { type Fields, integer, optional, type Schema, string } from '../../schema/schema.ts';
+
+/** A user or group. */
+export const nameOrNumber: Schema<string> = {
+  json: { type: ['string', 'integer'] },
+  read: (value) => string().read(typeof value === 'number' ? String(value) : value),
+};
+
+/** Thunder reads a number as decimal. People write a mask in octal, as "027". */
+const mask: Schema<number> = {
+  json: { type: ['string', 'integer'] },
+  read: (value) =>
+    integer({ min: 0, max: 0o777 }).read(
+      typeof value === 'string' && /^0[0-7]+$/.test(value) ? Number.parseInt(value, 8) : value,
+    ),
+};
+
+export const processShape = {
+  user: optional(nameOrNumber),
+  group: optional(nameOrNumber),
+  priority: optional(integer({ min: -20, max: 19 })),
+  oomadjust: optional(integer({ min: -1000, max: 1000 })),
+  umask: optional(mask),
+};
+
+export type ProcessSettings = Fields<typeof processShape>;
+
+function attempt(change: (value: number) => void, value: number | undefined): void {
+  try {
+    // As in Thunder, 0 means no change.
+    if (value) {
+      change(value);
+    }
+  } catch (error) {
+    log.warning(messageOf(error));
+  }
+}
+
+/** Throws if the user or group cannot be taken: going on with more privilege is not safe. */
+export function applyProcessSettings(settings: ProcessSettings): void {
+  attempt(currentProcess.setOomAdjustment, settings.oomadjust);
+  attempt(currentProcess.setPriority, settings.priority);
+  if (settings.umask !== undefined) {
+    currentProcess.setUmask(settings.umask);
+  }
+  if (settings.user || settings.group) {
+    currentProcess.become(settings.user || undefined, settings.group || undefined);
+  }
+}

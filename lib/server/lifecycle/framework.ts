@@ -1,0 +1,40 @@
+import type { Officer } from '../access/access.ts';
+import type { Config } from '../config/config.ts';
+import type { Context } from '../../sdk/context.ts';
+import type { Overrides } from './overrides.ts';
+import type { Registry } from './registry.ts';
+import type { Service } from './service.ts';
+import type { Subsystem } from './subsystems.ts';
+
+export interface LinkRecord {
+  readonly remote: string;
+  readonly state: 'WebServer' | 'WebSocket' | 'RawSocket';
+  readonly id: number;
+  readonly activity: boolean;
+  readonly name: string | undefined;
+}
+
+export interface Watcher {
+  stateChanged(service: Service): void;
+  subsystemChanged(subsystem: Subsystem, active: boolean): void;
+  emitted(service: Service, event: string, payload: unknown): void;
+}
+
+/** The inside of the runtime, for the two plugins that are part of it. */
+export interface Framework {
+  readonly config: Config;
+  readonly registry: Registry;
+  readonly overrides: Overrides;
+  links(): LinkRecord[];
+  observers(service: Service): number;
+  watch(watcher: Watcher): void;
+  /** From the first officer on, every client is checked, also while there is none. */
+  appoint(officer: Officer | undefined): void;
+}
+
+/** These run in the server's own process whatever their configuration, and cannot be cloned. */
+export const systemClasses = ['Controller', 'SecurityAgent'];
+
+export function frameworkOf(context: Context): Framework {
+  return (context as Context & { framework: Framework }).framework;
+}

@@ -1,0 +1,103 @@
+import { type Endpoint, type Event, membersOf } from '../../sdk/members.ts';
+import type { Declarations } from '../../schema/open-rpc.ts';
+import type { Plugin } from '../../sdk/plugin.ts';
+import type { Framework } from './framework.ts';
+import type { Description, Instance, Launch, Owner } from './instance.ts';
+import { loadClass } from './load-class.ts';
+import { PluginContext } from './plugin-context.ts';
+import { readSettings } from './settings.ts';
+import { noteScript, watchdog } from './watchdog.ts';
+
+function namesByValue<Value>(named: ReadonlyMap<string, Value>): Map<Value, string[]> {
+  const names = new Map<Value, string[]>();
+  named.forEach((value, name) => {
+    names.set(value, names.get(value)?.concat(name) ?? [name]);
+  });
+  return names;
+}
+
+/** A plugin that runs in this process. */
+export class LocalInstance implements Instance {
+  readonly #launch: Launch;
+  readonly #owner: Owner;
+  readonly #context: PluginContext;
+  readonly #endpoints = new Map<string, Endpoint>();
+  readonly #events = new Map<string, Event>();
+  #plugin: Plugin | undefined;
+  #closed = false;
+
+  /** `framework` is for the plugins that are part of the runtime. */
+  constructor(launch: Launch, owner: Owner, framework?: Framework) {
+    this.#launch = launch;
+    this.#owner = owner;
+    this.#context = new PluginContext(launch, owner, framework);
+  }
+
+  async start(): Promise<Description> {
+    const PluginClass = await loadClass(this.#launch);
+    if (this.#closed) {
+      throw new Error('it was closed while it loaded');
+    }
+    if (this.#launch.script !== undefined) {
+      this.#context.own(noteScript(this.#launch.script, this.#launch.callsign, this.#owner));
+    }
+    watchdog.suspect = this.#owner;
+    const plugin = new PluginClass(
+      this.#context,
+      readSettings(PluginClass, this.#launch, this.#context.log),
+    );
+    this.#plugin = plugin;
+    for (const { field, member } of membersOf(plugin)) {
+      if (member.kind === 'event') {
+        member.sink ??= member.options.isInternal
+          ? (payload) => this.#owner.share(field, payload)
+          : (payload, topics) => this.#owner.emit(field, payload, topics);
+        this.#events.set(field, member);
+      } else {
+        this.#endpoints.set(field, member.invoke);
+      }
+    }
+    await plugin.onActivate();
+    return {
+      version: PluginClass.version,
+      interfaces: PluginClass.interfaces ?? [`J${this.#launch.classname}`],
+      endpoints: [...namesByValue(this.#endpoints).values()],
+      events: [...namesByValue(this.#events)]
+        .filter(([{ options }]) => !options.isInternal)
+        .map(([event, names]) => ({ names, topic: event.options.topic })),
+    };
+  }
+
+  endpoint(name: string): Endpoint {
+    return this.#endpoints.get(name) as Endpoint;
+  }
+
+  async declarations(prefix: string): Promise<Declarations> {
+    const { declarationsOf } = await import('../../sdk/declarations.ts');
+    return declarationsOf(this.#plugin ?? {}, prefix, this.#launch.classname);
+  }
+
+  current(event: string, topic: string | undefined): unknown[] {
+    return this.#events.get(event)?.options.current?.(topic) ?? [];
+  }
+
+  hear(callsign: string, event?: string, payload?: unknown): void {
+    this.#context.hear(callsign, event, payload);
+  }
+
+  async stop(): Promise<void> {
+    watchdog.suspect = this.#owner;
+    await this.#plugin?.onDeactivate();
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.#context.close();
+    for (const event of this.#events.values()) {
+      event.sink = undefined;
+    }
+    this.#events.clear();
+    this.#endpoints.clear();
+    this.#plugin = undefined;
+  }
+}

@@ -1,0 +1,14 @@
+import { server } from '../../../bindings/server.ts';
+
+export const boundsMs = server.latencyBoundsMs;
+
+/** Counts the calls that one plugin has answered, through all its activations. */
+export class Meter {
+  errors = 0;
+  /** Native code records the calls that are answered at once. */
+  readonly tally = new Float64Array(boundsMs.length + 2);
+
+  record(milliseconds: number): void {
+    server.record(this.tally, milliseconds);
+  }
+}

@@ -1,0 +1,141 @@
+import { files } from '../../../bindings/files.ts';
+import { text } from '../../../bindings/text.ts';
+import { configurationSchema } from '../config/plugin-entry.ts';
+import { messageOf } from '../../base/errors.ts';
+import { refuseLaterFormat } from '../../sdk/storage/format.ts';
+import { ContentError, type JsonFile, largestJsonBytes, readJsonFile } from '../../sdk/storage/json-file.ts';
+import { folderOf } from '../../base/paths.ts';
+import { setAside } from '../../sdk/storage/set-aside.ts';
+import { log } from '../../base/log.ts';
+import { configured } from '../../schema/configured.ts';
+import {
+  type Fields,
+  isObject,
+  object,
+  oneOf,
+  optional,
+  Refusal,
+  readAt,
+} from '../../schema/schema.ts';
+import { Turns } from '../../base/mutex.ts';
+import type { Service } from './service.ts';
+
+const version = 1;
+
+const startmode = optional(oneOf(['Activated', 'Deactivated', 'Unavailable']));
+// Thunder 4.4 calls the start mode `startup`.
+const shape = { configuration: optional(configurationSchema), startmode, startup: startmode };
+
+const overrideSchema = configured(object(shape));
+
+type Override = Fields<typeof shape>;
+
+function readAll(whole: unknown, name: string): [string, Override][] {
+  const plugins = isObject(whole) ? whole[name] : undefined;
+  if (!isObject(plugins)) {
+    throw new Refusal('must be an object', [name]);
+  }
+  return Object.entries(plugins).map(([callsign, value]) => [
+    callsign,
+    readAt(callsign, overrideSchema, value),
+  ]);
+}
+
+/** The configurations that `Controller.persist` has stored. They win over the files. */
+export class Overrides {
+  readonly #folder: string;
+  readonly #path: string;
+  #stored = new Map<string, Override>();
+  /** Why the file must not be replaced. */
+  #obstacle: string | undefined;
+  readonly #turns = new Turns();
+
+  constructor(persistentpath: string) {
+    this.#folder = persistentpath;
+    this.#path = `${persistentpath}/Controller/overrides.json`;
+  }
+
+  async applyTo(services: readonly Service[]): Promise<void> {
+    try {
+      const file = await readJsonFile(this.#path);
+      this.#stored = new Map(await (file ? this.#readOurs(file) : this.#readThunders(services)));
+    } catch (error) {
+      log.error(`${messageOf(error)}; stored configurations are not used`);
+      await this.#clearAway(error);
+    }
+    for (const service of services) {
+      const override = this.#stored.get(service.callsign);
+      if (override && service.callsign !== 'Controller') {
+        service.configuration = override.configuration ?? service.configuration;
+        service.startmode = override.startmode ?? override.startup ?? service.startmode;
+      }
+    }
+  }
+
+  /** Stores how these plugins differ from their files. */
+  save(
+    services: readonly Pick<Service, 'callsign' | 'configuration' | 'startmode' | 'entry'>[],
+  ): Promise<void> {
+    return this.#turns.take(async () => {
+      if (this.#obstacle !== undefined) {
+        throw new Error(this.#obstacle);
+      }
+      const stored = new Map(this.#stored);
+      for (const { callsign, configuration, startmode, entry } of services) {
+        const changed = JSON.stringify(configuration) !== JSON.stringify(entry.configuration);
+        stored.delete(callsign);
+        if (changed || startmode !== entry.startmode) {
+          stored.set(callsign, {
+            configuration: changed ? configuration : undefined,
+            startmode: startmode === entry.startmode ? undefined : startmode,
+          });
+        }
+      }
+      const content = JSON.stringify({ version, plugins: Object.fromEntries(stored) });
+      if (text.byteLength(content) > largestJsonBytes) {
+        throw new Error(`the configurations are more than ${largestJsonBytes} bytes together`);
+      }
+      await files.makeFolders(folderOf(this.#path));
+      await files.replace(this.#path, content);
+      this.#stored = stored;
+    });
+  }
+
+  #readOurs(file: JsonFile): Promise<[string, Override][]> {
+    refuseLaterFormat(file.path, isObject(file.value) && file.value.version, version);
+    return file.check((value) => readAll(value, 'plugins'));
+  }
+
+  /** What Thunder stored holds until we first store something ourselves. Its files are only read. */
+  async #readThunders(services: readonly Service[]): Promise<[string, Override][]> {
+    const take = async (path: string, read: (value: unknown) => [string, Override][]) => {
+      try {
+        return (await (await readJsonFile(`${this.#folder}/${path}`))?.check(read)) ?? [];
+      } catch (error) {
+        log.error(`${messageOf(error)}; this stored configuration is not used`);
+        return [];
+      }
+    };
+    const found = await Promise.all([
+      take('PluginHost/override.json', (value) => readAll(value, 'Services')),
+      ...services.map(({ callsign }) =>
+        take(`Thunder/services/${callsign}.json`, (value) => [
+          [callsign, overrideSchema.read(value)],
+        ]),
+      ),
+    ]);
+    return found.flat();
+  }
+
+  async #clearAway(error: unknown): Promise<void> {
+    try {
+      if (!(error instanceof ContentError)) {
+        throw error;
+      }
+      log.warning(`${this.#path} is kept as ${await setAside(this.#path)}`);
+      await this.save([]);
+    } catch (obstacle) {
+      this.#obstacle = messageOf(obstacle);
+    }
+  }
+}

@@ -1,0 +1,34 @@
+import type { Log } from '../../base/log.ts';
+import { configured } from '../../schema/configured.ts';
+import type { PluginClass } from '../../sdk/plugin.ts';
+import {
+  copyOf,
+  type Fields,
+  object,
+  Refusal,
+  type Shape,
+  unknownNames,
+} from '../../schema/schema.ts';
+import type { Launch } from './instance.ts';
+
+/** Throws, naming the key and where it was given. */
+export function readSettings(
+  { settings }: PluginClass,
+  { configuration, origin }: Launch,
+  log: Log,
+): Fields<Shape> {
+  // A copy, because reading fills in the defaults.
+  const given = copyOf(configuration ?? {});
+  for (const name of unknownNames(settings, given)) {
+    if (name !== 'root' && name !== 'outofprocess') {
+      log.warning(`unknown key "configuration.${name}"`);
+    }
+  }
+  try {
+    return configured(object(settings)).read(given);
+  } catch (error) {
+    throw error instanceof Refusal
+      ? new Error(`${error.describe('configuration')} (${origin})`)
+      : error;
+  }
+}

@@ -1,0 +1,77 @@
+import { oneOf, type Schema } from '../../schema/schema.ts';
+
+export const subsystemNames = [
+  'Platform',
+  'Security',
+  'Network',
+  'Identifier',
+  'Graphics',
+  'Internet',
+  'Location',
+  'Time',
+  'Provisioning',
+  'Decryption',
+  'WebSource',
+  'Streaming',
+  'Bluetooth',
+  'Cryptography',
+  'Installation',
+] as const;
+
+export type Subsystem = (typeof subsystemNames)[number];
+/** A subsystem, or with `!` its absence. */
+export type Condition = Subsystem | `!${Subsystem}`;
+
+export const subsystemSchema = oneOf(subsystemNames);
+
+/** Thunder's files have both `!Graphics` and `NOT_GRAPHICS`. */
+export const conditionSchema: Schema<Condition> = {
+  json: { type: 'string' },
+  read(value) {
+    const name = String(value).replace(/^(!|not_?)/i, '');
+    return name === value ? subsystemSchema.read(name) : `!${subsystemSchema.read(name)}`;
+  },
+};
+
+export function subsystemOf(condition: Condition): Subsystem {
+  return condition.replace('!', '') as Subsystem;
+}
+
+/** As in Thunder, a subsystem is active unless the configuration says that someone provides it. */
+export class Subsystems {
+  readonly #listed: readonly Subsystem[];
+  readonly #inactive: Set<Subsystem>;
+  readonly #changed: (subsystem: Subsystem, active: boolean) => void;
+
+  /** `listed` are in the Controller's `subsystems`, and `controlled` in a plugin's `control`. */
+  constructor(
+    listed: readonly Subsystem[],
+    controlled: readonly Subsystem[],
+    changed: (subsystem: Subsystem, active: boolean) => void,
+  ) {
+    this.#listed = listed;
+    this.#inactive = new Set([...listed, ...controlled]);
+    this.#changed = changed;
+  }
+
+  isListed(subsystem: Subsystem): boolean {
+    return this.#listed.includes(subsystem);
+  }
+
+  isActive(subsystem: Subsystem): boolean {
+    return !this.#inactive.has(subsystem);
+  }
+
+  unmet(conditions: readonly Condition[]): Condition[] {
+    return conditions.filter(
+      (condition) => this.isActive(subsystemOf(condition)) === condition.startsWith('!'),
+    );
+  }
+
+  set(subsystem: Subsystem, active: boolean): void {
+    if (active !== this.isActive(subsystem)) {
+      this.#inactive[active ? 'delete' : 'add'](subsystem);
+      this.#changed(subsystem, active);
+    }
+  }
+}

@@ -1,0 +1,72 @@
+import type { Limits } from '../config/limits.ts';
+import type { ProcessSettings } from '../config/process.ts';
+import type { Endpoint } from '../../sdk/members.ts';
+import type { Declarations } from '../../schema/open-rpc.ts';
+import type { Description, Instance, Launch, Owner } from './instance.ts';
+import type { PluginWorker } from './plugin-protocol.ts';
+import { Worker } from './workers/worker.ts';
+
+function parse(json: unknown): unknown {
+  return typeof json === 'string' ? JSON.parse(json) : undefined;
+}
+
+/** A plugin that runs in a worker. */
+export class WorkerInstance implements Instance {
+  readonly #worker: Worker<PluginWorker, Owner>;
+  readonly #start: Parameters<PluginWorker['start']>;
+
+  constructor(launch: Launch, owner: Owner, process: ProcessSettings, limits: Limits) {
+    this.#start = [launch, process, limits];
+    this.#worker = new Worker(launch.callsign, {
+      ...owner,
+      emit: (event, payload, topics) => owner.emit(event, parse(payload), topics),
+    });
+    this.#worker.ended.then((cause) => owner.fail('Failure', cause));
+  }
+
+  get processId(): number {
+    return this.#worker.id;
+  }
+
+  start(): Promise<Description> {
+    return this.#worker.link.ask('start', ...this.#start);
+  }
+
+  endpoint(name: string): Endpoint {
+    const { link } = this.#worker;
+    return (params, call, source) =>
+      call.encoding === 'json'
+        ? link
+            .ask(
+              'call',
+              name,
+              source === undefined ? params : undefined,
+              call,
+              source as string | undefined,
+            )
+            .then(parse)
+        : link.ask('call', name, params, call, undefined);
+  }
+
+  declarations(prefix: string): Promise<Declarations> {
+    return this.#worker.link.ask('declarations', prefix);
+  }
+
+  current(event: string, topic: string | undefined): Promise<unknown[]> {
+    return this.#worker.link.ask('current', event, topic);
+  }
+
+  hear(callsign: string, event?: string, payload?: unknown): void {
+    this.#worker.link.tell('hear', callsign, event, payload);
+  }
+
+  stop(): Promise<void> {
+    return this.#worker.link.ask('stop');
+  }
+
+  /** Waits until the process has gone, and its locks with it. */
+  async close(): Promise<void> {
+    this.#worker.kill();
+    await this.#worker.ended;
+  }
+}

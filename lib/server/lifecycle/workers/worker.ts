@@ -1,0 +1,47 @@
+import { type Child, describeExit, spawn } from '../../../../bindings/child.ts';
+import { host } from '../../../../bindings/host.ts';
+import { RpcError } from '../../../base/errors.ts';
+import { logsToSyslog } from '../../../base/log.ts';
+import { Link, type Offer } from './link.ts';
+
+export const linkDescriptor = 3;
+
+/** This host, started again as a child. It ends when we do. */
+export class Worker<Theirs extends Offer<Theirs>, Ours extends Offer<Ours>> {
+  readonly link: Link<Theirs, Ours>;
+  /** Resolves when the process has gone, with how it went. */
+  readonly ended: Promise<string>;
+  readonly #child: Child;
+
+  /** `label` is for people who read the process list. */
+  constructor(label: string, offer: Ours) {
+    const command = [...host.command, '--worker', label, ...(logsToSyslog() ? ['-b'] : [])];
+    this.#child = spawn(command, ['nothing', 'inherited', 'inherited', 'socket']);
+    // What it sent before it went must be read first.
+    let drained: () => void;
+    const allRead = new Promise<void>((resolve) => {
+      drained = resolve;
+    });
+    this.link = new Link(
+      (received) => this.#child.stream(linkDescriptor, received),
+      offer,
+      () => {
+        this.kill();
+        drained();
+      },
+    );
+    this.ended = Promise.all([this.#child.exited, allRead]).then(([exit]) => {
+      const cause = `the worker of ${label} ${describeExit(exit)}`;
+      this.link.close(new RpcError('ERROR_UNAVAILABLE', cause));
+      return cause;
+    });
+  }
+
+  get id(): number {
+    return this.#child.id;
+  }
+
+  kill(): void {
+    this.#child.signal('SIGKILL');
+  }
+}

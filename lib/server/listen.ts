@@ -1,0 +1,32 @@
+import type { Resource } from '../../bindings/core.ts';
+import { server } from '../../bindings/server.ts';
+import type { Config } from './config/config.ts';
+import { codeOf, messageOf } from '../base/errors.ts';
+import { log } from '../base/log.ts';
+
+function withoutIpv6(error: unknown): void {
+  if (codeOf(error) !== 'EAFNOSUPPORT' && codeOf(error) !== 'EADDRNOTAVAIL') {
+    throw error;
+  }
+  log.warning(`${messageOf(error)}; going on without ipv6`);
+}
+
+/** Returns the port. With `ipv6`, the same reach is given in both protocols. */
+export function listenOnTcp(native: Resource, { binding, port, ipv6 }: Config): number {
+  if (ipv6 && binding === '0.0.0.0') {
+    try {
+      return server.listenTcp(native, '::', port);
+    } catch (error) {
+      withoutIpv6(error);
+    }
+  }
+  const bound = server.listenTcp(native, binding, port);
+  if (ipv6 && binding === '127.0.0.1') {
+    try {
+      server.listenTcp(native, '::1', bound);
+    } catch (error) {
+      withoutIpv6(error);
+    }
+  }
+  return bound;
+}

@@ -1,0 +1,232 @@
+import { now } from '../../../bindings/loop.ts';
+import type { Encoded, Runner, Shortcut } from '../../../bindings/server.ts';
+import type { Limits } from '../config/limits.ts';
+import { RpcError, traceOf } from '../../base/errors.ts';
+import { log } from '../../base/log.ts';
+import { plainFields } from '../../schema/params.ts';
+import { hideInText } from '../../base/redact.ts';
+import { type PendingCall, Service } from '../lifecycle/service.ts';
+import { blameIfBreached, watchdog } from '../lifecycle/watchdog.ts';
+import type { Client } from './connection.ts';
+import type { Dialect } from './dialect.ts';
+import { Denied } from './errors.ts';
+import type { Route, Router } from './router.ts';
+
+const longestMessage = 2000;
+
+/** The way to answer a call later. */
+export interface Replies {
+  /** When the current call came. */
+  began(): number;
+  defer(client: Client): number;
+  settle(
+    client: Client,
+    ticket: number,
+    failed: boolean,
+    body: Encoded,
+    httpStatus: number,
+  ): boolean;
+}
+
+/** Runs calls, and turns what their handlers return or throw into replies. */
+export class Dispatcher {
+  readonly #router: Router;
+  readonly #dialect: Dialect;
+  readonly #replies: Replies;
+  readonly #limits: Limits;
+
+  constructor(router: Router, dialect: Dialect, limits: Limits, replies: Replies) {
+    this.#dialect = dialect;
+    this.#router = router;
+    this.#replies = replies;
+    this.#limits = limits;
+  }
+
+  readonly route = (client: Client, designator: string): Runner | undefined => {
+    watchdog.suspect = undefined;
+    try {
+      return this.#runner(client, designator, this.#router.resolve(client, designator));
+    } catch (error) {
+      return this.#failAtOnce(client, designator, error);
+    }
+  };
+
+  /**
+   * Every call passes here. A synchronous one makes no promise and no closure, and what it needs is
+   * in variables: QuickJS looks a property up anew each time.
+   */
+  #runner(client: Client, designator: string, route: Route): Runner {
+    const { service, active, invoke, call } = route;
+    const { decode, encode } = client.codec;
+    const finish: Shortcut['finish'] = (result, bytes) => {
+      try {
+        if (typeof result !== 'object' || !(result instanceof Promise)) {
+          return encode(result ?? null) ?? encode(null);
+        }
+        return this.#answerLater(client, route, designator, result, bytes);
+      } catch (error) {
+        return this.#failAtOnce(client, designator, error);
+      }
+    };
+    const run: Runner['run'] = (source) => {
+      watchdog.suspect = undefined;
+      try {
+        if (service.active !== active) {
+          return this.route(client, designator)?.run(source);
+        }
+        if (service.busy) {
+          throw this.#busy(service);
+        }
+        const params = source && decode(source);
+        watchdog.suspect = service;
+        return finish(invoke(params, call, source), source?.length ?? 0);
+      } catch (error) {
+        return this.#failAtOnce(client, designator, error);
+      }
+    };
+    return {
+      run,
+      shortcut: this.#shortcut(client, designator, route, finish),
+      tally: service.meter.tally,
+      lasts: active !== undefined,
+    };
+  }
+
+  #shortcut(
+    client: Client,
+    designator: string,
+    { service, active, invoke: { checked }, call }: Route,
+    finish: Shortcut['finish'],
+  ): Shortcut | undefined {
+    const fields = checked && plainFields(checked.shape);
+    if (fields === undefined || checked === undefined) {
+      return undefined;
+    }
+    const { handler } = checked;
+    const run: Shortcut['run'] = (params) => {
+      if (service.active !== active || service.busy) {
+        return undefined;
+      }
+      watchdog.suspect = service;
+      try {
+        return handler(params, call) ?? null;
+      } catch (error) {
+        return this.#failAtOnce(client, designator, error);
+      }
+    };
+    return { fields, run, finish };
+  }
+
+  #failAtOnce(client: Client, designator: string, error: unknown): undefined {
+    this.#entered()?.meter.record(now() - this.#replies.began());
+    this.#fail(client, this.#replies.defer(client), this.#entered(), designator, error);
+  }
+
+  /** An interruption cannot be caught, so it comes back this way. */
+  readonly interrupted = (client: Client, error: unknown): void => {
+    this.#fail(client, this.#replies.defer(client), this.#entered(), 'a call', error);
+  };
+
+  /** The plugin that the current call got as far as. */
+  #entered(): Service | undefined {
+    return watchdog.suspect instanceof Service ? watchdog.suspect : undefined;
+  }
+
+  readonly drained = (client: Client): void => {
+    const answers = client.heldBack ?? [];
+    client.heldBack = undefined;
+    for (const answer of answers) {
+      this.#whenRead(client, answer);
+    }
+  };
+
+  #whenRead(client: Client, answer: () => void): void {
+    if (client.heldBack) {
+      client.heldBack.push(answer);
+    } else if (!client.closed) {
+      answer();
+    }
+  }
+
+  #busy({ callsign, pending }: Service): RpcError {
+    const limit = pending.size >= this.#limits.plugincalls ? 'plugincalls' : 'bufferedbytes';
+    return new RpcError(
+      'ERROR_UNAVAILABLE',
+      `${callsign} has too much to answer (limits.${limit})`,
+    );
+  }
+
+  #account(service: Service, bytes: number): void {
+    const { plugincalls, bufferedbytes } = this.#limits;
+    service.pendingBytes += bytes;
+    service.busy = service.pending.size >= plugincalls || service.pendingBytes > bufferedbytes;
+  }
+
+  #answerLater(
+    client: Client,
+    route: Route,
+    designator: string,
+    work: Promise<unknown>,
+    bytes: number,
+  ): undefined {
+    const { service } = route;
+    const began = this.#replies.began();
+    const ticket = this.#replies.defer(client);
+    const fail = (error: unknown) => this.#fail(client, ticket, service, designator, error);
+    const succeed = (result: unknown) => {
+      const { encode } = client.codec;
+      try {
+        this.#settle(client, ticket, false, encode(result ?? null) ?? encode(null), 200);
+      } catch (error) {
+        fail(error);
+      }
+    };
+    const once = (answer: (outcome: unknown) => void) => (outcome: unknown) => {
+      if (service.pending.delete(call)) {
+        this.#account(service, -bytes);
+        service.meter.record(now() - began);
+        answer(outcome);
+      }
+    };
+    const call: PendingCall = { designator, route, fail: once(fail) };
+    service.pending.add(call);
+    this.#account(service, bytes);
+    work.then(
+      once((result) => this.#whenRead(client, () => succeed(result))),
+      call.fail,
+    );
+  }
+
+  #settle(client: Client, ticket: number, failed: boolean, body: Encoded, status: number): void {
+    if (!this.#replies.settle(client, ticket, failed, body, status) && !client.closed) {
+      client.heldBack ??= [];
+    }
+  }
+
+  #fail(
+    client: Client,
+    ticket: number,
+    service: Service | undefined,
+    designator: string,
+    error: unknown,
+  ): void {
+    if (service) {
+      service.meter.errors += 1;
+    }
+    const told = error instanceof RpcError ? error : this.#explain(service, designator, error);
+    const cause = hideInText(told.message.slice(0, longestMessage));
+    const body = { ...this.#dialect.error(told, cause), data: cause };
+    const status = told instanceof Denied ? 401 : this.#dialect.errorStatus;
+    this.#settle(client, ticket, true, client.codec.encode(body), status);
+  }
+
+  #explain(service: Service | undefined, designator: string, error: unknown): RpcError {
+    const breach = blameIfBreached(service);
+    if (breach !== undefined) {
+      return new RpcError('ERROR_INTERNAL_JSONRPC', `the call was stopped: ${breach}`);
+    }
+    // The cause of a fault may name paths or secrets, so it goes to the log alone.
+    (service?.log ?? log).error(`${designator} failed: ${traceOf(error)}`);
+    return new RpcError('ERROR_INTERNAL_JSONRPC', "the handler failed; the server's log says why");
+  }
+}

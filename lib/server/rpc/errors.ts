@@ -1,0 +1,30 @@
+// The runtime's own errors that a dialect tells apart from a plugin's error of the same name.
+
+import { RpcError } from '../../base/errors.ts';
+
+export const unknownCallsignCause = 'there is no plugin';
+
+export class UnknownCallsign extends RpcError {
+  constructor(callsign: string) {
+    super('ERROR_NOT_EXIST', `${unknownCallsignCause} ${callsign}`);
+  }
+}
+
+export class NotActivated extends RpcError {
+  constructor(callsign: string, state: string) {
+    super('ERROR_UNAVAILABLE', `${callsign} is not activated: its state is ${state}`);
+  }
+}
+
+export class CannotSuspend extends RpcError {
+  constructor(cause: string) {
+    super('ERROR_NOT_SUPPORTED', cause);
+  }
+}
+
+/** The caller lacks the right, as opposed to asking for what no one may do. */
+export class Denied extends RpcError {
+  constructor(cause: string) {
+    super('ERROR_PRIVILIGED_REQUEST', cause);
+  }
+}

@@ -1,0 +1,178 @@
+import type { Resource } from '../../../bindings/core.ts';
+import { type Encoded, server } from '../../../bindings/server.ts';
+import type { Access } from '../access/access.ts';
+import { Gate } from './origin-policy.ts';
+import { traceOf } from '../../base/errors.ts';
+import { createLog } from '../../base/log.ts';
+import { watchdog } from '../lifecycle/watchdog.ts';
+import type { Client } from './connection.ts';
+import { loadMsgpack } from './codec.ts';
+import { isThunderClient, readHandshake } from './handshake.ts';
+import { HttpError, jsonHeader, parseRequest, type Request, textHeaders, tokenOf } from './http.ts';
+import type { NotificationSockets } from './notification-sockets.ts';
+import type { ServiceParts } from './service-routes.ts';
+
+// Its address may hold a token.
+const pageHeaders =
+  'Content-Type: text/html; charset=utf-8\r\nReferrer-Policy: no-referrer\r\nCache-Control: no-store\r\n';
+const preflightHeaders = [
+  'Access-Control-Allow-Methods: GET, POST, PUT, DELETE',
+  'Access-Control-Allow-Headers: Authorization, Content-Type',
+  'Access-Control-Allow-Private-Network: true',
+  'Access-Control-Max-Age: 600',
+  '',
+].join('\r\n');
+
+function corsHeaders({ headers }: Request): string {
+  const origin = headers.get('origin');
+  return origin !== undefined && /^[!-~]+$/.test(origin)
+    ? `Access-Control-Allow-Origin: ${origin}\r\nVary: Origin\r\n`
+    : '';
+}
+
+/** Decides what becomes of a new stream or an HTTP request. */
+export class Gateway {
+  readonly log = createLog();
+  readonly #server: Resource;
+  readonly #parts: ServiceParts;
+  readonly #access: Access;
+  readonly #gate: Gate;
+  readonly #notificationSockets: NotificationSockets;
+
+  constructor(native: Resource, parts: ServiceParts, notificationSockets: NotificationSockets) {
+    this.#server = native;
+    this.#parts = parts;
+    this.#access = parts.access;
+    this.#gate = new Gate(parts.config);
+    this.#notificationSockets = notificationSockets;
+  }
+
+  async stream(client: Client, msgpack: boolean): Promise<void> {
+    watchdog.suspect = undefined;
+    client.link = 'stream';
+    if (msgpack) {
+      client.codec = await loadMsgpack();
+    }
+    server.acceptStream(this.#server, client.id);
+  }
+
+  async request(client: Client, ...head: Parameters<typeof parseRequest>): Promise<void> {
+    watchdog.suspect = undefined;
+    let cors = '';
+    try {
+      const request = parseRequest(...head);
+      this.#admit(client, request);
+      cors = corsHeaders(request);
+      await this.#route(client, request, cors);
+    } catch (error) {
+      if (!(error instanceof HttpError)) {
+        this.log.error(`a request failed: ${traceOf(error)}`);
+      }
+      const { status, message } =
+        error instanceof HttpError ? error : new HttpError(500, "the server's log says why");
+      if (status === 401 || status === 403) {
+        this.log.warning(`refused ${client}: ${message}`);
+      }
+      server.respond(
+        this.#server,
+        client.id,
+        status,
+        textHeaders + cors,
+        status === 204 ? '' : `${message}\n`,
+      );
+    }
+  }
+
+  /** A valid token opens the gate: no page can have one by accident. A preflight never has one. */
+  #admit(client: Client, request: Request): void {
+    const token = tokenOf(request);
+    if (token !== client.token) {
+      client.token = token;
+      server.forgetRoutes(this.#server, client.id);
+    }
+    const mayHaveToken = request.method === 'OPTIONS' && this.#access.demandsTokens;
+    const objection =
+      mayHaveToken || this.#access.isValid(token)
+        ? undefined
+        : this.#gate.objection(client.peer, request);
+    if (objection !== undefined) {
+      throw new HttpError(
+        403,
+        this.#access.demandsTokens ? `${objection}, or show a valid token` : objection,
+      );
+    }
+  }
+
+  async #route(client: Client, request: Request, cors: string): Promise<void> {
+    const { config, router } = this.#parts;
+    const [root, callsign = 'Controller'] = request.path;
+    const respond = (status: number, headers: string, body: Encoded = '') =>
+      server.respond(this.#server, client.id, status, headers + cors, body);
+    const isRead = request.method === 'GET' || request.method === 'HEAD';
+    if (request.method === 'OPTIONS') {
+      respond(204, preflightHeaders);
+    } else if (root === 'jsonrpc' || (root === config.prefix && request.wantsWebSocket)) {
+      await this.#serveCalls(client, request, callsign, cors);
+    } else if (request.wantsWebSocket) {
+      throw new HttpError(404, 'not found: the WebSocket is at /jsonrpc');
+    } else if (isRead && !root && config.console) {
+      const { page, policy } = await import('thunderlet:console');
+      respond(200, `${pageHeaders}Content-Security-Policy: ${policy}\r\n`, page);
+    } else if (isRead && root === 'metrics' && request.path.length === 1) {
+      const { serveMetrics } = await import('./rest.ts');
+      respond(
+        200,
+        'Content-Type: text/plain; version=0.0.4; charset=utf-8\r\n',
+        await serveMetrics(router, client),
+      );
+    } else if (root === config.prefix) {
+      const { serveService } = await import('./service-routes.ts');
+      const sent = server.requestBody(this.#server, client.id);
+      const { headers, body } = await serveService(this.#parts, client, request, sent);
+      respond(200, headers, body);
+    } else {
+      throw new HttpError(404, 'not found: JSON-RPC is at /jsonrpc');
+    }
+  }
+
+  async #serveCalls(
+    client: Client,
+    request: Request,
+    callsign: string,
+    cors: string,
+  ): Promise<void> {
+    if (callsign !== client.callsign) {
+      client.callsign = callsign;
+      server.forgetRoutes(this.#server, client.id);
+    }
+    if (request.wantsWebSocket) {
+      await this.#upgrade(client, request);
+    } else if (request.method === 'POST') {
+      server.acceptCalls(this.#server, client.id, jsonHeader + cors);
+    } else {
+      throw new HttpError(404, 'not found: /jsonrpc takes a POST or a WebSocket');
+    }
+  }
+
+  async #upgrade(client: Client, request: Request): Promise<void> {
+    if (!this.#access.isAdmitted(client)) {
+      throw new HttpError(403, 'a valid token from the SecurityAgent is needed');
+    }
+    const chosen = readHandshake(request);
+    const isMsgpack = chosen.toLowerCase() === 'msgpack';
+    if (isMsgpack) {
+      client.codec = await loadMsgpack();
+      // Those of an earlier POST on this connection speak JSON.
+      server.forgetRoutes(this.#server, client.id);
+    }
+    client.link = 'websocket';
+    client.path = `/${request.path.join('/')}`;
+    const isThunders = isThunderClient(client.peer, request);
+    server.acceptWebSocket(this.#server, client.id, chosen, isMsgpack, isThunders);
+    const { config, registry } = this.#parts;
+    const isControllers = registry.resolve(client.callsign)?.callsign === 'Controller';
+    if (chosen === 'notification' && request.path[0] === config.prefix && isControllers) {
+      this.#notificationSockets.add(client);
+    }
+  }
+}

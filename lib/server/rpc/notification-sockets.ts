@@ -1,0 +1,68 @@
+import { hold } from '../../../bindings/core.ts';
+import { server } from '../../../bindings/server.ts';
+import type { Access } from '../access/access.ts';
+import type { Service } from '../lifecycle/service.ts';
+import type { Notify } from './audience.ts';
+import type { Client } from './connection.ts';
+import type { Dialect } from './dialect.ts';
+
+/**
+ * Thunder 4.4's WebSockets at /Service/Controller with the subprotocol `notification`. They get
+ * every plugin's events and changes of state without registering, as bare JSON objects.
+ */
+export class NotificationSockets {
+  readonly #clients = new Set<Client>();
+  readonly #access: Access;
+  readonly #dialect: Dialect;
+  readonly #notify: Notify;
+
+  constructor(access: Access, dialect: Dialect, notify: Notify) {
+    this.#access = access;
+    this.#dialect = dialect;
+    this.#notify = notify;
+  }
+
+  add(client: Client): void {
+    if (this.#dialect.hasWebApi && !client.closed) {
+      this.#clients.add(client);
+    }
+  }
+
+  delete(client: Client): void {
+    this.#clients.delete(client);
+  }
+
+  stateChanged({ callsign, state, reason }: Service): void {
+    const data = { state: state.toLowerCase(), reason };
+    this.#send(callsign, { callsign, ...data });
+    this.#send(callsign, { callsign, data });
+  }
+
+  emitted({ callsign }: Service, event: string, params: unknown): void {
+    if (this.#clients.size > 0 && callsign !== 'Controller') {
+      this.#send(callsign, { callsign, data: { event, params } });
+    }
+  }
+
+  /** The access rules are those of the Controller's event `all`. */
+  #send(callsign: string, message: object): void {
+    const ids = [...this.#clients]
+      .filter((client) => {
+        const permit = this.#access.permitOf(client);
+        return permit('Controller', ['register']) && permit(callsign, ['register']);
+      })
+      .map(({ id }) => id);
+    if (ids.length > 0) {
+      const addressees = server.address(
+        ids,
+        ids.map(() => ''),
+      );
+      const held = hold(addressees);
+      try {
+        this.#notify(addressees, JSON.stringify(message));
+      } finally {
+        held.close();
+      }
+    }
+  }
+}

@@ -1,0 +1,43 @@
+import { files } from '../../../bindings/files.ts';
+import { codeOf } from '../../base/errors.ts';
+import { resolveBelow } from '../../base/paths.ts';
+import { HttpError } from './http.ts';
+
+const largestBytes = 4 * 1024 * 1024;
+
+const types = new Map(
+  Object.entries({
+    html: 'text/html; charset=utf-8',
+    js: 'text/javascript; charset=utf-8',
+    css: 'text/css; charset=utf-8',
+    json: 'application/json',
+    svg: 'image/svg+xml',
+    png: 'image/png',
+    jpg: 'image/jpeg',
+    ico: 'image/x-icon',
+  }),
+);
+
+/** A file below `folder`, with its header lines. Throws an HttpError. */
+export async function readStaticFile(
+  folder: string,
+  names: readonly string[],
+): Promise<{ headers: string; body: Uint8Array }> {
+  const path = resolveBelow(folder, names.join('/') || 'index.html');
+  const body =
+    path === undefined
+      ? undefined
+      : await files.read(path, largestBytes).catch((error) => {
+          if (!['EISDIR', 'ENOTDIR', 'ENAMETOOLONG'].includes(codeOf(error) ?? '')) {
+            throw error;
+          }
+          return undefined;
+        });
+  if (path === undefined || body === undefined) {
+    throw new HttpError(404, 'there is no such file');
+  }
+  const type = types.get(path.slice(path.lastIndexOf('.') + 1)) ?? 'application/octet-stream';
+  // No other page may frame these, and trick a click out of their user.
+  const headers = `Content-Type: ${type}\r\nX-Content-Type-Options: nosniff\r\nX-Frame-Options: DENY\r\n`;
+  return { headers, body };
+}
