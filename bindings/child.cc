@@ -24,10 +24,17 @@ struct ScriptChild final : Resource {
 struct ScriptStream final : Resource {
   ScriptStream(Descriptor descriptor, Napi::Function function)
       : received(function),
-        stream(loopOf(function.Env()), std::move(descriptor),
-               [this](std::string_view bytes) { received(Bytes{std::string(bytes)}); }) {}
+        stream(
+            loopOf(function.Env()), std::move(descriptor),
+            [this](std::string_view bytes) { received(Bytes{std::string(bytes)}); },
+            [this](bool broken) {
+              if (drained) {
+                (*drained)(broken);
+              }
+            }) {}
 
   Callback received;
+  std::optional<Callback> drained;
   Stream stream;
 };
 
@@ -81,6 +88,18 @@ size_t writeTo(ScriptStream* self, std::string bytes) {
   return self->stream.unsentBytes();
 }
 
+bool isBroken(ScriptStream* self) {
+  return self->stream.isBroken();
+}
+
+void setPaused(ScriptStream* self, bool paused) {
+  self->stream.setPaused(paused);
+}
+
+void onDrained(ScriptStream* self, Napi::Function drained) {
+  self->drained.emplace(drained);
+}
+
 }  // namespace
 
 void bindChild(Napi::Object exports) {
@@ -92,6 +111,9 @@ void bindChild(Napi::Object exports) {
   bind<streamToSocket>(exports, "connectUnix");
   bind<streamToHost>(exports, "connectTcp");
   bind<writeTo>(exports, "write");
+  bind<isBroken>(exports, "isBroken");
+  bind<setPaused>(exports, "setPaused");
+  bind<onDrained>(exports, "onDrained");
 }
 
 }  // namespace thunderlet

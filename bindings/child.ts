@@ -10,7 +10,7 @@ const native = part<{
     variables: readonly string[],
     wiring: number[],
     file: string,
-    tethered: boolean,
+    diesWithParent: boolean,
     exited: (status: number, signal: number) => void,
   ): Resource;
   id(child: Resource): number;
@@ -20,17 +20,29 @@ const native = part<{
   connectUnix(path: string, received: Received): Resource;
   connectTcp(host: string, port: number, received: Received): Resource;
   write(stream: Resource, bytes: string | Uint8Array): number;
+  isBroken(stream: Resource): boolean;
+  setPaused(stream: Resource, paused: boolean): void;
+  onDrained(stream: Resource, drained: (isBroken: boolean) => void): void;
 }>('child');
 
 export interface Stream extends Closable {
   /** Returns how many bytes wait to be sent. */
   write(bytes: string | Uint8Array): number;
+  /** Whether bytes have been dropped because the other end has gone. */
+  isBroken(): boolean;
+  /** While it is paused nothing is read, so the other end is slowed down. */
+  setPaused(paused: boolean): void;
+  /** `drained` is called each time that all the bytes that had to wait have gone. */
+  onDrained(drained: (isBroken: boolean) => void): void;
 }
 
 function asStream(resource: Resource): Stream {
   return {
     ...hold(resource),
     write: (bytes) => native.write(resource, bytes),
+    isBroken: () => native.isBroken(resource),
+    setPaused: (paused) => native.setPaused(resource, paused),
+    onDrained: (drained) => native.onDrained(resource, drained),
   };
 }
 
@@ -73,7 +85,7 @@ export interface SpawnOptions {
   readonly variables?: Readonly<Record<string, string>>;
   /** What the wiring of that name appends to. */
   readonly file?: string;
-  /** Half of its work is worse than all, so it is not killed when we end. */
+  /** It is not killed when the plugin or the server ends. Use this where half of its work would do harm. */
   readonly mayOutliveUs?: boolean;
 }
 
@@ -109,6 +121,7 @@ export function spawn(
   };
 }
 
+/** For messages: "exited with status 1", or "was killed by signal 9". */
 export function describeExit({ status, signal }: Exit): string {
   return signal === 0 ? `exited with status ${status}` : `was killed by signal ${signal}`;
 }

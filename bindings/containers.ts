@@ -1,14 +1,16 @@
 import type { Resource } from './core.ts';
 import { host } from './host.ts';
 
+export type Sampler = Resource & { readonly kind: 'sampler' };
+
 export const containers = host.loadOwnAddon('containers') as {
   /** `process` is a folder such as /proc/42. Only a group with `id` in its name is read. */
-  openSampler(process: string, mountinfo: string, id: string): Promise<Resource>;
-  close(sampler: Resource): void;
+  openSampler(process: string, mountinfo: string, id: string): Promise<Sampler>;
+  close(sampler: Sampler): void;
   /** In bytes. What the machine does not count is left out. */
-  memory(sampler: Resource): { allocated?: number; resident?: number; shared?: number };
+  memory(sampler: Sampler): { allocated?: number; resident?: number; shared?: number };
   /** In nanoseconds. */
-  cpu(sampler: Resource): { total?: number; cores: number[] };
+  cpu(sampler: Sampler): { total?: number; cores: number[] };
   /** For each interface but loopback, its name and then its addresses. */
   networks(process: number): Promise<[string, ...string[]][]>;
   shimPath(): string;

@@ -5,12 +5,13 @@
 namespace thunderlet {
 
 void bindChild(Napi::Object exports);
+void bindCrypto(Napi::Object exports);
 void bindFiles(Napi::Object exports);
 void bindLoop(Napi::Object exports);
 void bindProcess(Napi::Object exports);
-void bindSecrets(Napi::Object exports);
 void bindServer(Napi::Object exports);
 void bindText(Napi::Object exports);
+void bindWebSocket(Napi::Object exports);
 
 namespace {
 
@@ -21,12 +22,13 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
     exports.Set(name, object);
   };
   part("child", bindChild);
+  part("crypto", bindCrypto);
   part("files", bindFiles);
   part("loop", bindLoop);
   part("process", bindProcess);
-  part("secrets", bindSecrets);
   part("server", bindServer);
   part("text", bindText);
+  part("webSocket", bindWebSocket);
   bind<closeResource>(exports, "close");
   return exports;
 }

@@ -1,9 +1,10 @@
 import { part } from './core.ts';
 
-export const secrets = part<{
+export const cryptography = part<{
   /** At most 255 bytes. */
   random(count: number): Promise<Uint8Array>;
+  sha256(message: string | Uint8Array): Uint8Array;
   hmacSha256(key: string | Uint8Array, message: string | Uint8Array): Uint8Array;
-  /** In a time that does not tell where they differ. */
-  equal(left: string, right: string): boolean;
-}>('secrets');
+  /** The time that it takes does not tell where the two differ. */
+  equal(left: string | Uint8Array, right: string | Uint8Array): boolean;
+}>('crypto');

@@ -4,6 +4,13 @@ export interface Breach {
   readonly script: string | undefined;
 }
 
+/** Where each line of a bundled plugin came from. */
+export interface SourceLines {
+  readonly files: readonly string[];
+  /** For each line of the bundle, the index of its file and its line there; line 0 if unknown. */
+  readonly places: readonly number[];
+}
+
 /** What differs between the hosts. native/host/host-object.cc and node/launcher.ts provide it. */
 export interface Host {
   readonly name: 'QuickJS' | 'Node.js';

@@ -62,35 +62,35 @@ export interface Runner {
   readonly lasts: boolean;
 }
 
-/** Called without `this`. `Client` is whatever `open` returned for that connection. */
-export interface Handlers<Client> {
-  open(id: number, peer: Peer): Client;
+/** Called without `this`. `Connection` is whatever `open` returned for that connection. */
+export interface Handlers<Connection> {
+  open(id: number, peer: Peer): Connection;
   /** Messages are about to follow one another on the Unix socket, after `acceptStream`. */
-  stream(client: Client, msgpack: boolean): void;
+  stream(client: Connection, msgpack: boolean): void;
   /**
    * An HTTP request, which waits for `acceptWebSocket`, `acceptCalls` or `respond`. `headers`
    * alternates names, in lower case, and values.
    */
   request(
-    client: Client,
+    client: Connection,
     method: string,
     target: string,
     headers: string[],
     wantsWebSocket: boolean,
   ): void;
   /** A call has come with a new designator. To refuse it, this calls `defer` and returns nothing. */
-  route(client: Client, designator: string): Runner | undefined;
+  route(client: Connection, designator: string): Runner | undefined;
   /** `route` or `run` threw. This may still `defer` the call. */
-  interrupted(client: Client, error: unknown): void;
+  interrupted(client: Connection, error: unknown): void;
   /** The client has caught up since `settle` returned false. */
-  drained(client: Client): void;
-  close(client: Client): void;
-  refused(client: Client | undefined, reason: string): void;
+  drained(client: Connection): void;
+  close(client: Connection): void;
+  refused(client: Connection | undefined, reason: string): void;
 }
 
 /** `headers` is a run of complete header lines. A connection that has gone is no error. */
 export const server = part<{
-  create<Client extends object>(limits: ServerLimits, handlers: Handlers<Client>): Resource;
+  create<Connection extends object>(limits: ServerLimits, handlers: Handlers<Connection>): Resource;
   /** Returns the port, which the system picks if it is 0. */
   listenTcp(server: Resource, address: string, port: number): number;
   listenUnix(server: Resource, path: string, group: number | undefined): void;
@@ -106,7 +106,7 @@ export const server = part<{
     id: number,
     subprotocol: string,
     msgpack: boolean,
-    isThunderClient: boolean,
+    isThunderConnection: boolean,
   ): void;
   /** Runs the request's body as JSON-RPC. */
   acceptCalls(server: Resource, id: number, headers: string): void;

@@ -1,7 +1,6 @@
 #include "native/base/text.h"
 
 #include "bindings/bind.h"
-#include "native/base/digest.h"
 #include "native/rpc/json-scanner.h"
 
 namespace thunderlet {
@@ -11,13 +10,13 @@ Bytes encode(std::string text) {
   return {std::move(text)};
 }
 
-// The engines disagree on broken UTF-8, so it is mended here: one U+FFFD for each bad byte.
+// The engines disagree on broken UTF-8, so it is mended here, as the Encoding Standard does it.
 Napi::Value decode(Napi::Env env, Napi::Value array) {
   std::string_view bytes = viewBytes(array);
   std::string mended;
   for (size_t bad; (bad = findInvalidUtf8(bytes)) != std::string_view::npos;) {
     appendUtf8(mended.append(bytes.substr(0, bad)), 0xfffd);
-    bytes.remove_prefix(bad + 1);
+    bytes.remove_prefix(bad + utf8PrefixLength(bytes.substr(bad)));
   }
   return toScript(env, mended.empty() ? bytes : std::string_view(mended.append(bytes)));
 }
@@ -75,10 +74,6 @@ std::optional<Bytes> decodeBase64(std::string text) {
   return bytes ? std::optional(Bytes{std::move(*bytes)}) : std::nullopt;
 }
 
-std::string checksum(std::string bytes) {
-  return shortChecksum(bytes);
-}
-
 }  // namespace
 
 void bindText(Napi::Object exports) {
@@ -91,7 +86,6 @@ void bindText(Napi::Object exports) {
   bind<memberSource>(exports, "memberSource");
   bind<base64>(exports, "base64");
   bind<decodeBase64>(exports, "fromBase64");
-  bind<checksum>(exports, "checksum");
 }
 
 }  // namespace thunderlet

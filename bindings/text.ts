@@ -2,7 +2,7 @@ import { part } from './core.ts';
 
 export const text = part<{
   encode(text: string): Uint8Array;
-  /** Each byte that is not UTF-8 becomes U+FFFD. */
+  /** Each broken sequence becomes U+FFFD. A byte-order mark is kept. */
   decode(bytes: Uint8Array): string;
   /** The length in UTF-8. */
   byteLength(text: string): number;
@@ -20,6 +20,4 @@ export const text = part<{
   base64(bytes: string | Uint8Array): string;
   /** Undefined if it is not base64. */
   fromBase64(text: string): Uint8Array | undefined;
-  /** The first eight hexadecimal digits of the SHA-256. */
-  checksum(bytes: string | Uint8Array): string;
 }>('text');

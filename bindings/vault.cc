@@ -21,20 +21,11 @@ std::optional<Bytes> publicKey(std::string pem) {
   return der ? std::optional(Bytes{*der}) : std::nullopt;
 }
 
-Bytes sha256(std::string bytes) {
-  Bytes digest{std::string(32, '\0')};
-  insist(
-      EVP_Digest(bytes.data(), bytes.size(), roomIn(digest.data), nullptr, EVP_sha256(), nullptr),
-      "hash");
-  return digest;
-}
-
 Napi::Object initialise(Napi::Env, Napi::Object exports) {
   bind<sealText>(exports, "seal");
   bind<unsealText>(exports, "unseal");
   bind<makeDeviceKey>(exports, "makeDeviceKey");
   bind<publicKey>(exports, "publicKey");
-  bind<sha256>(exports, "sha256");
   return exports;
 }
 

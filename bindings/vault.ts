@@ -10,5 +10,4 @@ export const vault = host.loadOwnAddon('vault') as {
   makeDeviceKey(): string;
   /** In DER. Undefined unless `pem` holds a private key and its certificate. */
   publicKey(pem: string | Uint8Array): Uint8Array | undefined;
-  sha256(bytes: Uint8Array): Uint8Array;
 };

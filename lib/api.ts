@@ -1,14 +1,23 @@
-// What a plugin imports, as 'thunderlet'.
+// What a plugin imports, as 'thunderlet'. Each lib/sdk/NAME/index.ts is 'thunderlet/NAME'. All that
+// these files export is promised for good.
 
+import './sdk/web/globals.ts';
+import { ValidationError } from './schema/schema.ts';
+
+export type { Exit } from '../bindings/child.ts';
 export type { Closable } from '../bindings/core.ts';
 export type { Content, Files } from '../bindings/files.ts';
-export { type ErrorName, RpcError } from './base/errors.ts';
+export type { Peer } from '../bindings/server.ts';
+export { Backoff, type BackoffOptions } from './base/backoff.ts';
+export { type ErrorName, errorCode, errorMessage, errorWithCode, RpcError } from './base/errors.ts';
 export type { Log } from './base/log.ts';
+export { Mutex } from './base/mutex.ts';
+export { redactSecrets } from './base/redact.ts';
+export type { RunOptions } from './base/run-command.ts';
+export { withTimeout } from './base/timeout.ts';
 export { bytes } from './schema/bytes.ts';
 export { argumentList } from './schema/command.ts';
-export type { Context } from './sdk/context.ts';
-export { type Call, type Event, event, method, property } from './sdk/members.ts';
-export { Plugin } from './sdk/plugin.ts';
+export { absolutePath } from './schema/path.ts';
 export {
   alsoNamed,
   anything,
@@ -16,12 +25,25 @@ export {
   boolean,
   type Fields,
   integer,
+  isObject,
   number,
   object,
   oneOf,
   optional,
-  Refusal,
   type Schema,
   type Shape,
   string,
+  ValidationError,
 } from './schema/schema.ts';
+export type { ByteStream } from './sdk/byte-stream.ts';
+export type { ChildProcess, SpawnOptions } from './sdk/child-process.ts';
+export type { Context } from './sdk/context.ts';
+export type { Job, JobContext, RpcHandlers, RunningJob } from './sdk/jobs.ts';
+export { type Call, type Event, event, type Method, method, property } from './sdk/members.ts';
+export { Plugin } from './sdk/plugin.ts';
+export type { Subsystem } from './sdk/subsystems.ts';
+
+/** @deprecated Use `ValidationError`, which is the same class. */
+export const Refusal = ValidationError;
+/** @deprecated Use `ValidationError`. */
+export type Refusal = ValidationError;

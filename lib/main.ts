@@ -3,9 +3,10 @@
 import { version } from 'thunderlet:build';
 import { host } from '../bindings/host.ts';
 import { currentProcess } from '../bindings/process.ts';
-import { isCommand, parseArguments, programName, UsageError, usage } from './cli/server-options.ts';
-import { messageOf, traceOf } from './base/errors.ts';
+import { errorMessage, traceOf } from './base/errors.ts';
 import { log, logToSyslog } from './base/log.ts';
+import { isCommand, parseArguments, UsageError, usage } from './cli/server-options.ts';
+import { programName } from './server/config/default-path.ts';
 
 async function main(): Promise<void> {
   if (programName === 'PluginActivator') {
@@ -26,7 +27,7 @@ async function main(): Promise<void> {
   }
   host.onUncaught((error) => log.error(`uncaught: ${traceOf(error)}`));
   if (options.action === 'serve') {
-    return (await import('./server/serve.ts')).serve(options);
+    return (await import('./server/serve.ts')).serve(options.config);
   }
   (await import('./server/lifecycle/worker-main.ts')).serveAsWorker();
   // A worker ends when its link does.
@@ -40,7 +41,7 @@ main().then(
       currentProcess.print(2, `thunderlet: ${error.message}\n${usage}`);
       host.exit(2);
     }
-    log.error(messageOf(error));
+    log.error(errorMessage(error));
     host.exit(1);
   },
 );

@@ -5,13 +5,17 @@
 // It also writes FOLDER/../modules.txt, the list of what the QuickJS host embeds.
 
 import { createHash } from 'node:crypto';
-import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { build } from 'esbuild';
 import { fewChunks } from './few-chunks.js';
 import { root } from './shell.js';
 
 const [folder = 'build/js', ...classes] = process.argv.slice(2);
+/** The plugin API's subpaths, such as 'thunderlet/storage'. */
+const subpaths = readdirSync(join(root, 'lib/sdk')).filter((name) =>
+  existsSync(join(root, 'lib/sdk', name, 'index.ts')),
+);
 const outdir = resolve(folder);
 const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
@@ -101,7 +105,12 @@ rmSync(outdir, { recursive: true, force: true });
 /** @type {import('esbuild').BuildOptions & { metafile: true }} */
 const server = {
   ...common,
-  entryPoints: { main: 'lib/main.ts', api: 'lib/api.ts', embedded: 'lib/index.ts' },
+  entryPoints: {
+    main: 'lib/main.ts',
+    api: 'lib/api.ts',
+    embedded: 'lib/index.ts',
+    ...Object.fromEntries(subpaths.map((name) => [`api-${name}`, `lib/sdk/${name}/index.ts`])),
+  },
   platform: 'neutral',
   mainFields: ['module', 'main'],
   // The default build of msgpackr generates code at run time.
@@ -125,7 +134,16 @@ await build({
   packages: 'external',
 });
 await build({ ...common, entryPoints: { 'client-browser': 'lib/client/entries/browser.ts' } });
-writeFileSync(join(outdir, 'index.js'), "import './install.js';\nexport * from './embedded.js';\n");
+// What a Node.js program imports must first install the host.
+for (const [name, target] of [
+  ['index', 'embedded'],
+  ...subpaths.map((name) => [name, `api-${name}`]),
+]) {
+  writeFileSync(
+    join(outdir, `${name}.js`),
+    `import './install.js';\nexport * from './${target}.js';\n`,
+  );
+}
 
 const modules = Object.keys(metafile.outputs).map((path) => relative(outdir, join(root, path)));
 writeFileSync(join(outdir, '../modules.txt'), `${modules.sort().join('\n')}\n`);

@@ -1,7 +1,7 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { SourceMap } from 'node:module';
 import { dirname, relative, resolve } from 'node:path';
-import type { SourceLines } from '../../lib/base/source-lines.ts';
+import type { SourceLines } from '../host.ts';
 
 function sourceLinesOf(code: string, map: SourceMap, folder: string): SourceLines {
   const { sources } = map.payload;

@@ -17,6 +17,8 @@ function prepareImports(): void {
   export async function resolve(specifier, context, next) {
     const inScript = scripts.has(context.parentURL);
     if (inScript && specifier === 'thunderlet') return { url: ${api}, shortCircuit: true };
+    const subpath = inScript && /^thunderlet[/](?!client$)([a-z]+)$/.exec(specifier)?.[1];
+    if (subpath) return next(new URL('api-' + subpath + '.js', ${api}).href, context);
     const found = await next(specifier, context);
     const byUs = specifier[0] === '/' && context.parentURL?.startsWith(new URL('.', ${api}).href);
     if (!(byUs || inScript) || !/^[./].*[.]m?js$/.test(specifier)) return found;

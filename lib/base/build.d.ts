@@ -4,7 +4,7 @@ declare module 'thunderlet:build' {
   /** The plugins in this build, by class name. Each is loaded on first use. */
   export const catalogue: ReadonlyMap<string, () => Promise<{ default: unknown }>>;
   /** Likewise, the plugins' job.ts files. */
-  export const jobs: ReadonlyMap<string, () => Promise<{ default: unknown }>>;
+  export const jobs: ReadonlyMap<string, () => Promise<{ job: unknown }>>;
 }
 
 /** The files of examples/plugin, by their paths. */

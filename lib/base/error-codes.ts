@@ -45,3 +45,6 @@ export const messages44: ByName<string> = {
   ERROR_INVALID_ENVELOPPE: 'Destined invoke failed.',
   ERROR_UNKNOWN_METHOD: 'Unknown method.',
 };
+
+/** Thunder 4.4 has no code for an unknown callsign, so the client knows it by this cause. */
+export const unknownCallsignCause = 'there is no plugin';

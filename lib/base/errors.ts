@@ -61,13 +61,19 @@ function textOf(value: unknown): string {
   }
 }
 
-export function messageOf(error: unknown): string {
+/** The message of whatever was thrown. */
+export function errorMessage(error: unknown): string {
   return error instanceof Error ? error.message : textOf(error);
 }
 
 /** The `code` of an error from the system, such as `ENOSPC`. */
-export function codeOf(error: unknown): string | undefined {
+export function errorCode(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error ? String(error.code) : undefined;
+}
+
+/** An error whose `code` tells its kind. The code survives the way from a worker to the server. */
+export function errorWithCode(code: string, message: string): Error {
+  return Object.assign(new Error(message), { code });
 }
 
 /** The message and where it was thrown, on one line and alike on both hosts. */

@@ -1,7 +1,7 @@
 import { now } from '../../bindings/loop.ts';
 import { currentProcess } from '../../bindings/process.ts';
 
-import { hideInText } from './redact.ts';
+import { redactSecrets } from './redact.ts';
 
 const priorities = { error: 3, warning: 4, info: 6 } as const;
 
@@ -38,7 +38,7 @@ function oneLine(message: string): string {
 }
 
 function write(level: Level, message: string): boolean {
-  const line = `${level}: ${hideInText(oneLine(message))}`;
+  const line = `${level}: ${redactSecrets(oneLine(message))}`;
   if (toSyslog) {
     currentProcess.syslog(priorities[level], line);
   }
@@ -53,7 +53,7 @@ export function createLog(source?: string): Log {
   let skipped = 0;
   const at = (level: Level) => (message: string) => {
     if (diverted) {
-      diverted(level, hideInText(oneLine(prefix + message)));
+      diverted(level, redactSecrets(oneLine(prefix + message)));
       return;
     }
     const time = now();

@@ -1,5 +1,5 @@
-// The bundler gives these to msgpackr. QuickJS has neither, and without them a long string is
-// converted in JavaScript, a character at a time.
+// The bundler gives these to msgpackr in place of the standard ones, whose decoder would drop a
+// U+FEFF from the start of a client's string.
 
 import { text } from '../../bindings/text.ts';
 

@@ -1,5 +1,4 @@
 import { Packr } from 'msgpackr';
-import type { Codec } from '../server/rpc/codec.ts';
 
 // Plain MessagePack that any library reads, holding what JSON would.
 const options = {
@@ -13,8 +12,8 @@ const options = {
 } as const;
 const packr = new Packr(options);
 
-export const msgpack: Codec = {
+export const msgpack = {
   name: 'msgpack',
-  decode: (encoded) => packr.unpack(encoded as Uint8Array),
-  encode: (value) => packr.pack(value),
-};
+  decode: (encoded: string | Uint8Array): unknown => packr.unpack(encoded as Uint8Array),
+  encode: (value: unknown): Uint8Array => packr.pack(value),
+} as const;

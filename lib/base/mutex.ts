@@ -1,14 +1,15 @@
-/** Runs asynchronous steps one at a time, in the order they were asked for. */
-export class Turns {
+/** Runs asynchronous tasks one at a time, in the order in which they were given. */
+export class Mutex {
   #last: Promise<unknown> = Promise.resolve();
 
-  /** Resolves when all steps so far have ended, however they did. */
+  /** Resolves when every task given so far has ended, whether it succeeded or failed. */
   get idle(): Promise<unknown> {
     return this.#last;
   }
 
-  take<Result>(step: () => Result | Promise<Result>): Promise<Result> {
-    const result = this.#last.then(step);
+  /** Runs `task` after the earlier ones, and settles as it does. */
+  run<Result>(task: () => Result | Promise<Result>): Promise<Result> {
+    const result = this.#last.then(task);
     const nothing = () => undefined;
     this.#last = result.then(nothing, nothing);
     return result;

@@ -1,4 +1,4 @@
-/** An absolute path without `.`, `..` or a final slash. `base` is absolute. */
+/** Makes `path` absolute, starting at the folder `base`, and removes `.`, `..` and a final slash. */
 export function resolvePath(base: string, path: string): string {
   const whole = path.startsWith('/') ? path : `${base}/${path}`;
   if (!whole.includes('/.') && !whole.includes('//') && !whole.endsWith('/')) {
@@ -15,15 +15,17 @@ export function resolvePath(base: string, path: string): string {
   return `/${names.join('/')}`;
 }
 
-/** Of an absolute path, taken as it is. */
+/** An absolute path without its last name. Unlike `folderOf`, it does not resolve `.` and `..`. */
 export function parentOf(path: string): string {
   return path.slice(0, path.lastIndexOf('/')) || '/';
 }
 
+/** The folder that holds a file. */
 export function folderOf(path: string): string {
   return parentOf(resolvePath('/', path));
 }
 
+/** The last name in a path. */
 export function nameOf(path: string): string {
   return path.slice(path.lastIndexOf('/') + 1);
 }

@@ -9,17 +9,20 @@ export async function readSystemFile(path: string): Promise<string> {
   return bytes ? text.decode(bytes) : '';
 }
 
-/** Differs from one boot to the next. */
+/** A text that differs from one boot of the box to the next. */
 export async function bootId(): Promise<string> {
   return (await readSystemFile('/proc/sys/kernel/random/boot_id')).trim();
 }
 
-/** Those of /proc/ID/stat that follow the name. */
+/** The fields of /proc/ID/stat that follow the program's name. */
 export async function statFields(id: number | 'self'): Promise<string[]> {
   return (await readSystemFile(`/proc/${id}/stat`)).split(') ').at(-1)?.split(' ') ?? [];
 }
 
-/** Tells a running process from any other that has had its id. Undefined if it has ended. */
+/**
+ * A text that names one running process, and no other that has had or will have its id, even after
+ * a reboot. It is undefined if the process has ended.
+ */
 export async function processIdentity(id: number): Promise<string | undefined> {
   const fields = await statFields(id);
   const [state, startTime] = [fields[0], fields[19]];

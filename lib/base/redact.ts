@@ -3,7 +3,7 @@
 
 export const hidden = '<hidden>';
 
-function hideInUrl(word: string): string {
+function redactUrl(word: string): string {
   const start = word.indexOf('://') + '://'.length;
   const mark = word.indexOf('?', start);
   const rest = word.slice(start, mark < 0 ? undefined : mark);
@@ -17,11 +17,11 @@ function hideInUrl(word: string): string {
 }
 
 /** Hides the credentials and the query of a URL, and tokens. */
-export function hideInText(text: string): string {
+export function redactSecrets(text: string): string {
   // QuickJS's patterns are slow, and most lines have nothing for them.
   const mayHaveUrl = text.includes('://') && (text.includes('@') || text.includes('?'));
   let shown = mayHaveUrl
-    ? text.replace(/[^\s"']+/g, (word) => (word.includes('://') ? hideInUrl(word) : word))
+    ? text.replace(/[^\s"']+/g, (word) => (word.includes('://') ? redactUrl(word) : word))
     : text;
   shown = shown.replace(/\b(Bearer |Basic |token=)[^\s"'&]+/gi, `$1${hidden}`);
   return shown.includes('eyJ')

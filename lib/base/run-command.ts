@@ -2,8 +2,8 @@ import { describeExit, type Exit, type SpawnOptions, spawn } from '../../binding
 import type { Closable } from '../../bindings/core.ts';
 import { after } from '../../bindings/loop.ts';
 import { text } from '../../bindings/text.ts';
-import { concatenate } from './bytes.ts';
-import { RpcError } from './errors.ts';
+import { concatBytes } from './bytes.ts';
+import { errorWithCode, RpcError } from './errors.ts';
 
 export interface RunOptions extends Omit<SpawnOptions, 'file'> {
   /** It is killed after this long. Without one, it may run for ever. */
@@ -45,7 +45,7 @@ class Tail {
   };
 
   toString(): string {
-    return text.decode(concatenate(this.#pieces));
+    return text.decode(concatBytes(this.#pieces));
   }
 }
 
@@ -82,9 +82,7 @@ export function runCommand(command: readonly string[], options: RunOptions = {})
       stream.close();
     }
     if (size > largestBytes) {
-      throw Object.assign(new Error(`${command[0]} wrote more than ${largestBytes} bytes`), {
-        code: 'EFBIG',
-      });
+      throw errorWithCode('EFBIG', `${command[0]} wrote more than ${largestBytes} bytes`);
     }
     if (late) {
       throw new RpcError('ERROR_TIMEDOUT', `${command[0]} took more than ${timeoutMs} ms`);

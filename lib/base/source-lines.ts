@@ -1,11 +1,7 @@
 // `thunderlet bundle` gives a plugin a table of where each of its lines came from. A whole source
 // map would need a decoder, and far more memory.
 
-export interface SourceLines {
-  readonly files: readonly string[];
-  /** For each line of the bundle, the index of its file and its line there; line 0 if unknown. */
-  readonly places: readonly number[];
-}
+import type { SourceLines } from '../../bindings/host.ts';
 
 export const sourceLines = new Map<string, SourceLines>();
 

@@ -1,9 +1,9 @@
 // Under the name PluginActivator, the executable stands in for the tool that RDK's units run.
 
-import { CallError } from '../client/errors.ts';
-import { pause } from '../base/timeout.ts';
-import { messageOf } from '../base/errors.ts';
+import { errorMessage } from '../base/errors.ts';
 import { divertLog } from '../base/log.ts';
+import { sleep } from '../base/timeout.ts';
+import { CallError } from '../client/errors.ts';
 import { type Invocation, parseInvocation } from './arguments.ts';
 import { NoServer } from './find-server.ts';
 import { complain, print } from './output.ts';
@@ -71,7 +71,7 @@ export async function runActivator(given: readonly string[]): Promise<number> {
       const isAbsent = error instanceof NoServer && attempt === 1;
       if (isAbsent || attempt >= retries || options.has('v')) {
         complain(
-          `PluginActivator: ${error instanceof CallError && error.code ? `${error.name}: ` : ''}${messageOf(error)}`,
+          `PluginActivator: ${error instanceof CallError && error.code ? `${error.name}: ` : ''}${errorMessage(error)}`,
         );
       }
       if (isAbsent || attempt >= retries) {
@@ -80,6 +80,6 @@ export async function runActivator(given: readonly string[]): Promise<number> {
     } finally {
       session?.client.close();
     }
-    await pause(delay);
+    await sleep(delay);
   }
 }

@@ -4,9 +4,9 @@ import { template } from 'thunderlet:template';
 import { files } from '../../bindings/files.ts';
 import { host } from '../../bindings/host.ts';
 import { currentProcess } from '../../bindings/process.ts';
-import { UsageError } from './server-options.ts';
 import { folderOf, resolvePath } from '../base/paths.ts';
 import { print } from './output.ts';
+import { UsageError } from './server-options.ts';
 
 /** The template is examples/plugin, under another name. */
 export async function scaffold([given = '']: readonly string[]): Promise<void> {

@@ -1,10 +1,10 @@
+import { errorMessage } from '../base/errors.ts';
 import { type Operation, operations, type Progress } from '../client/operations.ts';
-import { UsageError } from './server-options.ts';
-import { messageOf } from '../base/errors.ts';
 import { callsignOf, fromText, type MethodObject, memberOf, paramsOf } from '../schema/open-rpc.ts';
 import { isObject } from '../schema/schema.ts';
 import { suggestion } from './arguments.ts';
 import { printValue, showProgress } from './output.ts';
+import { UsageError } from './server-options.ts';
 import type { Session } from './session.ts';
 
 export function splitIndex(given: string): [designator: string, index: string | undefined] {
@@ -27,7 +27,7 @@ function readParams(words: readonly string[], method: MethodObject | undefined):
     try {
       return /^\s*[{[]/.test(first) && !isBareText ? JSON.parse(first) : fromText(first, schema);
     } catch (error) {
-      throw new UsageError(`the parameters are not JSON: ${messageOf(error)}`);
+      throw new UsageError(`the parameters are not JSON: ${errorMessage(error)}`);
     }
   }
   const known = method && !method['x-bare'] ? (schema?.properties ?? {}) : schema?.properties;

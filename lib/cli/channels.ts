@@ -3,11 +3,12 @@
 import { connectTcp, connectUnix, type Received, type Stream } from '../../bindings/child.ts';
 import { after } from '../../bindings/loop.ts';
 import { text } from '../../bindings/text.ts';
-import { concatenate } from '../base/bytes.ts';
+import { concatBytes } from '../base/bytes.ts';
+import { errorMessage } from '../base/errors.ts';
+import { hasPlainHost, splitUrl } from '../base/url.ts';
 import type { Channel, ChannelListener, Platform } from '../client/reconnecting-transport.ts';
-import { UsageError } from './server-options.ts';
-import { messageOf } from '../base/errors.ts';
 import type { Framing, Write } from './framing.ts';
+import { UsageError } from './server-options.ts';
 import { webSocket } from './web-socket.ts';
 
 function lines({ opened, received }: ChannelListener): Framing {
@@ -34,7 +35,7 @@ function openChannel(
   const write: Write = (bytes) => stream?.write(bytes);
   const framing = frameWith(write);
   const receive = (bytes: Uint8Array) => {
-    rest = concatenate([rest, bytes]);
+    rest = concatBytes([rest, bytes]);
     for (let used = 1; used > 0 && stream; rest = rest.subarray(used)) {
       used = framing.take(rest);
     }
@@ -47,7 +48,7 @@ function openChannel(
       stream = dial(receive);
       framing.start();
     } catch (error) {
-      closed(messageOf(error));
+      closed(errorMessage(error));
     }
   });
   return {
@@ -68,21 +69,22 @@ export function isRefusal(cause: string): boolean {
 /** `address` is a ws or http URL, or the path of a Unix socket. */
 export function platformFor(address: string, token: string | undefined): Platform {
   const isPath = /^[./]/.test(address);
-  const [, authority = 'localhost', host, port = '80', path = '/', query] =
-    /^(?:(?:ws|http):\/\/)?((\w[\w.-]*|\[[\da-f:]+\])(?::(\d{1,5}))?)(\/[!->@-~]*)?(?:\?([!-~]*))?$/i.exec(
-      address,
-    ) ?? [];
-  if (!isPath && (host === undefined || Number(port) > 65535)) {
+  const url = splitUrl(isPath ? 'localhost' : address);
+  const isUsable =
+    url !== undefined &&
+    ['ws', 'http', undefined].includes(url.scheme) &&
+    hasPlainHost(url) &&
+    (isPath || /^[!-~]+$/.test(address));
+  if (!isUsable) {
     throw new UsageError(
       `${address} is not ws://HOST:PORT, http://HOST:PORT or the path of a socket`,
     );
   }
+  const { authority, hostname, port = 80, path, query } = url;
   const search = [query, token && `token=${encodeURIComponent(token)}`].filter(Boolean).join('&');
-  const target = (path === '/' ? '/jsonrpc' : path) + (search && `?${search}`);
+  const target = (path.length <= 1 ? '/jsonrpc' : path) + (search && `?${search}`);
   const dial = (received: Received) =>
-    isPath
-      ? connectUnix(address, received)
-      : connectTcp(String(host).replace(/[[\]]/g, ''), Number(port), received);
+    isPath ? connectUnix(address, received) : connectTcp(hostname, port, received);
   // Plain lines have no place for a token.
   return {
     after,

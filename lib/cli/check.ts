@@ -1,8 +1,8 @@
+import { errorMessage } from '../base/errors.ts';
+import { createLog, divertLog } from '../base/log.ts';
+import { ValidationError } from '../schema/schema.ts';
 import { loadConfig } from '../server/config/config.ts';
 import { workerSettings } from '../server/config/plugin-entry.ts';
-import { messageOf } from '../base/errors.ts';
-import { createLog, divertLog } from '../base/log.ts';
-import { Refusal } from '../schema/schema.ts';
 import { absenceOf, launchOf } from '../server/lifecycle/launch.ts';
 import { loadClass } from '../server/lifecycle/load-class.ts';
 import { readSettings } from '../server/lifecycle/settings.ts';
@@ -28,11 +28,11 @@ export async function check({ config: path, json }: Invocation): Promise<void> {
           readSettings(await loadClass(launch), launch, log);
         }
       } catch (error) {
-        log.error(error instanceof Refusal ? error.describe('') : messageOf(error));
+        log.error(error instanceof ValidationError ? error.describe('') : errorMessage(error));
       }
     }
   } catch (error) {
-    findings.push({ level: 'error', message: messageOf(error) });
+    findings.push({ level: 'error', message: errorMessage(error) });
   }
   const errors = findings.filter(({ level }) => level === 'error').length;
   if (json) {

@@ -2,8 +2,8 @@ import { files } from '../../bindings/files.ts';
 import { currentProcess } from '../../bindings/process.ts';
 import { text } from '../../bindings/text.ts';
 import { CallError } from '../client/errors.ts';
-import { configPathOf, serverNames } from './server-options.ts';
 import { loadConfig } from '../server/config/config.ts';
+import { configPathOf, serverNames } from '../server/config/default-path.ts';
 import type { Invocation } from './arguments.ts';
 
 export class NoServer extends CallError {}

@@ -1,11 +1,11 @@
 // The commands that talk to a running server, but for `call`.
 
-import { UsageError } from './server-options.ts';
 import { callsignOf, type JsonType, memberOf, paramsOf, typeOf } from '../schema/open-rpc.ts';
 import { suggestion } from './arguments.ts';
 import { splitIndex } from './call.ts';
 import { isRefusal } from './channels.ts';
 import { complain, print, printTable, printValue } from './output.ts';
+import { UsageError } from './server-options.ts';
 import type { Session } from './session.ts';
 
 type Words = readonly string[];

@@ -1,7 +1,6 @@
-import { CallError } from '../client/errors.ts';
-import { UsageError, usage } from './server-options.ts';
-import { messageOf } from '../base/errors.ts';
+import { errorMessage } from '../base/errors.ts';
 import { divertLog } from '../base/log.ts';
+import { CallError } from '../client/errors.ts';
 import { type Invocation, parseInvocation, suggestion } from './arguments.ts';
 import { bundle, scaffold } from './authoring.ts';
 import { call } from './call.ts';
@@ -9,6 +8,7 @@ import { isRefusal } from './channels.ts';
 import { check } from './check.ts';
 import { complain, print } from './output.ts';
 import { describe, status, switchTo, token, watch } from './remote.ts';
+import { UsageError, usage } from './server-options.ts';
 import { Session } from './session.ts';
 
 type Words = readonly string[];
@@ -59,7 +59,7 @@ export async function runCli(given: Words): Promise<number> {
     return 0;
   } catch (error) {
     const isAnswer = error instanceof CallError && error.code !== undefined;
-    complain(`thunderlet: ${isAnswer ? `${error.name}: ` : ''}${messageOf(error)}`);
+    complain(`thunderlet: ${isAnswer ? `${error.name}: ` : ''}${errorMessage(error)}`);
     return error instanceof UsageError
       ? 2
       : error instanceof CallError && !isAnswer && !isRefusal(error.message)

@@ -1,29 +1,24 @@
-// A WebSocket client, as neither host has one of its own.
+// The command line's WebSocket client. The frames are read and written by the server's own code.
 
 import { text } from '../../bindings/text.ts';
-import { concatenate } from '../base/bytes.ts';
+import { webSocket as native } from '../../bindings/web-socket.ts';
 import type { ChannelListener } from '../client/reconnecting-transport.ts';
 import type { Framing, Write } from './framing.ts';
+
+const newline = 10;
 
 function randomBytes(count: number): Uint8Array {
   return Uint8Array.from({ length: count }, () => Math.random() * 256);
 }
 
-function webSocketFrame(opcode: number, payload: Uint8Array): Uint8Array {
-  const { length } = payload;
-  const bigEndian = [24, 16, 8, 0].map((shift) => length >>> shift);
-  const size =
-    length < 126
-      ? [128 | length]
-      : length < 65_536
-        ? [254, ...bigEndian.slice(2)]
-        : [255, 0, 0, 0, 0, ...bigEndian];
-  const mask = randomBytes(4);
-  return concatenate([
-    Uint8Array.of(128 | opcode, ...size),
-    mask,
-    payload.map((byte, index) => byte ^ (mask[index % 4] as number)),
-  ]);
+/** Why the response does not open the WebSocket that was asked for with `key`, if it does not. */
+function handshakeFault(response: string, key: string): string | undefined {
+  const [head = '', body = ''] = response.split('\r\n\r\n');
+  if (!head.startsWith('HTTP/1.1 101')) {
+    return `answered ${head.split('\r\n')[0]}: ${body.trim().slice(0, 300)}`;
+  }
+  const accept = /^sec-websocket-accept:(.*)$/im.exec(head)?.[1]?.trim();
+  return accept === native.acceptKey(key) ? undefined : 'sent a wrong Sec-WebSocket-Accept';
 }
 
 export function webSocket(
@@ -32,37 +27,35 @@ export function webSocket(
   write: Write,
   { opened, received, closed }: ChannelListener,
 ): Framing {
-  const pieces: Uint8Array[] = [];
+  const key = text.base64(randomBytes(16));
+  const reader = native.createReader();
   let isOpen = false;
-  const takeHead = (bytes: Uint8Array) => {
-    const end = bytes.findIndex((byte, index) => byte === 10 && bytes[index - 2] === 10);
-    const [head = '', body = ''] = text.decode(bytes).split('\r\n\r\n');
-    isOpen = end >= 0 && /^HTTP\/1.1 101/.test(head);
-    if (isOpen) {
-      opened();
-    } else if (end >= 0) {
-      closed(`${authority} answered ${head.split('\r\n')[0]}: ${body.trim().slice(0, 300)}`);
+  const takeHandshake = (bytes: Uint8Array) => {
+    const end = bytes.findIndex((byte, index) => byte === newline && bytes[index - 2] === newline);
+    if (end >= 0) {
+      const fault = handshakeFault(text.decode(bytes), key);
+      isOpen = fault === undefined;
+      if (isOpen) {
+        opened();
+      } else {
+        closed(`${authority} ${fault}`);
+      }
     }
     return end + 1;
   };
-  const takeFrame = (bytes: Uint8Array) => {
-    const [first = 0, second = 0] = bytes;
-    const start = second === 126 ? 4 : second === 127 ? 10 : 2;
-    const end =
-      start +
-      (start === 2 ? second : bytes.subarray(2, start).reduce((sum, byte) => sum * 256 + byte, 0));
-    if (bytes.length < end) {
-      return 0;
+  const takeFrames = (bytes: Uint8Array) => {
+    for (const { kind, data } of native.read(reader, bytes)) {
+      if (kind === 'message') {
+        received(text.decode(data));
+      } else if (kind === 'ping') {
+        write(native.frame(true, data, randomBytes(4)));
+      } else if (kind === 'close') {
+        closed(`${authority} closed the connection`);
+      } else if (kind === 'error') {
+        closed(`${authority} broke the WebSocket protocol: ${text.decode(data)}`);
+      }
     }
-    const [opcode, payload] = [first & 15, bytes.slice(start, end)];
-    if (opcode === 8) {
-      closed(`${authority} closed the connection`);
-    } else if (opcode === 9) {
-      write(webSocketFrame(10, payload));
-    } else if (opcode < 8 && pieces.push(payload) && first >= 128) {
-      received(text.decode(concatenate(pieces.splice(0))));
-    }
-    return end;
+    return bytes.length;
   };
   const headers = [
     `Host: ${authority}`,
@@ -70,11 +63,11 @@ export function webSocket(
     'Connection: Upgrade',
     'Sec-WebSocket-Version: 13',
     'Sec-WebSocket-Protocol: notification',
-    `Sec-WebSocket-Key: ${text.base64(randomBytes(16))}`,
+    `Sec-WebSocket-Key: ${key}`,
   ];
   return {
     start: () => write(`GET ${target} HTTP/1.1\r\n${headers.join('\r\n')}\r\n\r\n`),
-    frame: (message) => webSocketFrame(1, text.encode(message)),
-    take: (bytes) => (isOpen ? takeFrame : takeHead)(bytes),
+    frame: (message) => native.frame(false, message, randomBytes(4)),
+    take: (bytes) => (isOpen ? takeFrames(bytes) : takeHandshake(bytes)),
   };
 }

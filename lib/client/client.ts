@@ -1,7 +1,7 @@
 import { callsignOf, memberOf } from '../schema/open-rpc.ts';
 import { CallError } from './errors.ts';
-import { type Abortable, Line, type Platform } from './reconnecting-transport.ts';
 import type { Events, Methods } from './members.ts';
+import { type Abortable, type Platform, ReconnectingTransport } from './reconnecting-transport.ts';
 
 export interface ClientOptions {
   /** For each call; 30 s by default. */
@@ -52,7 +52,7 @@ function withIndex(designator: string, index: string | undefined): string {
 export class Client {
   readonly #platform: Platform;
   readonly #options: ClientOptions;
-  readonly #line: Line;
+  readonly #transport: ReconnectingTransport;
   readonly #subscriptions = new Map<string, Subscription>();
   #heartbeat: { close(): void } | undefined;
   #lastId = 0;
@@ -60,7 +60,7 @@ export class Client {
   constructor(platform: Platform, options: ClientOptions = {}) {
     this.#platform = platform;
     this.#options = options;
-    this.#line = new Line(platform, options.reconnect ?? true, {
+    this.#transport = new ReconnectingTransport(platform, options.reconnect ?? true, {
       changed: (...change) => this.#changed(...change),
       notified: (...notification) => this.#notified(...notification),
     });
@@ -76,7 +76,7 @@ export class Client {
     params?: unknown,
     { index, timeoutMs, signal }: CallOptions = {},
   ): Promise<unknown> {
-    return this.#line.request(
+    return this.#transport.request(
       withIndex(method, index),
       params,
       timeoutMs ?? this.#options.timeoutMs ?? 30_000,
@@ -102,7 +102,7 @@ export class Client {
     const subscription: Subscription = { event, handler, index: options.index };
     const stop = () => {
       options.signal?.removeEventListener('abort', stop);
-      if (this.#subscriptions.delete(id) && this.#line.isConnected) {
+      if (this.#subscriptions.delete(id) && this.#transport.isConnected) {
         this.#ask('unregister', id, subscription).catch(() => undefined);
       }
     };
@@ -124,7 +124,7 @@ export class Client {
   }
 
   close(): void {
-    this.#line.close();
+    this.#transport.close();
   }
 
   #ask(
@@ -186,14 +186,14 @@ export class Client {
   #beat(): void {
     const { heartbeatMs = 20_000 } = this.#options;
     const heartbeat = this.#platform.after(heartbeatMs, async () => {
-      const answer = await this.#line
+      const answer = await this.#transport
         .request('Controller.1.exists', { method: 'status' }, heartbeatMs)
         .catch((error) => error);
-      if (heartbeat !== this.#heartbeat || !this.#line.isConnected) {
+      if (heartbeat !== this.#heartbeat || !this.#transport.isConnected) {
         return;
       }
       if (answer instanceof CallError && answer.code === undefined) {
-        this.#line.drop('the server has stopped answering');
+        this.#transport.drop('the server has stopped answering');
       } else {
         this.#beat();
       }

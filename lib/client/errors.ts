@@ -1,6 +1,5 @@
+import { code5, code44, messages44, unknownCallsignCause } from '../base/error-codes.ts';
 import { type ErrorName, errorNumbers } from '../base/errors.ts';
-import { code5, code44, messages44 } from '../base/error-codes.ts';
-import { unknownCallsignCause } from '../server/rpc/errors.ts';
 
 /** A call that failed. `code` is the server's, and is missing if no answer came. */
 export class CallError extends Error {

@@ -1,3 +1,4 @@
+import { Backoff } from '../base/backoff.ts';
 import { CallError, type ErrorObject, errorIn } from './errors.ts';
 
 export interface Channel {
@@ -26,7 +27,7 @@ export interface Abortable {
   removeEventListener(type: 'abort', listener: () => void): void;
 }
 
-export interface LineListener {
+export interface TransportListener {
   changed(isConnected: boolean, cause?: string): void;
   notified(method: string, params: unknown): void;
 }
@@ -37,24 +38,23 @@ interface Waiting {
   settle(error: unknown, result?: unknown): void;
 }
 
-const firstRetryMs = 100;
 const longestRetryMs = 5000;
 
 /** JSON-RPC calls over a connection that is opened again whenever it is lost. */
-export class Line {
+export class ReconnectingTransport {
   isConnected = false;
   readonly #platform: Platform;
-  readonly #listener: LineListener;
+  readonly #listener: TransportListener;
   readonly #reconnects: boolean;
   readonly #waiting = new Map<number, Waiting>();
+  readonly #backoff = new Backoff({ initialMs: 100, maxMs: longestRetryMs, jitter: [0.5, 1] });
   #channel: Channel | undefined;
   #timer: { close(): void } | undefined;
   #lastId = 0;
-  #failures = 0;
   #cause = 'it is being opened';
   #isClosed = false;
 
-  constructor(platform: Platform, reconnects: boolean, listener: LineListener) {
+  constructor(platform: Platform, reconnects: boolean, listener: TransportListener) {
     this.#platform = platform;
     this.#reconnects = reconnects;
     this.#listener = listener;
@@ -116,8 +116,7 @@ export class Line {
       }
     }
     if (!this.#isClosed) {
-      const delay = Math.min(longestRetryMs, firstRetryMs * 2 ** this.#failures++);
-      this.#timer = this.#platform.after(delay * (0.5 + Math.random() / 2), () => this.#open());
+      this.#timer = this.#platform.after(this.#backoff.next(), () => this.#open());
     }
     this.#listener.changed(false, cause);
   }
@@ -162,7 +161,7 @@ export class Line {
       return;
     }
     const { id = 0, method, params, result = null, error } = message;
-    this.#failures = 0;
+    this.#backoff.reset();
     if (typeof method === 'string') {
       this.#listener.notified(method, params);
     } else {

@@ -1,7 +1,7 @@
 // Apart from the other schemas, which need no addon.
 
 import { text } from '../../bindings/text.ts';
-import { Refusal, type Schema } from './schema.ts';
+import { type Schema, ValidationError } from './schema.ts';
 
 /** Base64, or a Uint8Array from MessagePack. */
 export function bytes({ description }: { description?: string } = {}): Schema<Uint8Array> {
@@ -10,7 +10,7 @@ export function bytes({ description }: { description?: string } = {}): Schema<Ui
     read(value) {
       const given = typeof value === 'string' ? text.fromBase64(value) : value;
       if (!(given instanceof Uint8Array)) {
-        throw new Refusal('must be base64');
+        throw new ValidationError('must be base64');
       }
       return given;
     },

@@ -1,4 +1,4 @@
-import { array, Refusal, type Schema, string } from './schema.ts';
+import { array, type Schema, string, ValidationError } from './schema.ts';
 
 /** An argument list. A program without arguments may be a plain string. */
 export function argumentList(): Schema<string[]> {
@@ -7,7 +7,9 @@ export function argumentList(): Schema<string[]> {
     json: list.json,
     read(value) {
       if (typeof value === 'string' && /\s/.test(value)) {
-        throw new Refusal('must be a list, such as ["program", "argument"]: no shell is used');
+        throw new ValidationError(
+          'must be a list, such as ["program", "argument"]: no shell is used',
+        );
       }
       return list.read(typeof value === 'string' ? [value] : value);
     },

@@ -1,7 +1,7 @@
 // Configuration files come from generators, which write "" for a variable that was never set and
 // a bare name for a list of one. The parameters of a call are not read this way.
 
-import { copyOf, isObject, Refusal, readAt, type Schema } from './schema.ts';
+import { copyOf, isObject, readAt, type Schema, ValidationError } from './schema.ts';
 
 function isBlank(value: unknown): boolean {
   return typeof value === 'string' && value.trim() === '';
@@ -12,7 +12,7 @@ function accepts(schema: Schema<unknown>, value: unknown): boolean {
     schema.read(value);
     return true;
   } catch (error) {
-    if (error instanceof Refusal) {
+    if (error instanceof ValidationError) {
       return false;
     }
     throw error;

@@ -1,13 +1,20 @@
 import type { PlainField } from '../../bindings/server.ts';
 import { text } from '../../bindings/text.ts';
 import { RpcError } from '../base/errors.ts';
-import { fallbackOf, isObject, Refusal, readField, type Schema, type Shape } from './schema.ts';
+import {
+  fallbackOf,
+  isObject,
+  readField,
+  type Schema,
+  type Shape,
+  ValidationError,
+} from './schema.ts';
 
 /** `source` is the JSON text of `params`, if they came as JSON. */
 export type ParamsReader = (params: unknown, source: unknown) => unknown;
 
 function asRpcError(error: unknown): unknown {
-  if (!(error instanceof Refusal)) {
+  if (!(error instanceof ValidationError)) {
     return error;
   }
   const name = error.missing ? 'ERROR_BAD_REQUEST' : 'ERROR_INVALID_PARAMETER';
@@ -106,7 +113,7 @@ export function bareParams(schema: Schema<unknown>): ParamsReader {
       if (schema.optional) {
         return fallbackOf(schema);
       }
-      throw new Refusal('is missing', [], true);
+      throw new ValidationError('is missing', [], true);
     } catch (error) {
       throw asRpcError(error);
     }

@@ -1,14 +1,14 @@
 import { resolvePath } from '../base/paths.ts';
-import { Refusal, type Schema, string } from './schema.ts';
+import { type Schema, string, ValidationError } from './schema.ts';
 
-/** An absolute path. An empty string counts as no value, as generated configurations have it. */
+/** The schema of an absolute path. An empty string counts as no value, as generated configurations have it. */
 export function absolutePath(): Schema<string> {
   return {
     json: { type: 'string' },
     read(value) {
       const path = string().read(value);
       if (path !== '' && !path.startsWith('/')) {
-        throw new Refusal('must be an absolute path');
+        throw new ValidationError('must be an absolute path');
       }
       return path && resolvePath('/', path);
     },

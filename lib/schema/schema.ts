@@ -14,7 +14,7 @@ export interface Schema<Value> {
   readonly fallback?: Value;
   /** Another name by which a parameter may be given. */
   readonly alias?: string;
-  /** Throws a Refusal. An object or array is changed in place. */
+  /** Throws a ValidationError. An object or array is changed in place. */
   read(value: unknown): Value;
 }
 
@@ -32,8 +32,8 @@ export type Fields<Of extends Shape> = {
 
 export type Step = string | number;
 
-/** A value that does not fit its schema. */
-export class Refusal extends Error {
+/** A value does not fit its schema. A schema of your own throws this from `read`. */
+export class ValidationError extends Error {
   /** Where the value lies in the whole. */
   readonly path: Step[];
   readonly missing: boolean;
@@ -57,7 +57,7 @@ export function readAt<Value>(step: Step, schema: Schema<Value>, value: unknown)
   try {
     return schema.read(value);
   } catch (error) {
-    if (error instanceof Refusal) {
+    if (error instanceof ValidationError) {
       error.path.unshift(step);
     }
     throw error;
@@ -70,7 +70,7 @@ export function readField(name: string, schema: Schema<unknown>, value: unknown)
     return readAt(name, schema, value);
   }
   if (!schema.optional) {
-    throw new Refusal('is missing', [name], true);
+    throw new ValidationError('is missing', [name], true);
   }
   return fallbackOf(schema);
 }
@@ -99,12 +99,13 @@ export function fallbackOf({ fallback }: Schema<unknown>): unknown {
   return typeof fallback === 'object' ? duplicate(fallback) : fallback;
 }
 
+/** Whether a value is an object in JSON's sense: not null, and not an array. */
 export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 function refuse(expected: string): never {
-  throw new Refusal(`must be ${expected}`);
+  throw new ValidationError(`must be ${expected}`);
 }
 
 interface Described {

@@ -2,9 +2,10 @@ import type { Closable } from '../../bindings/core.ts';
 import type { Files } from '../../bindings/files.ts';
 import type { Log } from '../base/log.ts';
 import type { RunOptions } from '../base/run-command.ts';
-import type { Subsystem } from '../server/lifecycle/subsystems.ts';
-import type { RunningJob } from '../server/lifecycle/workers/job.ts';
-import type { Offer } from '../server/lifecycle/workers/link.ts';
+import type { ByteStream } from './byte-stream.ts';
+import type { ChildProcess, SpawnOptions } from './child-process.ts';
+import type { RpcHandlers, RunningJob } from './jobs.ts';
+import type { Subsystem } from './subsystems.ts';
 
 /** A plugin's way to the system. What is opened through it is closed on deactivation. */
 export interface Context {
@@ -29,10 +30,17 @@ export interface Context {
    * of what the program wrote unless that exits with 0.
    */
   run(command: readonly string[], options?: RunOptions): Promise<string>;
-  /** For a plugin of this build: runs its job.ts in a worker. */
-  startJob<Input, Result, Server extends Offer<Server>>(
+  /** Starts a program, never through a shell. Throws if it cannot be started. */
+  spawn(command: readonly string[], options?: SpawnOptions): ChildProcess;
+  /** Connects to a Unix socket. */
+  connect(address: { readonly path: string }): Promise<ByteStream>;
+  /**
+   * Runs the function that the plugin's script exports as `job` in a process of its own. The job
+   * gets a copy of `input`, and may call `handlers` while it runs.
+   */
+  startJob<Input, Result, Handlers extends RpcHandlers<Handlers> = object>(
     input: Input,
-    offer: Server,
+    handlers?: Handlers,
   ): Promise<RunningJob<Result>>;
   /** Calls another plugin as a client would, with JSON values. It fails with an RpcError. */
   call(designator: string, params?: unknown): Promise<unknown>;

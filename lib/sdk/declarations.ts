@@ -1,6 +1,6 @@
-import { type Member, type Method, membersOf, type Property, schemaOf } from './members.ts';
 import type { Declarations, EventObject, JsonType, MethodObject } from '../schema/open-rpc.ts';
 import { copyOf } from '../schema/schema.ts';
+import { type Member, type Method, membersOf, type Property, schemaOf } from './members.ts';
 
 function signatureOf(
   member: Method | Property,

@@ -1,5 +1,5 @@
-import type { Context } from './context.ts';
 import type { Fields, Shape } from '../schema/schema.ts';
+import type { Context } from './context.ts';
 
 /**
  * The base of every plugin. An instance lasts from one activation to the next deactivation. Its

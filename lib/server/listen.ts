@@ -1,14 +1,14 @@
 import type { Resource } from '../../bindings/core.ts';
 import { server } from '../../bindings/server.ts';
-import type { Config } from './config/config.ts';
-import { codeOf, messageOf } from '../base/errors.ts';
+import { errorCode, errorMessage } from '../base/errors.ts';
 import { log } from '../base/log.ts';
+import type { Config } from './config/config.ts';
 
 function withoutIpv6(error: unknown): void {
-  if (codeOf(error) !== 'EAFNOSUPPORT' && codeOf(error) !== 'EADDRNOTAVAIL') {
+  if (errorCode(error) !== 'EAFNOSUPPORT' && errorCode(error) !== 'EADDRNOTAVAIL') {
     throw error;
   }
-  log.warning(`${messageOf(error)}; going on without ipv6`);
+  log.warning(`${errorMessage(error)}; going on without ipv6`);
 }
 
 /** Returns the port. With `ipv6`, the same reach is given in both protocols. */

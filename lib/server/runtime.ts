@@ -2,16 +2,21 @@ import { type Closable, hold, type Resource } from '../../bindings/core.ts';
 import { files } from '../../bindings/files.ts';
 import { currentProcess } from '../../bindings/process.ts';
 import { server } from '../../bindings/server.ts';
-import { Access, type Officer } from './access/access.ts';
+import { log } from '../base/log.ts';
+import { folderOf } from '../base/paths.ts';
+import { Access, type Authorizer } from './access/access.ts';
 import type { Config } from './config/config.ts';
 import { applyProcessSettings } from './config/process.ts';
-import { folderOf } from '../base/paths.ts';
-import { listenOnTcp } from './listen.ts';
-import { log } from '../base/log.ts';
+import type { Framework, LinkRecord, Watcher } from './lifecycle/framework.ts';
 import { releaseMemoryIn } from './lifecycle/memory.ts';
+import { Overrides } from './lifecycle/overrides.ts';
+import { type Listener, Registry } from './lifecycle/registry.ts';
+import type { Service } from './lifecycle/service.ts';
+import { startWatchdog } from './lifecycle/watchdog.ts';
+import { listenOnTcp } from './listen.ts';
 import type { Notify } from './rpc/audience.ts';
 import { Broadcaster } from './rpc/broadcaster.ts';
-import { Client } from './rpc/connection.ts';
+import { Connection } from './rpc/connection.ts';
 import { dialects } from './rpc/dialect.ts';
 import { Dispatcher } from './rpc/dispatcher.ts';
 import { Gateway } from './rpc/gateway.ts';
@@ -19,18 +24,13 @@ import { callLocally } from './rpc/local-calls.ts';
 import { NotificationSockets } from './rpc/notification-sockets.ts';
 import { Router } from './rpc/router.ts';
 import { Subscriptions } from './rpc/subscriptions.ts';
-import type { Framework, LinkRecord, Watcher } from './lifecycle/framework.ts';
-import { Overrides } from './lifecycle/overrides.ts';
-import { type Listener, Registry } from './lifecycle/registry.ts';
-import type { Service } from './lifecycle/service.ts';
-import { startWatchdog } from './lifecycle/watchdog.ts';
 
 /** The server: it joins the sockets at one end to the plugins at the other. */
 export class Runtime implements Framework {
   readonly config: Config;
   readonly registry: Registry;
   readonly overrides: Overrides;
-  readonly #clients = new Set<Client>();
+  readonly #clients = new Set<Connection>();
   readonly #access = new Access();
   readonly #subscriptions: Subscriptions;
   readonly #broadcaster: Broadcaster;
@@ -60,11 +60,11 @@ export class Runtime implements Framework {
       defer: ({ id }) => server.defer(this.#server, id),
       settle: ({ id }, ...reply) => server.settle(this.#server, id, ...reply),
     });
-    this.#server = server.create<Client>(
+    this.#server = server.create<Connection>(
       { ...limits, idlems: config.idletime * 1000 },
       {
         open: (id, peer) => {
-          const client = new Client(id, peer);
+          const client = new Connection(id, peer);
           this.#clients.add(client);
           return client;
         },
@@ -159,9 +159,9 @@ export class Runtime implements Framework {
     this.#watcher = watcher;
   }
 
-  appoint(officer: Officer | undefined): void {
-    this.#access.appoint(officer);
-    this.registry.subsystems.set('Security', officer !== undefined);
+  setAuthorizer(authorizer: Authorizer | undefined): void {
+    this.#access.setAuthorizer(authorizer);
+    this.registry.subsystems.set('Security', authorizer !== undefined);
     for (const client of this.#clients) {
       server.forgetRoutes(this.#server, client.id);
       this.#broadcaster.review(client);
@@ -175,7 +175,7 @@ export class Runtime implements Framework {
     const expected = agents.some(({ startmode }) => startmode === 'Activated');
     const awaited = !registry.subsystems.isActive('Security');
     if ((expected || awaited || config.lostSecurityAgent) && !this.#access.demandsTokens) {
-      this.appoint(undefined);
+      this.setAuthorizer(undefined);
       if (agents.length === 0) {
         log.warning(
           "tokens are needed and there is no SecurityAgent: only the server's own user, on the Unix socket, is served",

@@ -2,7 +2,7 @@
 
 import { after } from '../../bindings/loop.ts';
 import { currentProcess } from '../../bindings/process.ts';
-import { messageOf } from '../base/errors.ts';
+import { errorMessage } from '../base/errors.ts';
 import { log } from '../base/log.ts';
 
 const firstDescriptor = 3;
@@ -16,7 +16,7 @@ function take(name: string): string {
   return value;
 }
 
-export class Supervisor {
+export class SystemdNotifier {
   /** The listening sockets that were handed to us. */
   readonly sockets: readonly number[];
   readonly #address = take('NOTIFY_SOCKET');
@@ -48,7 +48,7 @@ export class Supervisor {
         currentProcess.sendDatagram(this.#address, state);
       }
     } catch (error) {
-      log.warning(messageOf(error));
+      log.warning(errorMessage(error));
     }
   }
 }

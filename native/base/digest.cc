@@ -42,11 +42,4 @@ bool equalInConstantTime(std::string_view left, std::string_view right) {
   return difference == 0;
 }
 
-std::string shortChecksum(std::string_view bytes) {
-  char digits[9];
-  std::snprintf(digits, sizeof digits, "%08x",
-                static_cast<unsigned>(readBigEndian(sha256(bytes).substr(0, 4))));
-  return digits;
-}
-
 }  // namespace thunderlet

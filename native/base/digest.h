@@ -13,7 +13,4 @@ std::string hmacSha256(std::string_view key, std::string_view message);
 // The time that it takes depends on the lengths alone.
 bool equalInConstantTime(std::string_view left, std::string_view right);
 
-// The first eight hexadecimal digits of the SHA-256.
-std::string shortChecksum(std::string_view bytes);
-
 }  // namespace thunderlet

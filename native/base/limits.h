@@ -4,7 +4,8 @@
 
 namespace thunderlet {
 
-// The bounds that native code enforces. Their defaults and meanings are in lib/server/config/limits.ts.
+// The bounds that native code enforces. Their defaults and meanings are in
+// lib/server/config/limits.ts.
 struct Limits {
   uint32_t messageBytes;
   uint32_t headerBytes;

@@ -4,28 +4,36 @@
 #include <cstring>
 
 namespace thunderlet {
+namespace {
 
-size_t utf8SequenceLength(std::string_view text) {
+size_t utf8LengthFor(uint8_t lead) {
+  return lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+}
+
+}  // namespace
+
+size_t utf8PrefixLength(std::string_view text) {
   const uint8_t lead = byteAt(text, 0);
   if (lead < 0xc2 || lead > 0xf4) {
-    return 0;
-  }
-  const size_t length = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
-  if (text.size() < length) {
-    return 0;
+    return 1;
   }
   // The second byte's range rules out overlong forms, surrogates and values past U+10FFFF.
   const uint8_t lowest = lead == 0xe0 ? 0xa0 : lead == 0xf0 ? 0x90 : 0x80;
   const uint8_t highest = lead == 0xed ? 0x9f : lead == 0xf4 ? 0x8f : 0xbf;
-  if (byteAt(text, 1) < lowest || byteAt(text, 1) > highest) {
-    return 0;
+  if (text.size() < 2 || byteAt(text, 1) < lowest || byteAt(text, 1) > highest) {
+    return 1;
   }
-  for (size_t index = 2; index < length; ++index) {
-    if ((byteAt(text, index) & 0xc0) != 0x80) {
-      return 0;
-    }
+  const size_t most = std::min(utf8LengthFor(lead), text.size());
+  size_t length = 2;
+  while (length < most && (byteAt(text, length) & 0xc0) == 0x80) {
+    ++length;
   }
   return length;
+}
+
+size_t utf8SequenceLength(std::string_view text) {
+  const size_t length = utf8PrefixLength(text);
+  return length == utf8LengthFor(byteAt(text, 0)) ? length : 0;
 }
 
 size_t findInvalidUtf8(std::string_view text) {

@@ -11,6 +11,9 @@ namespace thunderlet {
 // The length of the well-formed multi-byte UTF-8 sequence that starts `text`, or 0.
 size_t utf8SequenceLength(std::string_view text);
 
+// How many bytes at the start of `text` could begin one multi-byte character; at least 1.
+size_t utf8PrefixLength(std::string_view text);
+
 // The offset of the first byte that is not well-formed UTF-8, or npos.
 size_t findInvalidUtf8(std::string_view text);
 

@@ -21,6 +21,10 @@ std::string resolve(std::string base, std::string_view specifier) {
   if (specifier == "thunderlet") {
     return std::string(kEmbeddedPrefix) + "api.js";
   }
+  if (startsWith(specifier, "thunderlet/")) {
+    const std::string_view subpath = specifier.substr(specifier.find('/') + 1);
+    return std::string(kEmbeddedPrefix).append("api-").append(subpath).append(".js");
+  }
   if (!startsWith(specifier, "./") && !startsWith(specifier, "../")) {
     return std::string(specifier);
   }

@@ -25,8 +25,8 @@ void releaseBytecode();
 // Embedded modules are named by this prefix and their path in the bundle.
 inline constexpr std::string_view kEmbeddedPrefix = "thunderlet:/";
 
-// Makes `import` find the embedded modules, "thunderlet" (the plugin API), and JavaScript files by
-// their paths. An embedded module costs no memory until it is imported.
+// Makes `import` find the embedded modules, the plugin API ("thunderlet" and its subpaths), and
+// JavaScript files by their paths. An embedded module costs no memory until it is imported.
 void installModuleLoader(JSRuntime* runtime);
 
 }  // namespace thunderlet

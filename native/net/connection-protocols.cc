@@ -102,7 +102,9 @@ void Connection::acceptWebSocket(std::string_view subprotocol, bool msgpack, boo
   output.append("\r\n\r\n");
   transport_ = Transport::kWebSocket;
   pending_ = Pending::kNothing;
-  reader_ = std::make_unique<WebSocketReader>(limits_, !msgpack, isThunderClient);
+  reader_ = std::make_unique<WebSocketReader>(
+      limits_, !msgpack,
+      isThunderClient ? WebSocketReader::Sender::kThunderClient : WebSocketReader::Sender::kClient);
   exchanges_.use(msgpack ? msgpackCodec() : jsonCodec());
 }
 

@@ -35,7 +35,7 @@ Item WebSocketReader::next(Input& input) {
     }
     const std::string_view payload = unmask(input);
     inPayload_ = payloadLeft_ > 0;
-    if (isThunderClient_ && !isControl()) {
+    if (isFromThunderClient() && !isControl()) {
       for (char byte : payload) {
         delimiter_.endsText(byte);
       }
@@ -57,12 +57,12 @@ std::optional<Item> WebSocketReader::endDataFrame(std::string_view payload) {
   if (final_) {
     messageOpcode_ = Opcode::kContinuation;
     delimiter_ = {};
-  } else if (!(isThunderClient_ && text && delimiter_.isBetweenTexts())) {
+  } else if (!(isFromThunderClient() && text && delimiter_.isBetweenTexts())) {
     buffer_.append(payload);
     return std::nullopt;
   }
   // The text that this frame would have ended has been delivered already.
-  if (isThunderClient_ && buffer_.empty() && payload.empty()) {
+  if (isFromThunderClient() && buffer_.empty() && payload.empty()) {
     return std::nullopt;
   }
   const Item message = deliver(payload);
@@ -98,8 +98,11 @@ std::optional<Item> WebSocketReader::beginFrame() {
     return refuse(kProtocolError, "a reserved bit is set");
   }
   const bool masked = (header_[1] & 0x80) != 0;
-  if (!masked && !isThunderClient_) {
+  if (!masked && sender_ == Sender::kClient) {
     return refuse(kProtocolError, "the frame is not masked");
+  }
+  if (masked && sender_ == Sender::kServer) {
+    return refuse(kProtocolError, "a server's frame is masked");
   }
   const size_t lengthBytes = extendedLengthBytes(header_[1]);
   final_ = (header_[0] & 0x80) != 0;
@@ -195,6 +198,17 @@ void appendFrameHeader(std::string& output, Opcode opcode, size_t payloadBytes) 
     output.push_back(wide ? 127 : 126);
     appendBigEndian(output, payloadBytes, wide ? 8 : 2);
   }
+}
+
+std::string maskedFrame(Opcode opcode, std::string_view payload, std::string_view mask) {
+  std::string frame;
+  appendFrameHeader(frame, opcode, payload.size());
+  frame[1] = static_cast<char>(frame[1] | 0x80);
+  frame.append(mask);
+  for (size_t index = 0; index < payload.size(); ++index) {
+    frame.push_back(static_cast<char>(payload[index] ^ mask.at(index % 4)));
+  }
+  return frame;
 }
 
 void appendCloseFrame(std::string& output, int code, std::string_view reason) {

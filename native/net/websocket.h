@@ -25,14 +25,21 @@ enum CloseCode {
   kMessageTooBig = 1009,
 };
 
-// The frames of an RFC 6455 client, without extensions. Payloads are unmasked in place.
+// The frames of RFC 6455, without extensions. Payloads are unmasked in place.
 class WebSocketReader final : public Reader {
  public:
-  // Thunder's C++ client breaks two rules. It does not mask its frames. And when a JSON text ends
-  // exactly at the end of its send buffer, it does not end the message, so the next text follows
-  // as a continuation.
-  WebSocketReader(const Limits& limits, bool acceptsText, bool isThunderClient)
-      : Reader(limits), acceptsText_(acceptsText), isThunderClient_(isThunderClient) {}
+  // Who sends the frames.
+  enum class Sender {
+    kClient,
+    // Thunder's C++ client breaks two rules. It does not mask its frames. And when a JSON text ends
+    // exactly at the end of its send buffer, it does not end the message, so the next text follows
+    // as a continuation.
+    kThunderClient,
+    kServer,
+  };
+
+  WebSocketReader(const Limits& limits, bool acceptsText, Sender sender)
+      : Reader(limits), acceptsText_(acceptsText), sender_(sender) {}
 
   Item next(Input& input) override;
   bool controlIsNext(const Input& input) const override;
@@ -45,10 +52,11 @@ class WebSocketReader final : public Reader {
   std::optional<Item> endDataFrame(std::string_view payload);
   std::optional<Item> endControlFrame();
   std::string_view unmask(Input& input);
+  bool isFromThunderClient() const { return sender_ == Sender::kThunderClient; }
   bool isControl() const { return opcode_ >= Opcode::kClose; }
 
   const bool acceptsText_;
-  const bool isThunderClient_;
+  const Sender sender_;
   uint8_t header_[kLongestHeader] = {};
   size_t headerSize_ = 0;
   bool inPayload_ = false;
@@ -64,6 +72,8 @@ class WebSocketReader final : public Reader {
 };
 
 void appendFrameHeader(std::string& output, Opcode opcode, size_t payloadBytes);
+// A whole frame as a client sends it. `mask` has four bytes.
+std::string maskedFrame(Opcode opcode, std::string_view payload, std::string_view mask);
 void appendCloseFrame(std::string& output, int code, std::string_view reason);
 
 // The value of Sec-WebSocket-Accept for a client's key.

@@ -21,10 +21,11 @@ Descriptor connectUnix(const std::string& path) {
   return line;
 }
 
-Stream::Stream(uv_loop_t* loop, Descriptor descriptor, Received received)
+Stream::Stream(uv_loop_t* loop, Descriptor descriptor, Received received, Drained drained)
     : descriptor_(std::move(descriptor)),
       poll_(loop, descriptor_.get(), [this](int events) { ready(events); }),
-      received_(std::move(received)) {
+      received_(std::move(received)),
+      drained_(std::move(drained)) {
   poll_.watch(UV_READABLE);
 }
 
@@ -33,17 +34,32 @@ void Stream::write(std::string_view bytes) {
   flush();
 }
 
+void Stream::setPaused(bool paused) {
+  paused_ = paused;
+  flush();
+}
+
 void Stream::flush() {
   if (outbox_.flush(descriptor_.get()) == Outbox::Progress::kBroken) {
     outbox_.clear();
+    broken_ = true;
   }
-  poll_.watch((inputEnded_ ? 0 : UV_READABLE) | (outbox_.size() > 0 ? UV_WRITABLE : 0));
+  owesDrained_ = owesDrained_ || outbox_.size() > 0;
+  poll_.watch((inputEnded_ || paused_ ? 0 : UV_READABLE) | (owesDrained_ ? UV_WRITABLE : 0));
 }
 
 void Stream::ready(int events) {
+  // Either callback may destroy the stream, so one of them is called at a time.
+  flush();
+  if (owesDrained_ && outbox_.size() == 0) {
+    owesDrained_ = false;
+    flush();
+    const Drained drained = drained_;
+    return drained(broken_);
+  }
   char block[16 * 1024];
   ssize_t count = -1;
-  if ((events & UV_READABLE) != 0 && !inputEnded_) {
+  if ((events & UV_READABLE) != 0 && !inputEnded_ && !paused_) {
     count = read(descriptor_.get(), block, sizeof block);
     if (count < 0 && errno != EAGAIN && errno != EINTR) {
       count = 0;

@@ -17,12 +17,17 @@ class Stream {
  public:
   // Gets no bytes once, at the end of the input. It may destroy the stream.
   using Received = std::function<void(std::string_view bytes)>;
+  // All that had to wait has been sent, or dropped if `broken`. It may destroy the stream.
+  using Drained = std::function<void(bool broken)>;
 
-  Stream(uv_loop_t* loop, Descriptor descriptor, Received received);
+  Stream(uv_loop_t* loop, Descriptor descriptor, Received received, Drained drained = [](bool) {});
 
   // What cannot be sent, because the other end has gone, is dropped: the input's end tells.
   void write(std::string_view bytes);
   size_t unsentBytes() const { return outbox_.size(); }
+  bool isBroken() const { return broken_; }
+  // While it is paused nothing is read, so the other end is slowed down.
+  void setPaused(bool paused);
 
  private:
   void ready(int events);
@@ -31,8 +36,12 @@ class Stream {
   Descriptor descriptor_;
   Poll poll_;
   Received received_;
+  Drained drained_;
   Outbox outbox_;
   bool inputEnded_ = false;
+  bool paused_ = false;
+  bool broken_ = false;
+  bool owesDrained_ = false;
 };
 
 }  // namespace thunderlet

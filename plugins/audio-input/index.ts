@@ -1,5 +1,6 @@
 import {
   bytes,
+  type Closable,
   event,
   method,
   number,
@@ -8,9 +9,8 @@ import {
   optional,
   Plugin,
   RpcError,
-} from '../../lib/api.ts';
-import { Countdown } from '../avs/timer.ts';
-import { defaultProfile, profileShape } from '../../lib/sdk/voice/index.ts';
+} from 'thunderlet';
+import { defaultVoiceProfile, voiceProfileShape } from 'thunderlet/voice';
 
 const settings = { stalltime: optional(number({ min: 0.05, max: 3600 }), 10) };
 
@@ -18,13 +18,13 @@ const settings = { stalltime: optional(number({ min: 0.05, max: 3600 }), 10) };
 export default class AudioInput extends Plugin<typeof settings> {
   static override readonly settings = settings;
 
-  readonly #silence = new Countdown(this.context);
+  #stallTimer: Closable | undefined;
   #started = false;
 
   // Internal, because whoever may listen to events must not hear the room.
   readonly audiotransmission = event(
     'Sent when the voice key goes down or up.',
-    { state: oneOf(['started', 'stopped']), profile: optional(object(profileShape)) },
+    { state: oneOf(['started', 'stopped']), profile: optional(object(voiceProfileShape)) },
     { isInternal: true },
   );
 
@@ -32,7 +32,7 @@ export default class AudioInput extends Plugin<typeof settings> {
 
   readonly start = method(
     'Holds the voice key down. Repeating it does nothing.',
-    { profile: optional(object(profileShape), defaultProfile) },
+    { profile: optional(object(voiceProfileShape), defaultVoiceProfile) },
     ({ profile }) => {
       if (profile.codec === 'adpcm' && profile.channels !== 1) {
         throw new RpcError('ERROR_INVALID_PARAMETER', 'adpcm must have one channel');
@@ -61,12 +61,13 @@ export default class AudioInput extends Plugin<typeof settings> {
   /** A client that has died never lets go. */
   #awaitAudio(): void {
     if (this.#started) {
-      this.#silence.start(this.settings.stalltime, () => this.#release());
+      this.#stallTimer?.close();
+      this.#stallTimer = this.context.after(this.settings.stalltime * 1000, () => this.#release());
     }
   }
 
   #release(): void {
-    this.#silence.stop();
+    this.#stallTimer?.close();
     if (this.#started) {
       this.#started = false;
       this.audiotransmission.emit({ state: 'stopped' });

@@ -1,5 +1,5 @@
+import { type Context, type Fields, oneOf, optional, string } from 'thunderlet';
 import type { Microphone } from '../../bindings/voice.ts';
-import { type Context, type Fields, oneOf, optional, string } from '../../lib/api.ts';
 import type { Dialogue } from './dialogue.ts';
 import type { LevelledLog, Settings } from './settings.ts';
 import type { Speaker } from './speaker.ts';

@@ -1,5 +1,5 @@
+import { errorMessage } from 'thunderlet';
 import { voice } from '../../bindings/voice.ts';
-import { messageOf } from '../../lib/base/errors.ts';
 import type { Backend, Room, Trigger } from './backend.ts';
 import { type State, Turn } from './turn.ts';
 
@@ -37,7 +37,7 @@ export class Dialogue {
     try {
       turn.listen(this.backend.listen(turn, trigger, followsUp));
     } catch (error) {
-      turn.end(messageOf(error));
+      turn.end(errorMessage(error));
     }
   }
 

@@ -1,15 +1,6 @@
+import { anything, boolean, event, method, oneOf, Plugin, property, RpcError } from 'thunderlet';
+import { readJsonFile } from 'thunderlet/storage';
 import { closable, voice } from '../../bindings/voice.ts';
-import {
-  anything,
-  boolean,
-  event,
-  method,
-  oneOf,
-  Plugin,
-  property,
-  RpcError,
-} from '../../lib/api.ts';
-import { readJsonFile } from '../../lib/sdk/storage/json-file.ts';
 import { type ConnectionState, connectionShape, type Room } from './backend.ts';
 import { Dialogue } from './dialogue.ts';
 import { startKeywordSearch } from './keyword.ts';

@@ -1,22 +1,20 @@
 // The rare tasks whose libraries would otherwise stay in the plugin's memory.
 
-import { text } from '../../bindings/text.ts';
-import { isLoopback } from '../../lib/sdk/downloads/location.ts';
+import { httpRequest } from 'thunderlet/downloads';
+import { isLoopback, splitUrl } from 'thunderlet/net';
 
 const tasks = {
   async post(url: string, form: string, locale: string, seconds: number, cafile: string) {
-    const { withResponse } = await import('../../lib/sdk/downloads/http.ts');
-    const { transfer } = await import('../../bindings/transfer.ts');
-    const isDirect = isLoopback(/\/\/(\[.*?\]|[^:/]*)/.exec(url)?.[1] ?? '');
-    const ask = {
+    const isDirect = isLoopback(splitUrl(url)?.host ?? '');
+    const request = {
       url,
       body: form,
       headers: [`Accept-Language: ${locale}`],
       timeoutMs: seconds * 1000,
       isDirect,
     };
-    return withResponse(ask, { cafile, stalltime: seconds }, ({ request }) =>
-      text.decode(transfer.receiveAll(request, 64 * 1024)),
+    return httpRequest(request, { cafile, stalltime: seconds }, (response) =>
+      new TextDecoder().decode(response.bytes(64 * 1024)),
     );
   },
 
@@ -32,5 +30,5 @@ export type Task = {
   [Name in keyof typeof tasks]: [Name, ...Parameters<(typeof tasks)[Name]>];
 }[keyof typeof tasks];
 
-export default ([name, ...parameters]: Task) =>
+export const job = ([name, ...parameters]: Task) =>
   (tasks[name] as (...given: unknown[]) => Promise<string>)(...parameters);

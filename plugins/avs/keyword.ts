@@ -1,8 +1,6 @@
+import { array, isObject, object, string, ValidationError } from 'thunderlet';
+import { readJsonFile, resolvePath } from 'thunderlet/storage';
 import { closable, sampleRate, voice } from '../../bindings/voice.ts';
-import { array, object, Refusal, string } from '../../lib/api.ts';
-import { readJsonFile } from '../../lib/sdk/storage/json-file.ts';
-import { resolvePath } from '../../lib/base/paths.ts';
-import { isObject } from '../../lib/schema/schema.ts';
 import type { Room } from './backend.ts';
 import type { Dialogue } from './dialogue.ts';
 
@@ -14,7 +12,7 @@ function readChoice(value: unknown): { phrase: string; name: string } {
   const models = object({ [phrase]: object({ 'en-US': array(string()) }) }).read(value);
   const name = models[phrase]?.['en-US'].sort().at(-1);
   if (!name) {
-    throw new Refusal('names no model', [phrase, 'en-US']);
+    throw new ValidationError('names no model', [phrase, 'en-US']);
   }
   return { phrase: phrase.toLowerCase(), name };
 }

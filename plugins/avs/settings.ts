@@ -1,5 +1,5 @@
-import { networkSchema } from '../../lib/sdk/net/networks.ts';
 import {
+  absolutePath,
   array,
   boolean,
   type Fields,
@@ -8,8 +8,8 @@ import {
   oneOf,
   optional,
   string,
-} from '../../lib/api.ts';
-import { absolutePath } from '../../lib/schema/path.ts';
+} from 'thunderlet';
+import { ipNetwork } from 'thunderlet/net';
 
 const levels = [
   'NONE',
@@ -40,7 +40,7 @@ export const settings = {
   pingtime: optional(seconds, 300),
 
   wyoming: optional(string(), '127.0.0.1:10700'),
-  wyomingpeers: optional(array(networkSchema)),
+  wyomingpeers: optional(array(ipNetwork)),
   wyomingname: optional(string({ min: 1, max: 128 }), 'Thunderlet'),
 };
 

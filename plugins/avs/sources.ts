@@ -1,17 +1,15 @@
 // What fills the ring.
 
+import { bytes, errorMessage, object, oneOf, optional } from 'thunderlet';
+import { defaultVoiceProfile, voiceProfileShape } from 'thunderlet/voice';
 import { closable, type Decoder, voice } from '../../bindings/voice.ts';
-import { bytes, object, oneOf, optional } from '../../lib/api.ts';
-import { messageOf } from '../../lib/base/errors.ts';
-import { copyOf } from '../../lib/schema/schema.ts';
-import { defaultProfile, profileShape } from '../../lib/sdk/voice/index.ts';
 import type { Room } from './backend.ts';
 import type { Dialogue } from './dialogue.ts';
 
 const reopenMs = 2000;
 const transmission = object({
   state: oneOf(['started', 'stopped']),
-  profile: optional(object(profileShape), defaultProfile),
+  profile: optional(object(voiceProfileShape), defaultVoiceProfile),
 });
 const frame = bytes();
 
@@ -23,7 +21,7 @@ function capture(room: Room, dialogue: Dialogue): void {
       capture(room, dialogue);
       log.info('the microphone is back');
     } catch (error) {
-      log.debug(messageOf(error));
+      log.debug(errorMessage(error));
       context.after(reopenMs, reopen);
     }
   };
@@ -40,9 +38,9 @@ function capture(room: Room, dialogue: Dialogue): void {
 }
 
 function followProducer({ context, microphone, settings }: Room, dialogue: Dialogue): void {
-  let decoder: Decoder = voice.openDecoder(defaultProfile);
+  let decoder: Decoder = voice.openDecoder(defaultVoiceProfile);
   let isHeld = false;
-  const hold = (down: boolean, profile = defaultProfile) => {
+  const hold = (down: boolean, profile = defaultVoiceProfile) => {
     if (down === isHeld) {
       return;
     }
@@ -60,7 +58,7 @@ function followProducer({ context, microphone, settings }: Room, dialogue: Dialo
     if (event === 'audioframe') {
       voice.push(microphone, decoder, frame.read((payload as { data: unknown }).data));
     } else if (event === 'audiotransmission') {
-      const { state, profile } = transmission.read(copyOf(payload));
+      const { state, profile } = transmission.read(JSON.parse(JSON.stringify(payload)));
       hold(state === 'started', state === 'started' ? profile : undefined);
     }
   };

@@ -1,6 +1,6 @@
+import { boolean, type Closable, type Context, integer, object } from 'thunderlet';
+import { VersionedFile } from 'thunderlet/storage';
 import { type AudioFormat, type Playback, voice } from '../../bindings/voice.ts';
-import { boolean, type Closable, type Context, integer, object } from '../../lib/api.ts';
-import { VersionedFile } from '../../lib/sdk/storage/versioned.ts';
 
 const largestBacklog = 8 * 1024 * 1024;
 const levelShape = { volume: integer({ min: 0, max: 100 }), muted: boolean() };

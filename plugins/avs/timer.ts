@@ -1,8 +1,7 @@
-import type { Closable } from '../../bindings/core.ts';
-import type { Context } from '../../lib/sdk/context.ts';
+import type { Closable, Context } from 'thunderlet';
 
 /** One timer at a time: starting it again forgets the earlier one. */
-export class Countdown {
+export class Timer {
   readonly #context: Context;
   #timer: Closable | undefined;
 

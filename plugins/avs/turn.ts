@@ -1,7 +1,7 @@
 import { type AudioFormat, voice } from '../../bindings/voice.ts';
-import { Countdown } from './timer.ts';
 import type { Room, Trigger } from './backend.ts';
 import type { Sound } from './speaker.ts';
+import { Timer } from './timer.ts';
 
 export const states = ['Idle', 'Listening', 'Expecting', 'Thinking', 'Speaking'] as const;
 export type State = (typeof states)[number];
@@ -21,7 +21,7 @@ export class Turn {
   followsUp: object | undefined;
   readonly #room: Room;
   readonly #changed: (turn: Turn) => void;
-  readonly #limit: Countdown;
+  readonly #limit: Timer;
   #uplink: Uplink | undefined;
   #interrupt: (() => void) | undefined;
 
@@ -29,7 +29,7 @@ export class Turn {
     this.#room = room;
     this.kind = kind;
     this.#changed = changed;
-    this.#limit = new Countdown(room.context);
+    this.#limit = new Timer(room.context);
     this.#awaitAnswer();
   }
 

@@ -1,5 +1,5 @@
-import { currentProcess } from '../../bindings/process.ts';
-import { type Context, RpcError } from '../../lib/api.ts';
+import { type Context, RpcError } from 'thunderlet';
+import { userId } from 'thunderlet/system';
 import type { Settings } from './settings.ts';
 
 export interface Bundle {
@@ -19,7 +19,7 @@ async function isOurs(
 ): Promise<boolean> {
   const steps = names.map((_, index) => [base, ...names.slice(0, index + 1)].join('/'));
   const statuses = await Promise.all(steps.map((path) => files.status(path)));
-  return statuses.every((status) => status?.uid === 0 || status?.uid === currentProcess.userId());
+  return statuses.every((status) => status?.uid === 0 || status?.uid === userId());
 }
 
 async function findInstalled(

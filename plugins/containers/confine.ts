@@ -1,8 +1,8 @@
 // What a downloaded bundle may have. Its configuration is built anew from the parts known here: the
 // runtime reads keys in any case and knows more than we do, so nothing is passed through unseen.
 
-import type { Files } from '../../lib/api.ts';
-import { resolveBelow, resolvePath } from '../../lib/base/paths.ts';
+import type { Files } from 'thunderlet';
+import { resolveBelow, resolvePath } from 'thunderlet/storage';
 import { isBind, type Mount, type Spec } from './oci.ts';
 import type { Allowed } from './settings.ts';
 

@@ -1,8 +1,5 @@
-import type { Received, Stream } from '../../bindings/child.ts';
-import { containers } from '../../bindings/containers.ts';
-import type { Resource } from '../../bindings/core.ts';
-import { text } from '../../bindings/text.ts';
-import { type Closable, type Context, type Fields, string } from '../../lib/api.ts';
+import { type ByteStream, type Closable, type Context, type Fields, string } from 'thunderlet';
+import { containers, type Sampler } from '../../bindings/containers.ts';
 
 export const recordShape = { name: string(), bundle: string(), runtime: string() };
 
@@ -10,6 +7,13 @@ export interface Exit {
   readonly exitcode: number;
   readonly signal: number;
   readonly memoryKills: number;
+}
+
+function exitIn(lines: string): Exit | undefined {
+  const [, exitcode, signal, memoryKills] = /^exited (\d+) (\d+) (\d+)$/m.exec(lines) ?? [];
+  return exitcode === undefined
+    ? undefined
+    : { exitcode: Number(exitcode), signal: Number(signal), memoryKills: Number(memoryKills) };
 }
 
 /** One container, seen through its shim. native/containers/shim.cc has their protocol. */
@@ -22,9 +26,9 @@ export class Container {
   /** Resolves when the shim has gone: with the exit, if it removed the container first. */
   readonly gone: Promise<Exit | undefined>;
   pid = 0;
-  sampler: Resource | undefined;
+  sampler: Sampler | undefined;
   stopping = false;
-  readonly #stream: Stream;
+  readonly #stream: ByteStream;
   readonly #owned: Closable;
   #isOpen = true;
 
@@ -32,49 +36,46 @@ export class Container {
     context: Context,
     id: string,
     record: Fields<typeof recordShape>,
-    open: (received: Received) => Stream,
+    stream: ByteStream,
   ) {
     this.id = id;
     this.folder = `${context.volatilePath}/${id}`;
     this.record = record;
-    let heard = '';
+    this.#stream = stream;
+    this.#owned = context.own({ close: () => this.#close() });
     let started: (pid: number) => void;
-    let failed: (error: Error) => void;
-    let gone: (exit: Exit | undefined) => void;
+    const transcript = this.#readShim((pid) => started(pid));
     this.started = new Promise<number>((resolve, reject) => {
       started = resolve;
-      failed = reject;
+      transcript.then((lines) =>
+        reject(new Error(/^failed (.*)/m.exec(lines)?.[1]?.trim() ?? 'its shim has died')),
+      );
     }).then((pid) => this.#sample(pid));
-    this.gone = new Promise((resolve) => {
-      gone = resolve;
-    });
-    this.#stream = open((bytes) => {
-      heard += text.decode(bytes);
-      const pid = /^started (\d+)\n/.exec(heard)?.[1];
+    this.gone = transcript.then(exitIn);
+  }
+
+  /** Gives all that the shim wrote, when it has gone. It never settles if the plugin stops first. */
+  async #readShim(started: (pid: number) => void): Promise<string> {
+    let lines = '';
+    for await (const bytes of this.#stream) {
+      lines += new TextDecoder().decode(bytes);
+      const pid = /^started (\d+)\n/.exec(lines)?.[1];
       if (pid !== undefined) {
         started(Number(pid));
       }
-      if (bytes.length === 0) {
-        const [, exitcode, signal, memoryKills] = /^exited (\d+) (\d+) (\d+)$/m.exec(heard) ?? [];
-        failed(new Error(/^failed (.*)/m.exec(heard)?.[1]?.trim() ?? 'its shim has died'));
-        gone(
-          exitcode
-            ? {
-                exitcode: Number(exitcode),
-                signal: Number(signal),
-                memoryKills: Number(memoryKills),
-              }
-            : undefined,
-        );
-        this.#owned.close();
-      }
-    });
-    this.#owned = context.own({ close: () => this.#close() });
+    }
+    // A deactivation ends the stream too, but the container then runs on and must not be removed.
+    if (!this.#isOpen) {
+      return new Promise(() => {});
+    }
+    this.#owned.close();
+    return lines;
   }
 
   signal(signal: 'SIGTERM' | 'SIGKILL'): void {
     if (this.#isOpen) {
-      this.#stream.write(signal === 'SIGKILL' ? 'K' : 'T');
+      // If the shim has gone, the end of its stream says so.
+      this.#stream.write(signal === 'SIGKILL' ? 'K' : 'T').catch(() => undefined);
     }
   }
 

@@ -1,8 +1,7 @@
-import { connectUnix, spawn } from '../../bindings/child.ts';
-import { containers } from '../../bindings/containers.ts';
-import { text } from '../../bindings/text.ts';
 import {
+  type ByteStream,
   type Context,
+  errorMessage,
   type Fields,
   integer,
   object,
@@ -10,11 +9,11 @@ import {
   optional,
   RpcError,
   string,
-} from '../../lib/api.ts';
-import { concatenate } from '../../lib/base/bytes.ts';
-import { within } from '../../lib/base/timeout.ts';
-import { messageOf } from '../../lib/base/errors.ts';
-import { VersionedFile } from '../../lib/sdk/storage/versioned.ts';
+  withTimeout,
+} from 'thunderlet';
+import { concatBytes } from 'thunderlet/bytes';
+import { VersionedFile } from 'thunderlet/storage';
+import { containers } from '../../bindings/containers.ts';
 import { findBundle } from './bundles.ts';
 import { Container, type Exit, recordShape } from './container.ts';
 import { chooseRuntime } from './runtime.ts';
@@ -69,9 +68,8 @@ export class Fleet {
         if (record === undefined) {
           throw new Error('it never started');
         }
-        const container = new Container(context, id, record, (received) =>
-          connectUnix(`${context.volatilePath}/${id}/control`, received),
-        );
+        const control = await context.connect({ path: `${context.volatilePath}/${id}/control` });
+        const container = new Container(context, id, record, control);
         await container.started;
         this.#watch(container);
       } catch {
@@ -80,7 +78,7 @@ export class Fleet {
     };
     await Promise.all(
       ids.map((id) =>
-        recover(id).catch((error) => context.log.error(`${id}: ${messageOf(error)}`)),
+        recover(id).catch((error) => context.log.error(`${id}: ${errorMessage(error)}`)),
       ),
     );
   }
@@ -100,7 +98,7 @@ export class Fleet {
         const isUnknown = error instanceof RpcError && error.name === 'ERROR_UNAVAILABLE';
         throw isUnknown
           ? error
-          : new RpcError('ERROR_GENERAL', `${name} did not start: ${messageOf(error)}`);
+          : new RpcError('ERROR_GENERAL', `${name} did not start: ${errorMessage(error)}`);
       })
       .finally(() => this.#starting.delete(name));
     this.#starting.set(name, started);
@@ -121,13 +119,13 @@ export class Fleet {
     container.signal('SIGTERM');
     const grace = this.#context.after(gracetime * 1000, () => container.signal('SIGKILL'));
     try {
-      await within(
+      await withTimeout(
         (gracetime + waittime) * 1000,
         removed,
         `it is still there ${waittime} s after SIGKILL`,
       );
     } catch (error) {
-      throw new RpcError('ERROR_GENERAL', `${name} did not stop: ${messageOf(error)}`);
+      throw new RpcError('ERROR_GENERAL', `${name} did not stop: ${errorMessage(error)}`);
     } finally {
       grace.close();
     }
@@ -173,20 +171,21 @@ export class Fleet {
         record.runtime,
       ];
       // The runtime would take the first two for its own.
-      const options = { mayOutliveUs: true, variables: { NOTIFY_SOCKET: '', LISTEN_FDS: '' } };
-      const shim = spawn(command, ['nothing', 'nothing', 'nothing', 'socket'], options);
-      const container = new Container(context, id, record, (received) => shim.stream(3, received));
-      await within(
+      const variables = { NOTIFY_SOCKET: '', LISTEN_FDS: '' };
+      const stdio = ['ignore', 'ignore', 'ignore', 'pipe'] as const;
+      const shim = context.spawn(command, { stdio, variables, mayOutliveUs: true });
+      const container = new Container(context, id, record, shim.stdio[3] as ByteStream);
+      await withTimeout(
         waittime * 1000,
         container.started,
         `${record.runtime} took more than ${waittime} s (waittime)`,
       ).catch(async (error) => {
         // The shim removes the container unless it hangs or has died.
         runtime =
-          error instanceof RpcError || /shim has died/.test(messageOf(error))
+          error instanceof RpcError || /shim has died/.test(errorMessage(error))
             ? record.runtime
             : undefined;
-        shim.signal('SIGKILL');
+        shim.kill('SIGKILL');
         await shim.exited;
         throw error;
       });
@@ -194,7 +193,7 @@ export class Fleet {
       this.#watch(container);
     } catch (error) {
       this.#bundlesInUse.delete(bundle.folder);
-      await this.#remove(id, runtime).catch((failure) => context.log.error(messageOf(failure)));
+      await this.#remove(id, runtime).catch((failure) => context.log.error(errorMessage(failure)));
       throw error;
     }
   }
@@ -215,7 +214,7 @@ export class Fleet {
         this.#changed({ name, ...this.#describe(exit, container.stopping) });
       }
     });
-    removed.catch((error) => this.#context.log.error(`${name}: ${messageOf(error)}`));
+    removed.catch((error) => this.#context.log.error(`${name}: ${errorMessage(error)}`));
     this.#bundlesInUse.add(bundle);
     this.running.set(name, { container, removed });
   }
@@ -234,8 +233,8 @@ export class Fleet {
     const read = (name: string) =>
       this.#context.files.read(`${folder}/${name}`, 2 ** 21).catch(() => undefined);
     const pieces = await Promise.all([read('log.old'), read('log')]);
-    return text.decode(
-      concatenate(pieces.filter((piece) => piece !== undefined)).subarray(
+    return new TextDecoder().decode(
+      concatBytes(pieces.filter((piece) => piece !== undefined)).subarray(
         -this.#settings.logkb * 1024,
       ),
     );

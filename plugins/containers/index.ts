@@ -1,4 +1,3 @@
-import { containers } from '../../bindings/containers.ts';
 import {
   array,
   type Call,
@@ -12,8 +11,9 @@ import {
   property,
   RpcError,
   string,
-} from '../../lib/api.ts';
-import { folderOf } from '../../lib/base/paths.ts';
+} from 'thunderlet';
+import { folderOf } from 'thunderlet/storage';
+import { containers } from '../../bindings/containers.ts';
 import { changeShape, Fleet } from './fleet.ts';
 import { settings } from './settings.ts';
 

@@ -9,7 +9,7 @@ import {
   object,
   optional,
   string,
-} from '../../lib/api.ts';
+} from 'thunderlet';
 
 const strings = optional(array(string()), []);
 const whole = optional(integer());

@@ -1,5 +1,5 @@
-import { currentProcess } from '../../bindings/process.ts';
-import type { Files } from '../../lib/api.ts';
+import type { Files } from 'thunderlet';
+import { environmentVariable } from 'thunderlet/system';
 
 /** The configured runtime, or else one that is installed and works here. */
 export async function chooseRuntime(files: Files, configured: string | undefined): Promise<string> {
@@ -10,7 +10,7 @@ export async function chooseRuntime(files: Files, configured: string | undefined
   const names = (await files.exists('/sys/fs/cgroup/unified'))
     ? ['runc', 'crun']
     : ['crun', 'runc'];
-  const folders = `${currentProcess.variable('PATH') ?? ''}:/usr/sbin:/usr/bin`
+  const folders = `${environmentVariable('PATH') ?? ''}:/usr/sbin:/usr/bin`
     .split(':')
     .filter((folder) => folder.startsWith('/'));
   for (const path of names.flatMap((name) => folders.map((folder) => `${folder}/${name}`))) {

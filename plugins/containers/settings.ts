@@ -1,4 +1,5 @@
 import {
+  absolutePath,
   array,
   boolean,
   type Fields,
@@ -8,8 +9,7 @@ import {
   oneOf,
   optional,
   string,
-} from '../../lib/api.ts';
-import { absolutePath } from '../../lib/schema/path.ts';
+} from 'thunderlet';
 
 const allowShape = {
   hooks: optional(boolean(), false),

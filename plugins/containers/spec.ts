@@ -1,9 +1,8 @@
 // Makes the config.json that is run. The bundle's own is only read.
 
-import { currentProcess } from '../../bindings/process.ts';
-import { type Context, object } from '../../lib/api.ts';
-import { readJsonFile } from '../../lib/sdk/storage/json-file.ts';
-import { resolveBelow, resolvePath } from '../../lib/base/paths.ts';
+import { type Context, object } from 'thunderlet';
+import { readJsonFile, resolveBelow, resolvePath } from 'thunderlet/storage';
+import { environmentVariable } from 'thunderlet/system';
 import type { Bundle } from './bundles.ts';
 import { confine } from './confine.ts';
 import { isBind, type Spec, specShape } from './oci.ts';
@@ -35,7 +34,7 @@ async function inside(
 function withHostValue(variable: string): string {
   return variable.replace(
     /^([^=]*=)\$(\w+)$/,
-    (_, start, name) => start + (currentProcess.variable(name) ?? ''),
+    (_, start, name) => start + (environmentVariable(name) ?? ''),
   );
 }
 

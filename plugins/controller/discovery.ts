@@ -1,5 +1,5 @@
-import { version } from 'thunderlet:build';
-import type { Service } from '../../lib/server/lifecycle/service.ts';
+import type { Service } from '../../lib/server/system-plugins.ts';
+import { version } from '../../lib/server/system-plugins.ts';
 
 const description =
   'The plugins that are active. Each also has versions, exists, register and unregister. ' +

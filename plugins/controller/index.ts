@@ -1,10 +1,8 @@
-import { version } from 'thunderlet:build';
-import { host } from '../../bindings/host.ts';
-import { currentProcess } from '../../bindings/process.ts';
 import {
   anything,
   array,
   boolean,
+  errorMessage,
   event,
   integer,
   method,
@@ -14,15 +12,23 @@ import {
   Plugin,
   property,
   RpcError,
+  redactSecrets,
   string,
-} from '../../lib/api.ts';
-import { callsignSchema } from '../../lib/server/config/plugin-entry.ts';
-import { messageOf } from '../../lib/base/errors.ts';
-import { hidden, hideInText } from '../../lib/base/redact.ts';
-import { frameworkOf } from '../../lib/server/lifecycle/framework.ts';
-import { metricsShape } from '../../lib/server/lifecycle/metrics.ts';
-import { reasons, type Service, states } from '../../lib/server/lifecycle/service.ts';
-import { subsystemNames, subsystemSchema } from '../../lib/server/lifecycle/subsystems.ts';
+} from 'thunderlet';
+import { environmentVariable } from 'thunderlet/system';
+import {
+  callsignSchema,
+  frameworkOf,
+  hidden,
+  host,
+  metricsShape,
+  reasons,
+  type Service,
+  states,
+  subsystemNames,
+  subsystemSchema,
+  version,
+} from '../../lib/server/system-plugins.ts';
 import { Plugins } from './plugins.ts';
 import { recordOf, versionShape } from './records.ts';
 import { hideSecrets, isSecretName } from './redact.ts';
@@ -215,11 +221,11 @@ export default class Controller extends Plugin<typeof settings> {
     'The environment variable in the index.',
     string(),
     ({ index = '' }) => {
-      const value = index.includes('\0') ? undefined : currentProcess.variable(index);
+      const value = index.includes('\0') ? undefined : environmentVariable(index);
       if (value === undefined) {
         throw new RpcError('ERROR_UNKNOWN_KEY', `there is no variable ${index}`);
       }
-      return isSecretName(index) && index !== 'PWD' ? hidden : hideInText(value);
+      return isSecretName(index) && index !== 'PWD' ? hidden : redactSecrets(value);
     },
   );
 
@@ -293,7 +299,7 @@ export default class Controller extends Plugin<typeof settings> {
     try {
       await this.context.run(command, { timeoutMs: rebootMs, mayOutliveUs: true });
     } catch (error) {
-      throw new RpcError('ERROR_GENERAL', messageOf(error));
+      throw new RpcError('ERROR_GENERAL', errorMessage(error));
     }
   }
 }

@@ -1,6 +1,6 @@
-import type { Framework } from '../../lib/server/lifecycle/framework.ts';
-import type { Metrics } from '../../lib/server/lifecycle/metrics.ts';
-import { readSystemFile, statFields } from '../../lib/base/proc.ts';
+import { readSystemFile } from 'thunderlet/system';
+import type { Framework, Metrics } from '../../lib/server/system-plugins.ts';
+import { statFields } from '../../lib/server/system-plugins.ts';
 
 /** USER_HZ, which the kernel fixes on every architecture that we run on. */
 const ticksPerSecond = 100;

@@ -1,10 +1,12 @@
-import { RpcError } from '../../lib/api.ts';
-import { configurationSchema } from '../../lib/server/config/plugin-entry.ts';
-import { messageOf } from '../../lib/base/errors.ts';
-import { bareParams } from '../../lib/schema/params.ts';
-import { CannotSuspend } from '../../lib/server/rpc/errors.ts';
-import { type Framework, systemClasses } from '../../lib/server/lifecycle/framework.ts';
-import type { Service } from '../../lib/server/lifecycle/service.ts';
+import { errorMessage, RpcError } from 'thunderlet';
+import type { Service } from '../../lib/server/system-plugins.ts';
+import {
+  bareParams,
+  CannotSuspend,
+  configurationSchema,
+  type Framework,
+  systemClasses,
+} from '../../lib/server/system-plugins.ts';
 import { restoreSecrets } from './redact.ts';
 
 const mostPlugins = 512;
@@ -99,7 +101,7 @@ export class Plugins {
         Object.assign(service, reset(service));
       }
     } catch (error) {
-      throw new RpcError('ERROR_GENERAL', messageOf(error));
+      throw new RpcError('ERROR_GENERAL', errorMessage(error));
     }
   }
 }

@@ -8,11 +8,11 @@ import {
   object,
   oneOf,
   optional,
+  redactSecrets,
   string,
-} from '../../lib/api.ts';
-import { hideInText } from '../../lib/base/redact.ts';
-import type { Framework } from '../../lib/server/lifecycle/framework.ts';
-import { reasons, type Service, states } from '../../lib/server/lifecycle/service.ts';
+} from 'thunderlet';
+import type { Framework } from '../../lib/server/system-plugins.ts';
+import { reasons, type Service, states } from '../../lib/server/system-plugins.ts';
 import { hideSecrets } from './redact.ts';
 
 export const versionShape = {
@@ -50,7 +50,7 @@ export function recordOf(service: Service, framework: Framework): Fields<typeof 
     state,
     startmode,
     reason,
-    error: error && hideInText(error),
+    error: error && redactSecrets(error),
     version: { hash: '', major, minor, patch },
     precondition: unlessEmpty(entry.precondition),
     termination: unlessEmpty(entry.termination),

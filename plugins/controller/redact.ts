@@ -1,9 +1,8 @@
 // Keeps secrets out of the configurations that clients can read. Plugins of other makers declare
 // none, so a secret is known by its name or its place. Every pattern here must take linear time.
 
-import { RpcError } from '../../lib/api.ts';
-import { isObject } from '../../lib/schema/schema.ts';
-import { hidden, hideInText } from '../../lib/base/redact.ts';
+import { isObject, RpcError, redactSecrets } from 'thunderlet';
+import { hidden } from '../../lib/server/system-plugins.ts';
 
 export function isSecretName(name: string): boolean {
   const words = name.replace(/([a-z])([A-Z])/g, '$1-$2').toLowerCase();
@@ -16,7 +15,7 @@ export function isSecretName(name: string): boolean {
 
 /** Also `--password=x`, `PASSWORD=x` and `X-Api-Key: x`. */
 function hideInSetting(text: string): string {
-  return hideInText(text).replace(/(?<![\w-])([\w-]+)(=|: )[^\s"']+/g, (whole, name, sign) =>
+  return redactSecrets(text).replace(/(?<![\w-])([\w-]+)(=|: )[^\s"']+/g, (whole, name, sign) =>
     isSecretName(name) ? name + sign + hidden : whole,
   );
 }

@@ -1,8 +1,7 @@
-import { type Context, RpcError } from '../../lib/api.ts';
-import { codeOf, messageOf } from '../../lib/base/errors.ts';
-import { resolveBelow } from '../../lib/base/paths.ts';
-import type { Framework } from '../../lib/server/lifecycle/framework.ts';
-import { launchOf } from '../../lib/server/lifecycle/launch.ts';
+import { type Context, errorCode, errorMessage, RpcError } from 'thunderlet';
+import { resolveBelow } from 'thunderlet/storage';
+import type { Framework } from '../../lib/server/system-plugins.ts';
+import { launchOf } from '../../lib/server/system-plugins.ts';
 
 function outside(path: string): RpcError {
   return new RpcError('ERROR_PRIVILIGED_REQUEST', `${path} is not inside the persistent path`);
@@ -47,10 +46,10 @@ export async function deleteStored(
         return;
       }
     } catch (error) {
-      const throughLink = codeOf(error) === 'ENOTDIR' || codeOf(error) === 'ELOOP';
+      const throughLink = errorCode(error) === 'ENOTDIR' || errorCode(error) === 'ELOOP';
       throw throughLink
         ? outside(path)
-        : new RpcError('ERROR_DESTRUCTION_FAILED', messageOf(error));
+        : new RpcError('ERROR_DESTRUCTION_FAILED', errorMessage(error));
     }
   }
   throw new RpcError('ERROR_UNKNOWN_KEY', `there is no ${path} in the persistent path`);

@@ -1,20 +1,18 @@
 // DataModel.json, which is Thunder's format: nested {name, spaces, dictionary} objects.
 
-import { breather } from '../../lib/base/timeout.ts';
-import { decodeFile } from '../../lib/sdk/storage/decode.ts';
-import { ContentError, parseJson } from '../../lib/sdk/storage/json-file.ts';
-import { LazyList, parseLargeJson } from '../../lib/sdk/storage/large-json.ts';
-import { isObject } from '../../lib/schema/schema.ts';
+import { isObject } from 'thunderlet';
+import { LazyList, parseLargeJson } from 'thunderlet/storage';
 import { childOf, isName } from './names.ts';
 import type { Tree } from './tree.ts';
+import type { YieldIfDue } from './yielding.ts';
 
 /** One reading of a file. */
 interface Reading {
   readonly tree: Tree;
   /** The type of an entry that has none. */
   readonly defaultType: string;
-  /** The file breaks off, so an entry without its last member, the type, is not whole. */
-  isCut: boolean;
+  /** The file breaks off, so an entry without its last member is not whole. */
+  readonly isTruncated: boolean;
   complain(complaint: string): void;
 }
 
@@ -38,7 +36,8 @@ function loadKey(reading: Reading, path: string, entry: unknown): void {
     complain(`a key in ${path} has no name, or one with "/"`);
     return;
   }
-  if (reading.isCut && entry.type === undefined) {
+  const lastMember = reading.defaultType === 'persistent' ? entry.value : entry.type;
+  if (reading.isTruncated && lastMember === undefined) {
     return;
   }
   const type = asText(entry.type ?? reading.defaultType)
@@ -84,34 +83,22 @@ export async function loadDataModel(
   tree: Tree,
   file: string,
   bytes: Uint8Array,
-  defaultType: 'persistent' | 'volatile' = 'volatile',
+  defaultType: 'persistent' | 'volatile',
+  yieldIfDue: YieldIfDue,
 ): Promise<string | undefined> {
-  let fault: string | undefined;
+  const { value: root, isTruncated, fault: syntaxFault } = await parseLargeJson(file, bytes);
+  let fault = syntaxFault;
   const reading: Reading = {
     tree,
     defaultType,
-    isCut: false,
+    isTruncated,
     complain(complaint) {
       fault ??= `${file}: ${complaint}`;
     },
   };
-  let root = parseLargeJson(bytes);
-  if (root === undefined) {
-    const { text, badLine } = decodeFile(bytes);
-    fault = badLine === undefined ? undefined : `${file}:${badLine}: the text is not UTF-8`;
-    root = await parseJson(file, text).catch(async (error) => {
-      if (!(error instanceof ContentError)) {
-        throw error;
-      }
-      fault = error.message;
-      reading.isCut = true;
-      return (await import('../../lib/sdk/storage/loose-json.ts')).salvage(text);
-    });
-  }
   if (isObject(root) && !(root instanceof LazyList)) {
-    const breathe = breather();
     for (const _ of loadSpace(reading, '/', root)) {
-      await breathe();
+      await yieldIfDue();
     }
   } else if (root !== null) {
     reading.complain('the content is not an object');

@@ -1,12 +1,10 @@
-import { text } from '../../bindings/text.ts';
-import type { Context } from '../../lib/api.ts';
-import { breather } from '../../lib/base/timeout.ts';
-import { codeOf, messageOf } from '../../lib/base/errors.ts';
-import { folderOf } from '../../lib/base/paths.ts';
-import { setAside } from '../../lib/sdk/storage/set-aside.ts';
+import type { Context } from 'thunderlet';
+import { errorCode, errorMessage } from 'thunderlet';
+import { folderOf, setAside } from 'thunderlet/storage';
 import { loadDataModel, writeDataModel } from './data-model.ts';
 import { type Change, Journal } from './journal.ts';
 import type { Tree } from './tree.ts';
+import { yieldPeriodically } from './yielding.ts';
 
 const largestBytes = 2 ** 31 - 1;
 const smallestFoldedJournal = 256 * 1024;
@@ -45,9 +43,11 @@ export class Disk {
     await files.makeFolders(folderOf(this.#file));
     await this.#context.lock(folderOf(this.#file));
     const bytes = await files.read(this.#file, largestBytes);
+    const yieldIfDue = yieldPeriodically(this.#context);
     // Thunder 4.4 keeps every key over a restart, and writes no type.
     const defaultType = this.#context.compatibility === '4.4' ? 'persistent' : 'volatile';
-    const fault = bytes && (await loadDataModel(this.#tree, this.#file, bytes, defaultType));
+    const fault =
+      bytes && (await loadDataModel(this.#tree, this.#file, bytes, defaultType, yieldIfDue));
     this.#report(this.#file, fault);
     this.#foldAt = Math.max(smallestFoldedJournal, bytes?.length ?? 0);
     for (const journal of [new Journal(files, this.#retired), this.#journal]) {
@@ -56,7 +56,7 @@ export class Disk {
           value === undefined
             ? this.#tree.delete(path, key)
             : this.#tree.put(path, key, { value, persistent: true }),
-        breather(),
+        yieldIfDue,
       );
       this.#report(journal.path, lost > 0 ? `${journal.path}: ${lost} torn line(s)` : undefined);
       this.#stale ||= journal.bytes > 0;
@@ -72,7 +72,7 @@ export class Disk {
   /** The caller must apply the change to the tree as soon as this resolves. */
   async record(change: Change): Promise<void> {
     await this.#journal.append(change).catch(async (error) => {
-      if (codeOf(error) !== 'ENOENT') {
+      if (errorCode(error) !== 'ENOENT') {
         throw error;
       }
       // Someone has deleted the journal. What it held is still in the tree.
@@ -110,7 +110,7 @@ export class Disk {
   #fold(): Promise<void> {
     this.#folding ??= this.#rewrite()
       .catch((error) => {
-        this.#context.log.error(`${messageOf(error)}; the journal keeps the changes`);
+        this.#context.log.error(`${errorMessage(error)}; the journal keeps the changes`);
         this.#stale = true;
         this.#foldAt = this.#journal.bytes + smallestFoldedJournal;
       })
@@ -146,7 +146,7 @@ export class Disk {
     let pieces: string[] = [];
     let length = 0;
     const flush = async () => {
-      const content = text.encode(pieces.join(''));
+      const content = new TextEncoder().encode(pieces.join(''));
       await this.#context.files.writeAt(draft, offset, content);
       offset += content.length;
       pieces = [];

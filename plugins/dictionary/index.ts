@@ -9,8 +9,8 @@ import {
   optional,
   Plugin,
   string,
-} from '../../lib/api.ts';
-import { resolvePath } from '../../lib/base/paths.ts';
+} from 'thunderlet';
+import { resolvePath } from 'thunderlet/storage';
 import { topicsOf } from './names.ts';
 import { Store } from './store.ts';
 

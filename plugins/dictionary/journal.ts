@@ -1,13 +1,13 @@
 // The changes since DataModel.json was written. Each line is a checksum, a space and JSON. The
 // first gives the format's version; the others are [path, key, value], or [path, key] to delete.
 
-import { text } from '../../bindings/text.ts';
-import type { Files } from '../../lib/api.ts';
-import type { Breathe } from '../../lib/base/timeout.ts';
-import { refuseLaterFormat } from '../../lib/sdk/storage/format.ts';
-import { isObject } from '../../lib/schema/schema.ts';
-import { Turns } from '../../lib/base/mutex.ts';
+import type { Files } from 'thunderlet';
+import { isObject, Mutex } from 'thunderlet';
+import { sha256, toHex } from 'thunderlet/bytes';
+import { checkFormatVersion } from 'thunderlet/storage';
+import type { YieldIfDue } from './yielding.ts';
 
+const utf8 = new TextDecoder();
 const version = 1;
 const largestBytes = 2 ** 31 - 1;
 const newline = 0x0a;
@@ -15,17 +15,21 @@ const checksumBytes = 8;
 
 export type Change = readonly [path: string, key: string, value?: string];
 
+function checksumOf(json: string | Uint8Array): string {
+  return toHex(sha256(json).subarray(0, checksumBytes / 2));
+}
+
 function lineOf(content: unknown): string {
   const json = JSON.stringify(content);
-  return `${text.checksum(json)} ${json}\n`;
+  return `${checksumOf(json)} ${json}\n`;
 }
 
 function parseLine(line: Uint8Array): unknown {
   const json = line.subarray(checksumBytes + 1);
   const whole =
-    json.length > 0 && text.checksum(json) === text.decode(line.subarray(0, checksumBytes));
+    json.length > 0 && checksumOf(json) === utf8.decode(line.subarray(0, checksumBytes));
   try {
-    return whole ? JSON.parse(text.decode(json)) : undefined;
+    return whole ? JSON.parse(utf8.decode(json)) : undefined;
   } catch (error) {
     // A checksum this short can fit by chance.
     if (error instanceof SyntaxError) {
@@ -52,7 +56,7 @@ export class Journal {
   /** What must come before the next change: the version line, or the end of a torn line. */
   #preamble = '';
   #waiting: Waiting[] = [];
-  readonly #turns = new Turns();
+  readonly #mutex = new Mutex();
 
   constructor(files: Files, path: string) {
     this.#files = files;
@@ -61,7 +65,7 @@ export class Journal {
   }
 
   /** Returns the number of lines that could not be read. Throws if the format is a later one. */
-  async replay(apply: (change: Change) => void, breathe: Breathe): Promise<number> {
+  async replay(apply: (change: Change) => void, yieldIfDue: YieldIfDue): Promise<number> {
     const content = (await this.#files.read(this.path, largestBytes)) ?? new Uint8Array();
     let damaged = 0;
     for (let start = 0; start < content.length; ) {
@@ -69,13 +73,13 @@ export class Journal {
       const end = found < 0 ? content.length : found;
       const line = parseLine(content.subarray(start, end));
       start = end + 1;
-      await breathe();
+      await yieldIfDue();
       if (isChange(line)) {
         apply(line);
       } else if (isObject(line) && line.version === version) {
         this.#preamble = '';
       } else {
-        refuseLaterFormat(this.path, isObject(line) && line.version, version);
+        checkFormatVersion(this.path, isObject(line) && line.version, version);
         damaged += 1;
       }
     }
@@ -90,7 +94,7 @@ export class Journal {
   append(change: Change): Promise<void> {
     return new Promise((resolve, reject) => {
       if (this.#waiting.push({ line: lineOf(change), resolve, reject }) === 1) {
-        this.#turns.take(() => this.#write());
+        this.#mutex.run(() => this.#write());
       }
     });
   }
@@ -98,13 +102,11 @@ export class Journal {
   /** Moves the file to `path`. Later changes start a new one. */
   moveTo(path: string): Promise<void> {
     // The rename may have happened although its sync failed.
-    return this.#turns.take(() =>
-      this.#files.rename(this.path, path).finally(() => this.#notice()),
-    );
+    return this.#mutex.run(() => this.#files.rename(this.path, path).finally(() => this.#notice()));
   }
 
   restartIfGone(): Promise<void> {
-    return this.#turns.take(() => this.#notice());
+    return this.#mutex.run(() => this.#notice());
   }
 
   async #notice(): Promise<void> {
@@ -122,7 +124,9 @@ export class Journal {
     const group = this.#waiting;
     this.#waiting = [];
     try {
-      const content = text.encode(this.#preamble + group.map(({ line }) => line).join(''));
+      const content = new TextEncoder().encode(
+        this.#preamble + group.map(({ line }) => line).join(''),
+      );
       await this.#files.writeAt(this.path, this.bytes, content);
       this.bytes += content.length;
       this.#preamble = '';

@@ -1,5 +1,5 @@
-import { RpcError } from '../../lib/api.ts';
-import { parentOf } from '../../lib/base/paths.ts';
+import { RpcError } from 'thunderlet';
+import { parentOf } from 'thunderlet/storage';
 
 /** DataModel.json nests with the path, and both we and Thunder read it by recursion. */
 const deepestPath = 32;

@@ -1,5 +1,4 @@
-import { type Context, RpcError } from '../../lib/api.ts';
-import { messageOf } from '../../lib/base/errors.ts';
+import { type Context, errorMessage, RpcError } from 'thunderlet';
 import { Disk } from './disk.ts';
 import type { Change } from './journal.ts';
 import { canonicalPath, checkDepth, checkKey } from './names.ts';
@@ -150,8 +149,8 @@ export class Store {
     try {
       await this.#disk.record(change);
     } catch (error) {
-      this.#context.log.error(messageOf(error));
-      throw new RpcError('ERROR_WRITE_ERROR', `${messageOf(error)}; the key is unchanged`);
+      this.#context.log.error(errorMessage(error));
+      throw new RpcError('ERROR_WRITE_ERROR', `${errorMessage(error)}; the key is unchanged`);
     } finally {
       this.#promisedBytes -= growth;
     }

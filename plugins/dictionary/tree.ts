@@ -1,5 +1,5 @@
-import { text } from '../../bindings/text.ts';
-import { nameOf, parentOf } from '../../lib/base/paths.ts';
+import { jsonLength, utf8Length } from 'thunderlet/bytes';
+import { nameOf, parentOf } from 'thunderlet/storage';
 
 export interface Entry {
   readonly value: string;
@@ -18,11 +18,11 @@ const keyOverhead = 128;
 const namespaceOverhead = 800;
 
 function keyCost(key: string, entry: Entry | undefined): number {
-  return entry ? keyOverhead + text.escapedLength(key) + text.escapedLength(entry.value) : 0;
+  return entry ? keyOverhead + jsonLength(key) + jsonLength(entry.value) : 0;
 }
 
 function namespaceCost(path: string): number {
-  return namespaceOverhead + text.byteLength(path);
+  return namespaceOverhead + utf8Length(path);
 }
 
 /** The keys in memory. Paths are canonical. A namespace exists while there is a key in or below it. */
@@ -41,7 +41,7 @@ export class Tree {
   /** By how much `put` would change `bytes`. */
   growth(path: string, key: string, entry: Entry, old = this.find(path, key)): number {
     if (old) {
-      return text.escapedLength(entry.value) - text.escapedLength(old.value);
+      return jsonLength(entry.value) - jsonLength(old.value);
     }
     let growth = keyCost(key, entry);
     for (let missing = path; !this.namespaces.has(missing); missing = parentOf(missing)) {

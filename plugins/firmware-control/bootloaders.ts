@@ -1,8 +1,7 @@
 // Where the choice of slot is kept. Each backend reads and writes the same few variables.
 
-import { text } from '../../bindings/text.ts';
-import type { Context } from '../../lib/api.ts';
-import { folderOf } from '../../lib/base/paths.ts';
+import type { Context } from 'thunderlet';
+import { folderOf } from 'thunderlet/storage';
 import type { Settings } from './settings.ts';
 
 export interface Bootloader {
@@ -21,7 +20,8 @@ function lines(assignments: readonly string[]): string {
 function inFile({ files, persistentPath }: Context, { bootfile }: Settings): Bootloader {
   const path = bootfile || `${persistentPath}/boot.env`;
   return {
-    read: async () => text.decode((await files.read(path, 64 * 1024)) ?? new Uint8Array()),
+    read: async () =>
+      new TextDecoder().decode((await files.read(path, 64 * 1024)) ?? new Uint8Array()),
     async write(assignments) {
       await files.makeFolders(folderOf(path));
       await files.replace(path, lines(assignments));

@@ -1,8 +1,5 @@
-import { describeExit, spawn } from '../../bindings/child.ts';
-import { text } from '../../bindings/text.ts';
-import { type Context, RpcError } from '../../lib/api.ts';
-import { processIdentity } from '../../lib/base/proc.ts';
-import { failure } from '../../lib/sdk/downloads/settings.ts';
+import { type Context, errorWithCode, RpcError } from 'thunderlet';
+import { describeExit, processIdentity } from 'thunderlet/system';
 import type { Installer } from './installer.ts';
 import type { Request, UpgradeRecord } from './record.ts';
 
@@ -49,30 +46,34 @@ export class CommandInstaller implements Installer {
     const command = this.#command.map((word) =>
       word.replace(/\{file\}|\{type\}/g, (mark) => (mark === '{file}' ? staged : type)),
     );
-    const child = spawn(command, ['nothing', 'file', 'file'], {
+    const child = this.#context.spawn(command, {
+      stdio: ['ignore', 'file', 'file'],
+      logFile: log,
       variables: { FIRMWARE_NAME: name, FIRMWARE_TYPE: type },
-      file: log,
       mayOutliveUs: true,
     });
     let late = false;
     const giveUp = () => {
       late = true;
-      child.signal('SIGKILL');
+      child.kill('SIGKILL');
     };
     const timer =
       this.#waittime > 0 ? this.#context.after(this.#waittime * 1000, giveUp) : undefined;
-    const identity = await processIdentity(child.id);
+    const identity = await processIdentity(child.pid);
     await this.#record
-      .update({ installer: identity ? { id: child.id, identity } : undefined })
+      .update({ installer: identity ? { id: child.pid, identity } : undefined })
       .catch(() => undefined);
     const exit = await child.exited;
     timer?.close();
     if (late) {
-      throw failure('timedout', `${command[0]} took more than ${this.#waittime} s (waittime)`);
+      throw errorWithCode(
+        'timedout',
+        `${command[0]} took more than ${this.#waittime} s (waittime)`,
+      );
     }
     if (exit.status !== 0 || exit.signal !== 0) {
       const end = await this.#context.files.readEnd(log, quotedBytes).catch(() => undefined);
-      const said = end ? text.decode(end).trim() : '';
+      const said = end ? new TextDecoder().decode(end).trim() : '';
       throw new Error(`${command[0]} ${describeExit(exit)}${said && `: ${said}`}`);
     }
   }

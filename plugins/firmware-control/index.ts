@@ -12,7 +12,7 @@ import {
   RpcError,
   type Schema,
   string,
-} from '../../lib/api.ts';
+} from 'thunderlet';
 import { slotNames, slotStates } from './boot-state.ts';
 import { CommandInstaller } from './command-installer.ts';
 import type { Installer } from './installer.ts';

@@ -1,5 +1,4 @@
-import { type Fields, integer, oneOf, optional, string } from '../../lib/api.ts';
-import { codeOf } from '../../lib/base/errors.ts';
+import { errorCode, type Fields, integer, oneOf, optional, string } from 'thunderlet';
 
 export const statusSchema = oneOf([
   'none',
@@ -60,5 +59,5 @@ const errors: Readonly<Record<string, Progress['error']>> = {
 };
 
 export function errorOf(error: unknown): Progress['error'] {
-  return errors[codeOf(error) ?? ''] ?? 'generic';
+  return errors[errorCode(error) ?? ''] ?? 'generic';
 }

@@ -2,13 +2,13 @@ import {
   type Context,
   type Fields,
   integer,
+  Mutex,
   object,
   oneOf,
   optional,
   string,
-} from '../../lib/api.ts';
-import { VersionedFile } from '../../lib/sdk/storage/versioned.ts';
-import { Turns } from '../../lib/base/mutex.ts';
+} from 'thunderlet';
+import { VersionedFile } from 'thunderlet/storage';
 import { slotNames } from './boot-state.ts';
 import { errorSchema, statusSchema } from './progress.ts';
 
@@ -50,7 +50,7 @@ export type Result = Fields<typeof resultShape>;
 export class UpgradeRecord {
   content: Fields<typeof shape> = {};
   readonly #file: VersionedFile<Fields<typeof shape>>;
-  readonly #turns = new Turns();
+  readonly #mutex = new Mutex();
 
   constructor(context: Context) {
     this.#file = new VersionedFile(
@@ -67,7 +67,7 @@ export class UpgradeRecord {
 
   /** `content` changes only once the change is on disk. */
   update(changes: Fields<typeof shape>): Promise<void> {
-    return this.#turns.take(async () => {
+    return this.#mutex.run(async () => {
       await this.#file.write({ ...this.content, ...changes });
       Object.assign(this.content, changes);
     });

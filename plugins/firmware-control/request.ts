@@ -1,8 +1,7 @@
 // Checks what `upgrade` and `resume` are given, in Thunder's order.
 
-import { RpcError } from '../../lib/api.ts';
-import { messageOf } from '../../lib/base/errors.ts';
-import { parseLocation } from '../../lib/sdk/downloads/location.ts';
+import { errorMessage, RpcError } from 'thunderlet';
+import { parseLocation } from 'thunderlet/downloads';
 import type { Request } from './record.ts';
 import type { Settings } from './settings.ts';
 
@@ -39,7 +38,7 @@ function locate(base: string, name: string, { folders }: Settings): string {
   try {
     return parseLocation(base, folders, name);
   } catch (error) {
-    throw new RpcError('ERROR_INCORRECT_URL', `params.location is refused: ${messageOf(error)}`);
+    throw new RpcError('ERROR_INCORRECT_URL', `params.location is refused: ${errorMessage(error)}`);
   }
 }
 

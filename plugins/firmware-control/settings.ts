@@ -1,4 +1,5 @@
 import {
+  absolutePath,
   argumentList,
   array,
   boolean,
@@ -7,9 +8,8 @@ import {
   oneOf,
   optional,
   string,
-} from '../../lib/api.ts';
-import { absolutePath } from '../../lib/schema/path.ts';
-import { downloadSettings } from '../../lib/sdk/downloads/settings.ts';
+} from 'thunderlet';
+import { downloadSettings } from 'thunderlet/downloads';
 
 export const settings = {
   ...downloadSettings,

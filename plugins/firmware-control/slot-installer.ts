@@ -1,7 +1,5 @@
-import { type Context, RpcError } from '../../lib/api.ts';
-import { messageOf } from '../../lib/base/errors.ts';
-import { bootId, readSystemFile } from '../../lib/base/proc.ts';
-import { Turns } from '../../lib/base/mutex.ts';
+import { type Context, errorMessage, Mutex, RpcError } from 'thunderlet';
+import { bootId, readSystemFile } from 'thunderlet/system';
 import {
   type BootState,
   otherSlot,
@@ -22,7 +20,7 @@ export class SlotInstaller implements Installer {
   readonly #record: UpgradeRecord;
   readonly #bootloader: Bootloader;
   readonly #paths: Record<SlotName, string>;
-  readonly #turns = new Turns();
+  readonly #mutex = new Mutex();
 
   constructor(context: Context, settings: Settings, record: UpgradeRecord) {
     const [a = '', b = ''] =
@@ -102,12 +100,12 @@ export class SlotInstaller implements Installer {
     step: (running: SlotName, state: BootState) => Promise<Result>,
   ): Promise<Result> {
     return this.#inTurn(step).catch((error) => {
-      throw new RpcError('ERROR_ILLEGAL_STATE', messageOf(error));
+      throw new RpcError('ERROR_ILLEGAL_STATE', errorMessage(error));
     });
   }
 
   #inTurn<Result>(step: (running: SlotName, state: BootState) => Promise<Result>): Promise<Result> {
-    return this.#turns.take(async () => {
+    return this.#mutex.run(async () => {
       const stored = await readBootState(this.#bootloader);
       const running = await this.#findRunning(stored?.selected ?? 'a');
       const fromFactory = {

@@ -1,6 +1,6 @@
-import type { Context } from '../../lib/api.ts';
-import { folderOf } from '../../lib/base/paths.ts';
-import { failure } from '../../lib/sdk/downloads/settings.ts';
+import type { Context } from 'thunderlet';
+import { errorWithCode } from 'thunderlet';
+import { folderOf } from 'thunderlet/storage';
 import type { Settings } from './settings.ts';
 
 /** Where a download is kept until it is installed. */
@@ -33,7 +33,7 @@ export class Staging {
       return;
     }
     if ((await files.identity(this.base)) === undefined) {
-      throw failure('nofolder', `the download folder ${this.base} does not exist`);
+      throw errorWithCode('nofolder', `the download folder ${this.base} does not exist`);
     }
     await files.makePrivateFolder(`${this.base}/${this.#name}`);
   }

@@ -1,10 +1,13 @@
-import { now } from '../../bindings/loop.ts';
-import { type Closable, type Context, RpcError } from '../../lib/api.ts';
-import { messageOf } from '../../lib/base/errors.ts';
-import { hideInText } from '../../lib/base/redact.ts';
-import { failure } from '../../lib/sdk/downloads/settings.ts';
+import {
+  type Closable,
+  type Context,
+  errorMessage,
+  errorWithCode,
+  RpcError,
+  redactSecrets,
+} from 'thunderlet';
 import type { Destination, Installer } from './installer.ts';
-import type { Input, Server } from './job.ts';
+import type { Input, JobHandlers } from './job.ts';
 import { errorOf, type Progress, type Status } from './progress.ts';
 import type { Request, Result, UpgradeRecord } from './record.ts';
 import type { Settings } from './settings.ts';
@@ -56,7 +59,7 @@ export class Upgrade {
       const result = this.#result({ status: 'downloadaborted', ...interruption });
       await record.update({ request: this.#request, result, switching: undefined });
     } catch (error) {
-      throw new RpcError('ERROR_ILLEGAL_STATE', messageOf(error));
+      throw new RpcError('ERROR_ILLEGAL_STATE', errorMessage(error));
     }
   }
 
@@ -80,7 +83,7 @@ export class Upgrade {
     const mayGoOn =
       this.#stopped === 'paused' ||
       (result.status === 'downloadaborted' && ['unavailable', 'timedout'].includes(result.error));
-    const complain = (error: unknown) => context.log.error(messageOf(error));
+    const complain = (error: unknown) => context.log.error(errorMessage(error));
     await (mayGoOn || staging.clear().catch(complain));
     await record.update({ result, switching: undefined, installer: undefined }).catch(complain);
     return result;
@@ -100,7 +103,7 @@ export class Upgrade {
       slot: this.#destination?.path,
       checkpoint: staging.checkpoint,
     };
-    const job = await context.startJob<Input, string, Server>(input, this.#server());
+    const job = await context.startJob<Input, string, JobHandlers>(input, this.#jobHandlers());
     this.#job = job;
     if (this.#stopped) {
       job.close();
@@ -118,7 +121,7 @@ export class Upgrade {
     return sha256;
   }
 
-  #server(): Server {
+  #jobHandlers(): JobHandlers {
     const { installer, record } = this.#parts;
     return {
       downloading: (bytes, total) =>
@@ -150,7 +153,7 @@ export class Upgrade {
     const { context, settings } = this.#parts;
     const late = () =>
       this.stop(
-        failure('timedout', `the ${stage} took more than ${settings.waittime} s (waittime)`),
+        errorWithCode('timedout', `the ${stage} took more than ${settings.waittime} s (waittime)`),
       );
     this.#deadline?.close();
     this.#deadline =
@@ -159,14 +162,14 @@ export class Upgrade {
 
   #report(status: Status, progress: number, percentage: number): void {
     this.status = status;
-    this.#reported = { at: now(), progress };
+    this.#reported = { at: performance.now(), progress };
     if (this.#request.progressinterval > 0) {
       this.#parts.emit({ status, error: 'none', progress, percentage });
     }
   }
 
   #reportIfDue(status: Status, progress: number, percentage: number): void {
-    const isDue = now() - this.#reported.at >= this.#request.progressinterval * 1000;
+    const isDue = performance.now() - this.#reported.at >= this.#request.progressinterval * 1000;
     if (isDue && progress > this.#reported.progress) {
       this.#report(status, progress, percentage);
     }
@@ -179,7 +182,7 @@ export class Upgrade {
     const error = errorOf(cause);
     const status =
       this.#installing || error === 'invalidstate' ? 'installaborted' : 'downloadaborted';
-    return this.#result({ status, error, message: hideInText(messageOf(cause)) });
+    return this.#result({ status, error, message: redactSecrets(errorMessage(cause)) });
   }
 
   #result(outcome: Result): Result {

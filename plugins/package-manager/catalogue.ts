@@ -1,5 +1,5 @@
+import { array, type Fields, object, string } from 'thunderlet';
 import type { Database, Statement } from '../../bindings/sqlite.ts';
-import { array, type Fields, object, string } from '../../lib/api.ts';
 import type { Place } from './layout.ts';
 import type { Release } from './names.ts';
 

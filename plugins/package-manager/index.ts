@@ -8,7 +8,7 @@ import {
   optional,
   Plugin,
   string,
-} from '../../lib/api.ts';
+} from 'thunderlet';
 import { pairShape } from './catalogue.ts';
 import { Layout } from './layout.ts';
 import { Locks } from './locks.ts';
@@ -175,6 +175,6 @@ export default class PackageManager extends Plugin<typeof settings> {
 
   override async onDeactivate(): Promise<void> {
     await this.#operations.inOrder(() => this.#parts.queue.close());
-    await this.#parts.shelf.turns.idle;
+    await this.#parts.shelf.mutex.idle;
   }
 }

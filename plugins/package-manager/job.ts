@@ -1,15 +1,9 @@
 // In a worker: downloads and verifies a file, and unpacks it if it is a bundle.
 
-import { files } from '../../bindings/files.ts';
-import { transfer } from '../../bindings/transfer.ts';
-import { toHex } from '../../lib/base/bytes.ts';
-import { codeOf } from '../../lib/base/errors.ts';
-import { readJsonFile } from '../../lib/sdk/storage/json-file.ts';
-import { resolveBelow } from '../../lib/base/paths.ts';
-import { isObject } from '../../lib/schema/schema.ts';
-import { download } from '../../lib/sdk/downloads/download.ts';
-import { prepareSignatureCheck } from '../../lib/sdk/downloads/signature.ts';
-import type { Job } from '../../lib/server/lifecycle/workers/job.ts';
+import type { Job } from 'thunderlet';
+import { errorCode, type Files, isObject } from 'thunderlet';
+import { download } from 'thunderlet/downloads';
+import { readJsonFile, resolveBelow } from 'thunderlet/storage';
 import type { Entry } from './catalogue.ts';
 import type { Settings } from './settings.ts';
 
@@ -29,51 +23,37 @@ export interface Input {
   readonly folder: string | undefined;
 }
 
-export interface Server {
+export interface JobHandlers {
   progress(stage: string, percentage: number): void;
 }
 
 export type Annotations = Entry['auxMetadata'];
 
-async function fetchFile(
+function fetchFile(
   { location, sha256, settings, allowance, file, folder }: Input,
-  report: Server['progress'],
+  report: JobHandlers['progress'],
 ): Promise<void> {
   const accepted = {
     times: settings.downloadRetryMaxTimes,
     seconds: settings.downloadRetryAfterSeconds,
   };
-  const policy = { ...settings, accepted };
-  const checkSignature = await prepareSignatureCheck(location, policy);
-  const isVerified = sha256 !== undefined || checkSignature !== undefined;
-  // An archive is read at once and then deleted, so it need never reach the disk.
-  const target = transfer.openTarget(file, folder !== undefined, isVerified);
-  await download({
-    location,
-    settings: policy,
-    target,
-    path: file,
-    isVerified,
+  return download({
+    from: location,
+    to: file,
+    settings: { ...settings, accepted },
+    sha256,
+    // An archive is read at once and then deleted, so it need never reach the disk.
+    isTemporary: folder !== undefined,
     // An archive may be larger than what it holds.
     largestBytes: folder === undefined ? allowance.bytes : settings.maxunpackedkb * 2048,
     timeoutMs: settings.downloadTimeoutSeconds * 1000,
     progress: (bytes, total) => report('DOWNLOADING', total ? Math.floor((90 * bytes) / total) : 0),
   });
-  if (isVerified) {
-    const [digest] = transfer.digests(target);
-    if (sha256 !== undefined && toHex(digest) !== sha256) {
-      throw new Error(`sha256 does not match: the file has ${toHex(digest)}`);
-    }
-    checkSignature?.(digest);
-  }
-  if (folder === undefined) {
-    transfer.sync(target);
-  }
-  transfer.close(target);
 }
 
 /** The bundle may make this file a link to anything, or leave it broken; neither fails the install. */
 async function readAnnotations(
+  files: Files,
   folder: string,
   { annotationsFile, annotationsRegex }: Settings,
 ): Promise<Annotations> {
@@ -92,28 +72,26 @@ async function readAnnotations(
     }));
 }
 
-const fetchPackage: Job<Input, Annotations, Server> = async (input, server) => {
+export const job: Job<Input, Annotations, JobHandlers> = async (input, { files, plugin }) => {
   const { settings, allowance, file, folder } = input;
   const tooLarge = (key: string, bytes: number) =>
     new Error(`it needs more than the ${Math.floor(bytes / 1024)} Kb that ${key} leaves`);
   try {
-    await fetchFile(input, (...progress) => server.tell('progress', ...progress));
+    await fetchFile(input, (...progress) => plugin.notify('progress', ...progress));
   } catch (error) {
-    throw codeOf(error) === 'toolarge' && folder === undefined
+    throw errorCode(error) === 'toolarge' && folder === undefined
       ? tooLarge(allowance.key, allowance.bytes)
       : error;
   }
   if (folder === undefined) {
     return [];
   }
-  server.tell('progress', 'UNTARING', 90);
+  plugin.notify('progress', 'UNTARING', 90);
   const { unpack } = await import('../../bindings/unpack.ts');
   try {
     unpack(file, folder, allowance.bytes, settings.maxentries);
   } catch (error) {
-    throw codeOf(error) === 'EFBIG' ? tooLarge(allowance.key, allowance.bytes) : error;
+    throw errorCode(error) === 'EFBIG' ? tooLarge(allowance.key, allowance.bytes) : error;
   }
-  return readAnnotations(folder, settings);
+  return readAnnotations(files, folder, settings);
 };
-
-export default fetchPackage;

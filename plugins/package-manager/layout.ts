@@ -1,4 +1,4 @@
-import type { Context } from '../../lib/api.ts';
+import type { Context } from 'thunderlet';
 import { keyOf, type Release } from './names.ts';
 import type { Settings } from './settings.ts';
 

@@ -1,5 +1,5 @@
+import type { Context } from 'thunderlet';
 import { openDatabase } from '../../bindings/sqlite.ts';
-import type { Context } from '../../lib/api.ts';
 import type { Entry } from './catalogue.ts';
 import type { Layout } from './layout.ts';
 import { keyOf } from './names.ts';

@@ -1,5 +1,4 @@
-import { type Closable, type Context, RpcError } from '../../lib/api.ts';
-import { codeOf } from '../../lib/base/errors.ts';
+import { type Closable, type Context, errorCode, RpcError } from 'thunderlet';
 import type { Layout } from './layout.ts';
 import { keyOf, type Release } from './names.ts';
 import { newHandle } from './queue.ts';
@@ -88,10 +87,10 @@ export class Locks {
 
   #claimFolder(release: Release): Promise<Closable | undefined> {
     return this.#context.lock(this.#layout.pathOf(this.#layout.bundle(release))).catch((error) => {
-      if (codeOf(error) !== 'EAGAIN' && codeOf(error) !== 'ENOENT') {
+      if (errorCode(error) !== 'EAGAIN' && errorCode(error) !== 'ENOENT') {
         throw error;
       }
-      return codeOf(error) === 'ENOENT' ? { close() {} } : undefined;
+      return errorCode(error) === 'ENOENT' ? { close() {} } : undefined;
     });
   }
 }

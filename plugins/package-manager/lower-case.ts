@@ -1,5 +1,5 @@
-import type { Method } from '../../lib/sdk/members.ts';
-import { anything, isObject } from '../../lib/schema/schema.ts';
+import type { Method } from 'thunderlet';
+import { anything, isObject } from 'thunderlet';
 
 function lowered(value: unknown): unknown {
   if (Array.isArray(value)) {

@@ -1,4 +1,4 @@
-import { RpcError } from '../../lib/api.ts';
+import { RpcError } from 'thunderlet';
 
 /** One version of an app. */
 export interface Release {

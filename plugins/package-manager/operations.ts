@@ -1,8 +1,6 @@
-import { type Context, RpcError } from '../../lib/api.ts';
-import { messageOf } from '../../lib/base/errors.ts';
-import { parseLocation } from '../../lib/sdk/downloads/location.ts';
-import { Turns } from '../../lib/base/mutex.ts';
-import type { Annotations, Input, Server } from './job.ts';
+import { type Context, errorMessage, Mutex, RpcError } from 'thunderlet';
+import { parseLocation } from 'thunderlet/downloads';
+import type { Annotations, Input, JobHandlers } from './job.ts';
 import type { Layout } from './layout.ts';
 import type { Locks } from './locks.ts';
 import {
@@ -40,7 +38,7 @@ interface Fetched extends Named {
 export class Operations {
   readonly #parts: Parts;
   /** Keeps requests in their order while one of them looks at the disk. */
-  readonly #requests = new Turns();
+  readonly #requests = new Mutex();
 
   constructor(parts: Parts) {
     this.#parts = parts;
@@ -68,7 +66,7 @@ export class Operations {
         throw wrongParams(`${request.id} is known under another type`);
       }
     };
-    return this.#requests.take(() => {
+    return this.#requests.run(() => {
       checkNames(request);
       check(this.#willBeInstalled(request));
       const source = this.#readSource(request);
@@ -84,7 +82,7 @@ export class Operations {
 
   download(request: Fetched & { resKey: string }): Promise<string> {
     const { shelf, queue } = this.#parts;
-    return this.#requests.take(() => {
+    return this.#requests.run(() => {
       checkNames(request);
       const name = encodeResourceKey(request.resKey);
       this.checkInstalled(request, this.#willBeInstalled(request));
@@ -112,7 +110,7 @@ export class Operations {
       }
       this.checkInstalled(request, version === '' || has(request));
     };
-    return this.#requests.take(() => {
+    return this.#requests.run(() => {
       if (uninstallType !== 'full' && uninstallType !== 'upgrade') {
         throw wrongParams('params.uninstallType must be full or upgrade');
       }
@@ -134,7 +132,7 @@ export class Operations {
     const { shelf, layout } = this.#parts;
     const { id, version, resetType } = request;
     const places = { storage: [layout.storage(id)], resources: [layout.resources(request)] };
-    return this.#requests.take(() => {
+    return this.#requests.run(() => {
       if (resetType !== 'storage' && resetType !== 'resources' && resetType !== 'full') {
         throw wrongParams('params.resetType must be storage, resources or full');
       }
@@ -156,7 +154,7 @@ export class Operations {
   }
 
   lock(request: Named & { reason: string; owner: string }): Promise<string> {
-    return this.#requests.take(() => {
+    return this.#requests.run(() => {
       checkNames(request);
       const queued = this.#queuedFor(request);
       if (queued.some(({ kind }) => kind === 'Uninstalling')) {
@@ -178,11 +176,11 @@ export class Operations {
 
   /** In order with the requests, for what is quick. */
   inOrder<Result>(step: () => Result | Promise<Result>): Promise<Result> {
-    return this.#requests.take(step);
+    return this.#requests.run(step);
   }
 
   #whileFree(releases: readonly Release[], work: () => Promise<void>): Promise<void> {
-    return this.#parts.shelf.turns.take(() => this.#parts.locks.whileFree(releases, work));
+    return this.#parts.shelf.mutex.run(() => this.#parts.locks.whileFree(releases, work));
   }
 
   #queuedFor(release: Release): Operation[] {
@@ -212,7 +210,7 @@ export class Operations {
         sha256: sha256?.toLowerCase(),
       };
     } catch (error) {
-      throw wrongParams(`params.url is refused: ${messageOf(error)}`);
+      throw wrongParams(`params.url is refused: ${errorMessage(error)}`);
     }
   }
 
@@ -240,17 +238,17 @@ export class Operations {
         file,
         folder,
       };
-      const job = await context.startJob<Input, Annotations, Server>(input, {
+      const job = await context.startJob<Input, Annotations, JobHandlers>(input, {
         progress: (...step) => operation.progress(...step),
       });
       operation.dependOn(job);
       const annotations = await job.result;
       operation.commit();
       operation.progress('UPDATING_DATABASE', 95);
-      await shelf.turns.take(() => keep(folder ?? file, annotations));
+      await shelf.mutex.run(() => keep(folder ?? file, annotations));
       operation.progress('FINISHED', 100);
     } finally {
-      await shelf.remove(scratch).catch((error) => context.log.error(messageOf(error)));
+      await shelf.remove(scratch).catch((error) => context.log.error(errorMessage(error)));
     }
   }
 }

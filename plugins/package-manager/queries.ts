@@ -1,4 +1,4 @@
-import { RpcError } from '../../lib/api.ts';
+import { RpcError } from 'thunderlet';
 import type { LockInfo } from './locks.ts';
 import { checkNames, compareVersions, isSafeName, type Named, wrongParams } from './names.ts';
 import type { Operations, Parts } from './operations.ts';
@@ -56,7 +56,7 @@ export class Queries {
       throw wrongParams('params.key is empty');
     }
     return this.#operations.inOrder(() =>
-      shelf.turns.take(async () => {
+      shelf.mutex.run(async () => {
         const isInstalled =
           shelf.catalogue.has(app) &&
           [app.type, ''].includes(shelf.catalogue.apps.get(app.id)?.type ?? '');
@@ -87,7 +87,7 @@ export class Queries {
     const { shelf, locks } = this.#parts;
     checkNames(app);
     return this.#operations.inOrder(() =>
-      shelf.turns.take(() => {
+      shelf.mutex.run(() => {
         this.#operations.checkInstalled(app);
         return locks.find(app);
       }),

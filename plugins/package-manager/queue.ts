@@ -1,13 +1,13 @@
 import {
   type Closable,
   type Context,
+  errorMessage,
   type Fields,
   oneOf,
   RpcError,
+  redactSecrets,
   string,
-} from '../../lib/api.ts';
-import { messageOf } from '../../lib/base/errors.ts';
-import { hideInText } from '../../lib/base/redact.ts';
+} from 'thunderlet';
 import { type Named, wrongParams } from './names.ts';
 
 export const statusShape = {
@@ -175,7 +175,7 @@ export class Queue {
           .then(operation.work)
           .then(
             () => undefined,
-            (error) => hideInText(messageOf(error)),
+            (error) => redactSecrets(errorMessage(error)),
           );
         this.#running = undefined;
         this.#finish(operation, failure);

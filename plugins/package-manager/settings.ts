@@ -1,14 +1,14 @@
 import {
+  absolutePath,
   type Fields,
   integer,
   number,
   optional,
-  Refusal,
   type Schema,
   string,
-} from '../../lib/api.ts';
-import { absolutePath } from '../../lib/schema/path.ts';
-import { downloadSettings } from '../../lib/sdk/downloads/settings.ts';
+  ValidationError,
+} from 'thunderlet';
+import { downloadSettings } from 'thunderlet/downloads';
 
 const pattern: Schema<string> = {
   json: { type: 'string' },
@@ -17,7 +17,7 @@ const pattern: Schema<string> = {
     try {
       return source && new RegExp(source).source;
     } catch {
-      throw new Refusal('is not a regular expression');
+      throw new ValidationError('is not a regular expression');
     }
   },
 };

@@ -1,9 +1,6 @@
-import { text } from '../../bindings/text.ts';
-import { type Context, object } from '../../lib/api.ts';
-import { messageOf } from '../../lib/base/errors.ts';
-import { folderOf } from '../../lib/base/paths.ts';
-import { VersionedFile } from '../../lib/sdk/storage/versioned.ts';
-import { Turns } from '../../lib/base/mutex.ts';
+import { type Context, errorMessage, Mutex, object } from 'thunderlet';
+import { utf8Length } from 'thunderlet/bytes';
+import { folderOf, VersionedFile } from 'thunderlet/storage';
 import { type Catalogue, changes, type Entry, entryShape } from './catalogue.ts';
 import type { Layout, Place } from './layout.ts';
 import { type Release, wrongParams } from './names.ts';
@@ -20,7 +17,7 @@ const largestEntryBytes = 256 * 1024;
 export class Shelf {
   readonly catalogue: Catalogue;
   /** Every change runs in one of these. */
-  readonly turns = new Turns();
+  readonly mutex = new Mutex();
   readonly #context: Context;
   readonly #layout: Layout;
 
@@ -159,14 +156,14 @@ export class Shelf {
   }
 
   #checkSize(entry: Entry): void {
-    if (text.byteLength(JSON.stringify(entry)) > largestEntryBytes) {
+    if (utf8Length(JSON.stringify(entry)) > largestEntryBytes) {
       throw wrongParams(`a version's metadata can have at most ${largestEntryBytes} bytes`);
     }
   }
 
   /** The change itself is made by now, or undone. What stays is removed at the next chance. */
   #sweepIfPossible(): Promise<void> {
-    return this.sweep().catch((error) => this.#context.log.error(messageOf(error)));
+    return this.sweep().catch((error) => this.#context.log.error(errorMessage(error)));
   }
 
   /** A folder that the catalogue does not know is not ours to delete. */

@@ -1,10 +1,9 @@
 // Opens the catalogue, and brings it into line with what is on disk.
 
+import type { Context } from 'thunderlet';
+import { errorCode, errorMessage } from 'thunderlet';
+import { checkFormatVersion, setAside } from 'thunderlet/storage';
 import { type Database, openDatabase, type Statement } from '../../bindings/sqlite.ts';
-import type { Context } from '../../lib/api.ts';
-import { codeOf, messageOf } from '../../lib/base/errors.ts';
-import { refuseLaterFormat } from '../../lib/sdk/storage/format.ts';
-import { setAside } from '../../lib/sdk/storage/set-aside.ts';
 import { Catalogue, changes, type Entry, schema, schemaVersion } from './catalogue.ts';
 import type { Layout } from './layout.ts';
 import { type Imported, readLisa } from './lisa.ts';
@@ -20,7 +19,7 @@ async function openChecked(
   const owned = context.own(database);
   try {
     const version = Number((await database.run([['PRAGMA user_version']]))[0]?.[0]);
-    refuseLaterFormat(path, version, schemaVersion);
+    checkFormatVersion(path, version, schemaVersion);
     const verdict = String((await database.run([['PRAGMA quick_check(1)']]))[0]);
     const tables = Number(
       (await database.run([["SELECT count(*) FROM sqlite_master WHERE type = 'table'"]]))[0],
@@ -41,12 +40,12 @@ async function openOrSetAside(context: Context, path: string): ReturnType<typeof
   try {
     return await openChecked(context, path);
   } catch (error) {
-    if (codeOf(error) !== 'EILSEQ') {
+    if (errorCode(error) !== 'EILSEQ') {
       throw error;
     }
     const copy = await setAside(path);
     context.log.error(
-      `${path} is damaged (${messageOf(error)}); it is kept as ${copy}, and rebuilt`,
+      `${path} is damaged (${errorMessage(error)}); it is kept as ${copy}, and rebuilt`,
     );
     await context.files.remove(`${path}-journal`);
     await context.files.remove(path);
@@ -58,7 +57,7 @@ async function foldersIn({ files }: Context, path: string): Promise<string[]> {
   return (
     (await files
       .list(path)
-      .catch((error) => (codeOf(error) === 'ENOTDIR' ? [] : Promise.reject(error)))) ?? []
+      .catch((error) => (errorCode(error) === 'ENOTDIR' ? [] : Promise.reject(error)))) ?? []
   ).filter(isSafeName);
 }
 
@@ -76,7 +75,7 @@ async function releasesOnDisk(context: Context, layout: Layout): Promise<Release
 async function rebuild(context: Context, layout: Layout, shelf: Shelf): Promise<Statement[]> {
   const lisa: Imported | undefined = await readLisa(context, layout).catch((error) => {
     context.log.error(
-      `LISA's apps.db cannot be read (${messageOf(error)}); its apps are known by their folders`,
+      `LISA's apps.db cannot be read (${errorMessage(error)}); its apps are known by their folders`,
     );
     return undefined;
   });

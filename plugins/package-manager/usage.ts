@@ -1,4 +1,4 @@
-import type { Context } from '../../lib/api.ts';
+import type { Context } from 'thunderlet';
 import type { Allowance } from './job.ts';
 import type { Layout, Place } from './layout.ts';
 import type { Release } from './names.ts';

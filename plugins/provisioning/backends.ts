@@ -1,6 +1,5 @@
-import { text } from '../../bindings/text.ts';
-import { codeOf, messageOf } from '../../lib/base/errors.ts';
-import { runCommand } from '../../lib/base/run-command.ts';
+import { errorCode, errorMessage } from 'thunderlet';
+import { httpRequest } from 'thunderlet/downloads';
 import { largestBytes, parseCredentials } from './credentials.ts';
 import { deviceKeyPath } from './identity.ts';
 import { type Outcome, statuses } from './outcome.ts';
@@ -16,16 +15,14 @@ function accept(source: string): Outcome {
   try {
     return { status: statuses.provisioned, credentials: parseCredentials(source) };
   } catch (error) {
-    return unusable(messageOf(error));
+    return unusable(errorMessage(error));
   }
 }
 
 const fromServer: Backend = async (setup, id) => {
-  const { retryAfter, withResponse } = await import('../../lib/sdk/downloads/http.ts');
-  const { transfer } = await import('../../bindings/transfer.ts');
   const { settings } = setup;
   const url = backOfficeUrl(settings);
-  const ask = {
+  const request = {
     url,
     headers: ['Content-Type: application/json', 'Accept: application/json'],
     body: JSON.stringify({ operator: settings.operator, id }),
@@ -34,27 +31,27 @@ const fromServer: Backend = async (setup, id) => {
     isDirect: url.startsWith('http:'),
   };
   const proof = settings.certfile ? {} : { certfile: deviceKeyPath(setup), keyfile: undefined };
-  return withResponse(ask, { ...settings, ...proof }, (response): Outcome => {
-    const { status, request } = response;
+  return httpRequest(request, { ...settings, ...proof }, (response): Outcome => {
+    const { status, retryAfter } = response;
     return status === 200
-      ? accept(text.decode(transfer.receiveAll(request, largestBytes)))
-      : { status, cause: `the back office answered ${status}`, retryAfter: retryAfter(response) };
+      ? accept(new TextDecoder().decode(response.bytes(largestBytes)))
+      : { status, cause: `the back office answered ${status}`, retryAfter };
   });
 };
 
 const fromCommand: Backend = async (
-  { settings: { command = [], operator = '', waittime } },
+  { settings: { command = [], operator = '', waittime }, context },
   id,
 ) => {
   const variables = { THUNDERLET_DEVICE_ID: id, THUNDERLET_OPERATOR: operator };
   const options = { variables, timeoutMs: waittime * 1000, isSecret: true, largestBytes };
-  return accept(await runCommand(command, options).output);
+  return accept(await context.run(command, options));
 };
 
 export function fetchCredentials(setup: Setup, id: string): Promise<Outcome> {
   return (setup.settings.server ? fromServer : fromCommand)(setup, id).catch((error) =>
-    codeOf(error) === 'EFBIG'
+    errorCode(error) === 'EFBIG'
       ? unusable(`it has more than ${largestBytes} bytes`)
-      : { status: statuses.unreachable, cause: messageOf(error) },
+      : { status: statuses.unreachable, cause: errorMessage(error) },
   );
 }

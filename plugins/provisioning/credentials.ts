@@ -1,7 +1,7 @@
 // The one form of credentials: in a back office's reply, a command's output, and the store.
 
-import { text } from '../../bindings/text.ts';
-import { isObject } from '../../lib/schema/schema.ts';
+import { isObject } from 'thunderlet';
+import { fromBase64, toBase64 } from 'thunderlet/bytes';
 
 /** Each label with its keys, in base64. */
 export type Credentials = [label: string, keys: string[]][];
@@ -28,12 +28,12 @@ export function parseCredentials(source: string): Credentials {
     if (!plainName.test(label)) {
       throw new Error(`label ${place + 1} is not up to 128 letters, digits and . _ : -`);
     }
-    const decode = (key: unknown) => typeof key === 'string' && text.fromBase64(key);
+    const decode = (key: unknown) => typeof key === 'string' && fromBase64(key);
     const decoded = Array.isArray(keys) ? keys.map(decode) : [];
     if (decoded.length === 0 || decoded.some((bytes) => !bytes || bytes.length === 0)) {
       throw new Error(`label ${place + 1} must have a list of keys in base64`);
     }
-    return [label, (decoded as Uint8Array[]).map((bytes) => text.base64(bytes))];
+    return [label, (decoded as Uint8Array[]).map((bytes) => toBase64(bytes))];
   });
 }
 

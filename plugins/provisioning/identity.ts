@@ -1,8 +1,7 @@
-import { files } from '../../bindings/files.ts';
-import { text } from '../../bindings/text.ts';
+import type { Files } from 'thunderlet';
+import { sha256, toBase64, toHex } from 'thunderlet/bytes';
+import { decodeText } from 'thunderlet/storage';
 import { vault } from '../../bindings/vault.ts';
-import { toHex } from '../../lib/base/bytes.ts';
-import { decodeFile } from '../../lib/sdk/storage/decode.ts';
 import { plainName } from './credentials.ts';
 import type { Setup } from './settings.ts';
 
@@ -16,7 +15,7 @@ export function deviceKeyPath({ settings, folder }: Setup): string {
   return settings.devicekeyfile || `${folder}/device.pem`;
 }
 
-async function readPublicKey(path: string): Promise<Uint8Array> {
+async function readPublicKey(files: Files, path: string): Promise<Uint8Array> {
   let pem: string | Uint8Array | undefined = await files.read(path, 64 * 1024);
   if (pem === undefined) {
     pem = vault.makeDeviceKey();
@@ -32,13 +31,13 @@ async function readPublicKey(path: string): Promise<Uint8Array> {
   return publicKey;
 }
 
-async function readSerial(path: string): Promise<string> {
+async function readSerial(files: Files, path: string): Promise<string> {
   const bytes = await files.read(path, 4096);
   if (bytes === undefined) {
     throw new Error(`the "idfile" ${path} does not exist`);
   }
   // The device tree ends its strings with a NUL.
-  const serial = decodeFile(bytes)
+  const serial = decodeText(bytes)
     .text.replace(/[\s\0]+$/, '')
     .trim();
   if (!plainName.test(serial)) {
@@ -51,10 +50,11 @@ async function readSerial(path: string): Promise<string> {
 
 export async function readIdentity(setup: Setup): Promise<Identity> {
   const { idfile } = setup.settings;
-  const der = await readPublicKey(deviceKeyPath(setup));
-  const lines = text.base64(der).replace(/.{1,64}/g, '$&\n');
+  const { files } = setup.context;
+  const der = await readPublicKey(files, deviceKeyPath(setup));
+  const lines = toBase64(der).replace(/.{1,64}/g, '$&\n');
   return {
-    id: idfile ? await readSerial(idfile) : toHex(vault.sha256(der).subarray(0, 16)),
+    id: idfile ? await readSerial(files, idfile) : toHex(sha256(der).subarray(0, 16)),
     publicKey: `-----BEGIN PUBLIC KEY-----\n${lines}-----END PUBLIC KEY-----\n`,
   };
 }

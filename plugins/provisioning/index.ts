@@ -1,11 +1,13 @@
-import type { Peer } from '../../bindings/server.ts';
-import { localUsers } from '../../lib/sdk/system/users.ts';
+import type { Peer } from 'thunderlet';
 import {
   array,
+  Backoff,
   type Closable,
+  errorMessage,
   event,
   type Fields,
   integer,
+  Mutex,
   method,
   object,
   optional,
@@ -13,10 +15,9 @@ import {
   property,
   RpcError,
   string,
-} from '../../lib/api.ts';
-import { messageOf } from '../../lib/base/errors.ts';
-import { VersionedFile } from '../../lib/sdk/storage/versioned.ts';
-import { Turns } from '../../lib/base/mutex.ts';
+} from 'thunderlet';
+import { VersionedFile } from 'thunderlet/storage';
+import { allowLocalUsers } from 'thunderlet/system';
 import type { Tasks } from './job.ts';
 import { type Outcome, statuses } from './outcome.ts';
 import { backOfficeUrl, settings } from './settings.ts';
@@ -41,7 +42,12 @@ export default class Provisioning extends Plugin<typeof settings> {
     1,
     object(recordShape),
   );
-  readonly #changes = new Turns();
+  readonly #changes = new Mutex();
+  readonly #backoff = new Backoff({
+    initialMs: this.settings.retrydelay * 1000,
+    maxMs: this.settings.maxretrydelay * 1000,
+    jitter: [0.5, 1],
+  });
   #kept: Kept = { status: statuses.neverTried, chosen: [] };
   #identity = { id: '', publicKey: '' };
   #credentials = new Map<string, string[]>();
@@ -50,7 +56,6 @@ export default class Provisioning extends Plugin<typeof settings> {
   #running = false;
   #stopped = false;
   #retry: Closable | undefined;
-  #retries = 0;
 
   readonly provisioningchange = event('Sent when an attempt has ended.', { status });
 
@@ -133,7 +138,7 @@ export default class Provisioning extends Plugin<typeof settings> {
     if (settings.server) {
       backOfficeUrl(settings);
     }
-    this.#mayRead = localUsers(settings.readusers, settings.readgroups);
+    this.#mayRead = allowLocalUsers(settings.readusers, settings.readgroups);
     await context.files.makeFolders(context.persistentPath);
     await context.lock(context.persistentPath);
     const { credentials, ...identity } = await this.#run('open');
@@ -151,11 +156,8 @@ export default class Provisioning extends Plugin<typeof settings> {
   }
 
   async #run<Task extends keyof Tasks>(task: Task) {
-    const { callsign, persistentPath: folder } = this.context;
-    const job = await this.context.startJob(
-      [task, { settings: this.settings, callsign, folder }],
-      {},
-    );
+    const setup = { settings: this.settings, folder: this.context.persistentPath };
+    const job = await this.context.startJob([task, setup]);
     return (await job.result) as Awaited<ReturnType<Tasks[Task]>>;
   }
 
@@ -165,7 +167,7 @@ export default class Provisioning extends Plugin<typeof settings> {
     this.#retry?.close();
     const { status, cause, credentials, retryAfter } = await this.#run(
       this.#credentials.size > 0 ? 'provision' : 'recover',
-    ).catch((error): Outcome => ({ status: statuses.failedHere, cause: messageOf(error) }));
+    ).catch((error): Outcome => ({ status: statuses.failedHere, cause: errorMessage(error) }));
     if (this.#stopped) {
       return;
     }
@@ -176,7 +178,7 @@ export default class Provisioning extends Plugin<typeof settings> {
       log.warning(`the attempt failed: ${cause}`);
     }
     await this.#keep(({ chosen }) => ({ status, chosen })).catch((error) =>
-      log.error(messageOf(error)),
+      log.error(errorMessage(error)),
     );
     this.#last = { status, cause };
     this.#running = false;
@@ -190,10 +192,12 @@ export default class Provisioning extends Plugin<typeof settings> {
     if (!autoprovision || !(server || command) || this.#credentials.size > 0) {
       return;
     }
-    const longest = Math.min(maxretrydelay, retrydelay * 2 ** this.#retries);
-    const least = this.#retries++ === 0 ? 0 : longest / 2;
+    const isFirst = this.#backoff.attempts === 0;
+    const backoffSeconds = this.#backoff.next() / 1000;
+    // The first wait may be as short as nothing, since no attempt has failed yet.
     const seconds =
-      Math.min(retryAfter, longestRetryAfter) + least + Math.random() * (longest - least);
+      Math.min(retryAfter, longestRetryAfter) +
+      (isFirst ? Math.random() * Math.min(retrydelay, maxretrydelay) : backoffSeconds);
     this.context.log.info(`the next attempt is in ${seconds.toFixed(2)} s`);
     this.#retry = this.context.after(seconds * 1000, () => this.#attempt());
   }
@@ -205,7 +209,7 @@ export default class Provisioning extends Plugin<typeof settings> {
 
   /** Flash wears, so the same failure is not written again at each retry. */
   #keep(change: (kept: Kept) => Kept): Promise<void> {
-    return this.#changes.take(async () => {
+    return this.#changes.run(async () => {
       const { status, chosen } = this.#kept;
       const next = change(this.#kept);
       if (JSON.stringify(next) !== JSON.stringify({ status, chosen })) {

@@ -1,5 +1,6 @@
 // All that needs libcrypto or libcurl, which the server would never get rid of again.
 
+import type { Job } from 'thunderlet';
 import { fetchCredentials } from './backends.ts';
 import type { Credentials } from './credentials.ts';
 import { type Identity, readIdentity } from './identity.ts';
@@ -31,4 +32,5 @@ const tasks = {
 
 export type Tasks = typeof tasks;
 
-export default ([task, setup]: [keyof Tasks, Setup]) => tasks[task](setup);
+export const job: Job<[keyof Tasks, Omit<Setup, 'context'>], unknown> = ([task, setup], context) =>
+  tasks[task]({ ...setup, context });

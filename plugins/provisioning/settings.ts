@@ -1,18 +1,19 @@
 import {
+  absolutePath,
   anything,
   argumentList,
   array,
   boolean,
   type Fields,
   integer,
+  type JobContext,
   number,
   optional,
   string,
-} from '../../lib/api.ts';
-import { nameOrNumber } from '../../lib/server/config/process.ts';
-import { absolutePath } from '../../lib/schema/path.ts';
-import { isLoopback } from '../../lib/sdk/downloads/location.ts';
-import { connectionSettings } from '../../lib/sdk/downloads/settings.ts';
+} from 'thunderlet';
+import { connectionSettings } from 'thunderlet/downloads';
+import { hasPlainHost, isLoopback, splitUrl } from 'thunderlet/net';
+import { userOrGroup } from 'thunderlet/system';
 
 export const settings = {
   ...connectionSettings,
@@ -24,8 +25,8 @@ export const settings = {
   idfile: optional(absolutePath()),
   devicekeyfile: optional(absolutePath()),
   sealkeyfile: optional(absolutePath()),
-  readusers: optional(array(nameOrNumber), []),
-  readgroups: optional(array(nameOrNumber), []),
+  readusers: optional(array(userOrGroup), []),
+  readgroups: optional(array(userOrGroup), []),
   autoprovision: optional(boolean(), false),
   retrydelay: optional(number({ min: 0.01, max: 3600 }), 10),
   maxretrydelay: optional(number({ min: 0.01, max: 86_400 }), 3600),
@@ -37,12 +38,19 @@ export type Settings = Fields<typeof settings>;
 
 /** Thunder's files give a bare host and a `port`. */
 export function backOfficeUrl({ server = '', port, operator }: Settings): string {
-  const [, scheme = port === 80 ? 'http' : 'https', host, ownPort, path = ''] =
-    /^(?:(https?):\/\/)?([\w.-]+|\[[\da-f:]+\])(:\d+)?(\/[\w.~%/-]*)?$/i.exec(server.trim()) ?? [];
-  if (host === undefined) {
+  const url = splitUrl(server.trim());
+  const scheme = url?.scheme ?? (port === 80 ? 'http' : 'https');
+  const isUsable =
+    url !== undefined &&
+    ['http', 'https'].includes(scheme) &&
+    hasPlainHost(url) &&
+    /^[\w.~%/-]*$/.test(url.path) &&
+    (url.query ?? url.fragment) === undefined;
+  if (!isUsable) {
     throw new Error('"server" must be a host or an https URL, without a user or a query');
   }
-  if (scheme.toLowerCase() === 'http' && !isLoopback(host)) {
+  const { host, path } = url;
+  if (scheme === 'http' && !isLoopback(host)) {
     throw new Error(
       `plain HTTP is for loopback only: give "server" as https://${host}, and no "port" 80`,
     );
@@ -50,13 +58,14 @@ export function backOfficeUrl({ server = '', port, operator }: Settings): string
   if (!operator) {
     throw new Error('"server" needs an "operator"');
   }
-  const address = `${scheme.toLowerCase()}://${host}${ownPort ?? (port ? `:${port}` : '')}`;
+  const chosenPort = url.port ?? port;
+  const address = `${scheme}://${host}${chosenPort === undefined ? '' : `:${chosenPort}`}`;
   return `${address}${path.replace(/\/+$/, '')}/v1/provision`;
 }
 
 /** What a job needs to know. */
 export interface Setup {
   readonly settings: Settings;
-  readonly callsign: string;
   readonly folder: string;
+  readonly context: JobContext;
 }

@@ -1,11 +1,7 @@
-import { files } from '../../bindings/files.ts';
-import { secrets } from '../../bindings/crypto.ts';
-import { text } from '../../bindings/text.ts';
+import { type Files, type Log, object, string } from 'thunderlet';
+import { fromBase64, hmacSha256, randomBytes, toBase64 } from 'thunderlet/bytes';
+import { setAside, VersionedFile } from 'thunderlet/storage';
 import { vault } from '../../bindings/vault.ts';
-import { type Log, object, string } from '../../lib/api.ts';
-import { setAside } from '../../lib/sdk/storage/set-aside.ts';
-import { VersionedFile } from '../../lib/sdk/storage/versioned.ts';
-import { createLog } from '../../lib/base/log.ts';
 import { type Credentials, formatCredentials, parseCredentials } from './credentials.ts';
 import type { Setup } from './settings.ts';
 
@@ -13,25 +9,22 @@ const keyBytes = 32;
 
 /** HKDF's extract step, so that a key file may have any length. The salt binds the format. */
 function keyFrom(material: Uint8Array): Uint8Array {
-  return secrets.hmacSha256('thunderlet credentials 1', material);
+  return hmacSha256('thunderlet credentials 1', material);
 }
 
 /** The sealed credentials. */
 export class Store {
+  readonly #files: Files;
   readonly #log: Log;
   readonly #keyPath: string;
   readonly #file: VersionedFile<{ sealed: string }>;
 
-  constructor({ settings, folder, callsign }: Setup) {
-    this.#log = createLog(callsign);
+  constructor({ settings, folder, context }: Setup) {
+    this.#files = context.files;
+    this.#log = context.log;
     this.#keyPath = settings.sealkeyfile || `${folder}/seal.key`;
     const shape = object({ sealed: string() });
-    this.#file = new VersionedFile(
-      { files, log: this.#log },
-      `${folder}/credentials.json`,
-      1,
-      shape,
-    );
+    this.#file = new VersionedFile(context, `${folder}/credentials.json`, 1, shape);
   }
 
   async read(): Promise<Credentials> {
@@ -44,7 +37,7 @@ export class Store {
       this.#log.error(`${this.#file.path} cannot be opened: ${this.#keyPath} is missing`);
       return [];
     }
-    const plain = vault.unseal(key, text.fromBase64(stored.sealed) ?? new Uint8Array());
+    const plain = vault.unseal(key, fromBase64(stored.sealed) ?? new Uint8Array());
     if (plain === undefined) {
       await this.#setAside(`was changed, or sealed under another key than ${this.#keyPath}`);
       return [];
@@ -55,12 +48,12 @@ export class Store {
   async write(credentials: Credentials): Promise<void> {
     const key = (await this.#readKey()) ?? (await this.#makeKey());
     await this.#file.write({
-      sealed: text.base64(vault.seal(key, formatCredentials(credentials))),
+      sealed: toBase64(vault.seal(key, formatCredentials(credentials))),
     });
   }
 
   async #readKey(): Promise<Uint8Array | undefined> {
-    const material = await files.read(this.#keyPath, 4096);
+    const material = await this.#files.read(this.#keyPath, 4096);
     if (material !== undefined && material.length < keyBytes) {
       throw new Error(`${this.#keyPath} has ${material.length} bytes, and a key needs ${keyBytes}`);
     }
@@ -68,9 +61,9 @@ export class Store {
   }
 
   async #makeKey(): Promise<Uint8Array> {
-    const material = await secrets.random(keyBytes);
-    await files.replace(this.#keyPath, material);
-    if (await files.exists(this.#file.path)) {
+    const material = await randomBytes(keyBytes);
+    await this.#files.replace(this.#keyPath, material);
+    if (await this.#files.exists(this.#file.path)) {
       await this.#setAside('was sealed under a key that is missing');
     }
     return keyFrom(material);
@@ -79,6 +72,6 @@ export class Store {
   async #setAside(cause: string): Promise<void> {
     const { path } = this.#file;
     this.#log.error(`${path} ${cause}; it is kept as ${await setAside(path)}`);
-    await files.remove(path);
+    await this.#files.remove(path);
   }
 }

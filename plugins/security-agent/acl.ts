@@ -1,19 +1,35 @@
 // acl.json, with Thunder's meaning.
 
-import type { Permit } from '../../lib/server/access/access.ts';
-import { namePattern, originOf, originPattern } from '../../lib/server/access/patterns.ts';
-import { array, type Log, object, oneOf, optional, type Schema, string } from '../../lib/api.ts';
-import type { JsonFile } from '../../lib/sdk/storage/json-file.ts';
-import { configured } from '../../lib/schema/configured.ts';
-import { isObject, Refusal, readAt, readField, unknownNames } from '../../lib/schema/schema.ts';
-import { parseDesignator } from '../../lib/server/rpc/designator.ts';
+import {
+  array,
+  isObject,
+  type Log,
+  object,
+  oneOf,
+  optional,
+  type Schema,
+  string,
+  ValidationError,
+} from 'thunderlet';
+import type { JsonFile } from 'thunderlet/storage';
+import type { Permit } from '../../lib/server/system-plugins.ts';
+import {
+  configured,
+  namePattern,
+  originOf,
+  originPattern,
+  parseDesignator,
+  readAt,
+  readField,
+  unknownNames,
+} from '../../lib/server/system-plugins.ts';
 
 const mode = optional(oneOf(['allowed', 'blocked']), 'blocked');
 const ruleShape = { default: mode, methods: optional(array(string()), []) };
 
 function entriesOf(value: unknown): [string, unknown][] {
   if (!isObject(value)) {
-    throw new Refusal('must be an object');
+    throw new ValidationError('must be an object');
   }
   return Object.entries(value);
 }
@@ -28,7 +44,7 @@ const ruleSchema: Schema<Rule> = {
     // A misspelt "methods" would silently allow what it was meant to block.
     const [stranger] = unknownNames(ruleShape, value);
     if (stranger !== undefined && rule.default === 'allowed' && rule.methods.length === 0) {
-      throw new Refusal('is neither "default" nor "methods"', [stranger]);
+      throw new ValidationError('is neither "default" nor "methods"', [stranger]);
     }
     const allows = rule.default === 'blocked';
     // What is listed to be blocked is blocked however it is spelt: "Set", " set", "Dictionary.1.set".

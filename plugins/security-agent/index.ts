@@ -1,27 +1,16 @@
-import type { Peer } from '../../bindings/server.ts';
-import type { Permit } from '../../lib/server/access/access.ts';
-import { localUsers } from '../../lib/sdk/system/users.ts';
-import {
-  anything,
-  array,
-  boolean,
-  method,
-  optional,
-  Plugin,
-  RpcError,
-  string,
-} from '../../lib/api.ts';
-import { nameOrNumber } from '../../lib/server/config/process.ts';
-import { readJsonFile } from '../../lib/sdk/storage/json-file.ts';
-import { resolvePath } from '../../lib/base/paths.ts';
-import { frameworkOf } from '../../lib/server/lifecycle/framework.ts';
+import type { Peer } from 'thunderlet';
+import { anything, array, boolean, method, optional, Plugin, RpcError, string } from 'thunderlet';
+import { readJsonFile, resolvePath } from 'thunderlet/storage';
+import { allowLocalUsers, userOrGroup } from 'thunderlet/system';
+import type { Permit } from '../../lib/server/system-plugins.ts';
+import { frameworkOf } from '../../lib/server/system-plugins.ts';
 import { type Acl, nothing, readAcl } from './acl.ts';
 import { Tokens } from './tokens.ts';
 
 const settings = {
   acl: optional(string({ min: 1 }), 'acl.json'),
-  tokenusers: optional(array(nameOrNumber), []),
-  tokengroups: optional(array(nameOrNumber), []),
+  tokenusers: optional(array(userOrGroup), []),
+  tokengroups: optional(array(userOrGroup), []),
   // Thunder's, for its COM-RPC socket, its per-app rules and its test builds.
   connector: optional(anything()),
   dac: optional(anything()),
@@ -61,15 +50,15 @@ export default class SecurityAgent extends Plugin<typeof settings> {
   override async onActivate(): Promise<void> {
     const framework = frameworkOf(this.context);
     // From here on clients are checked, even if what follows fails.
-    framework.appoint(undefined);
-    this.#trusts = localUsers(this.settings.tokenusers, this.settings.tokengroups);
+    framework.setAuthorizer(undefined);
+    this.#trusts = allowLocalUsers(this.settings.tokenusers, this.settings.tokengroups);
     this.#tokens = await Tokens.create();
     await this.#loadAcl();
-    framework.appoint({
+    framework.setAuthorizer({
       permit: (token) => this.#permit(token),
       trusts: this.#trusts,
     });
-    this.context.own({ close: () => framework.appoint(undefined) });
+    this.context.own({ close: () => framework.setAuthorizer(undefined) });
   }
 
   async #loadAcl(): Promise<void> {

@@ -1,8 +1,7 @@
-import { secrets } from '../../bindings/crypto.ts';
-import { text } from '../../bindings/text.ts';
+import { fromBase64, hmacSha256, randomBytes, timingSafeEqual, toBase64 } from 'thunderlet/bytes';
 
 function encode(bytes: string | Uint8Array): string {
-  return text.base64(bytes).replace(/=+$/, '').replaceAll('+', '-').replaceAll('/', '_');
+  return toBase64(bytes).replace(/=+$/, '').replaceAll('+', '-').replaceAll('/', '_');
 }
 
 const header = encode('{"alg":"HS256","typ":"JWT"}');
@@ -12,7 +11,7 @@ export class Tokens {
   readonly #key: Uint8Array;
 
   static async create(): Promise<Tokens> {
-    return new Tokens(await secrets.random(32));
+    return new Tokens(await randomBytes(32));
   }
 
   private constructor(key: Uint8Array) {
@@ -26,12 +25,12 @@ export class Tokens {
   /** The payload, if the token is to the letter one that was issued here. */
   open(token: string): string | undefined {
     const payload = token.split('.', 2)[1] ?? '';
-    const bytes = secrets.equal(token, this.#seal(payload)) ? text.fromBase64(payload) : undefined;
-    return bytes && text.decode(bytes);
+    const bytes = timingSafeEqual(token, this.#seal(payload)) ? fromBase64(payload) : undefined;
+    return bytes && new TextDecoder().decode(bytes);
   }
 
   #seal(encodedPayload: string): string {
     const signed = `${header}.${encodedPayload}`;
-    return `${signed}.${encode(secrets.hmacSha256(this.#key, signed))}`;
+    return `${signed}.${encode(hmacSha256(this.#key, signed))}`;
   }
 }

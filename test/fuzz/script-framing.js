@@ -3,14 +3,18 @@
 
 import { currentProcess } from '../../bindings/process.ts';
 import { text } from '../../bindings/text.ts';
-import { concatenate } from '../../lib/base/bytes.ts';
-import { webSocket } from '../../lib/cli/web-socket.ts';
+import { webSocket as native } from '../../bindings/web-socket.ts';
+import { concatBytes } from '../../lib/base/bytes.ts';
 import { divertLog } from '../../lib/base/log.ts';
+import { webSocket } from '../../lib/cli/web-socket.ts';
 import { Link } from '../../lib/server/lifecycle/workers/link.ts';
 
 divertLog(() => {});
 
-const accepted = text.encode('HTTP/1.1 101 Switching Protocols\r\n\r\n');
+// With this the client's key is 16 zero bytes, so the handshake that opens it is known.
+Math.random = () => 0;
+const accept = native.acceptKey(text.base64(new Uint8Array(16)));
+const accepted = text.encode(`HTTP/1.1 101 OK\r\nSec-WebSocket-Accept: ${accept}\r\n\r\n`);
 
 /** Each gives the function that takes the next bytes, and calls `note` with what it has read. */
 const readers = {
@@ -20,12 +24,12 @@ const readers = {
       receive = received;
       return { write: () => 0, close() {} };
     };
-    const offer = new Proxy({}, { get: (_, name) => () => note(String(name)) });
-    const link = new Link(open, offer, () => {
+    const handlers = new Proxy({}, { get: (_, name) => () => note(String(name)) });
+    const link = new Link(open, handlers, () => {
       note('end');
       link.close(new Error('it ended'));
     });
-    link.ask('anything').catch(() => {});
+    link.call('anything').catch(() => {});
     return receive;
   },
   webSocket(note) {
@@ -33,7 +37,7 @@ const readers = {
     const framing = webSocket('host', '/', () => note('pong'), listener);
     let rest = new Uint8Array();
     return (bytes) => {
-      rest = concatenate([rest, bytes]);
+      rest = concatBytes([rest, bytes]);
       for (let used = 1; used > 0; rest = rest.subarray(used)) {
         used = framing.take(rest);
       }
@@ -56,9 +60,9 @@ globalThis.fuzz = (buffer) => {
   const length = Uint8Array.of(0, 0, bytes.length >> 8, bytes.length);
   const cases = [
     [readers.link, bytes],
-    [readers.link, concatenate([length, bytes, length, bytes])],
+    [readers.link, concatBytes([length, bytes, length, bytes])],
     [readers.webSocket, bytes],
-    [readers.webSocket, concatenate([accepted, bytes])],
+    [readers.webSocket, concatBytes([accepted, bytes])],
   ];
   for (const [reader, given] of cases) {
     try {

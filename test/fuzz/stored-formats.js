@@ -4,9 +4,9 @@
 import { files } from '../../bindings/files.ts';
 import { currentProcess } from '../../bindings/process.ts';
 import { text } from '../../bindings/text.ts';
-import { loadConfig } from '../../lib/server/config/config.ts';
-import { readJsonFile } from '../../lib/sdk/storage/json-file.ts';
 import { divertLog } from '../../lib/base/log.ts';
+import { readJsonFile } from '../../lib/sdk/storage/json-file.ts';
+import { loadConfig } from '../../lib/server/config/config.ts';
 import { Overrides } from '../../lib/server/lifecycle/overrides.ts';
 import { loadDataModel, writeDataModel } from '../../plugins/dictionary/data-model.ts';
 import { Journal } from '../../plugins/dictionary/journal.ts';
@@ -31,8 +31,14 @@ const written = (tree) => [...writeDataModel(tree)].join('');
 const readers = {
   async dataModel(bytes) {
     const [tree, again] = [new Tree(), new Tree()];
-    await loadDataModel(tree, 'file', bytes);
-    const fault = await loadDataModel(again, 'file', text.encode(written(tree)));
+    await loadDataModel(tree, 'file', bytes, 'volatile', nothing);
+    const fault = await loadDataModel(
+      again,
+      'file',
+      text.encode(written(tree)),
+      'volatile',
+      nothing,
+    );
     insist(fault === undefined && written(again) === written(tree), 'it did not read back');
   },
   journal: () =>

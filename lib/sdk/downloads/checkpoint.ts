@@ -1,9 +1,9 @@
 import { files } from '../../../bindings/files.ts';
 import { type Target, transfer } from '../../../bindings/transfer.ts';
-import { VersionedFile } from '../storage/versioned.ts';
 import { log } from '../../base/log.ts';
-import { type Fields, integer, object, string } from '../../schema/schema.ts';
 import { bootId } from '../../base/proc.ts';
+import { type Fields, integer, object, string } from '../../schema/schema.ts';
+import { VersionedFile } from '../storage/versioned.ts';
 
 const shape = {
   url: string(),
@@ -16,18 +16,18 @@ const shape = {
   boot: string(),
 };
 
-export type Partial = Fields<typeof shape>;
+export type SavedProgress = Fields<typeof shape>;
 
 /** What lets a download go on in another process, or after a power cut. */
 export class Checkpoint {
-  readonly #file: VersionedFile<Partial>;
+  readonly #file: VersionedFile<SavedProgress>;
 
   constructor(path: string) {
     this.#file = new VersionedFile({ files, log }, path, 1, object(shape));
   }
 
   /** With `bytes` set to how much of the target can be trusted. */
-  async load(url: string, path: string, target: Target): Promise<Partial | undefined> {
+  async load(url: string, path: string, target: Target): Promise<SavedProgress | undefined> {
     const saved = await this.#file.read();
     if (saved?.url !== url || saved.path !== path) {
       return undefined;
@@ -39,8 +39,8 @@ export class Checkpoint {
   }
 
   /** The bytes must have been synced. */
-  async save(partial: Omit<Partial, 'boot'>): Promise<void> {
-    await this.#file.write({ ...partial, boot: await bootId() });
+  async save(progress: Omit<SavedProgress, 'boot'>): Promise<void> {
+    await this.#file.write({ ...progress, boot: await bootId() });
   }
 
   clear(): Promise<void> {

@@ -1,205 +1,61 @@
-import { now } from '../../../bindings/loop.ts';
-import { type Target, transfer } from '../../../bindings/transfer.ts';
-import { codeOf } from '../../base/errors.ts';
-import type { Checkpoint } from './checkpoint.ts';
-import { type Response, withResponse } from './http.ts';
-import { openLocal } from './local.ts';
-import { isLocal, type Location } from './location.ts';
+import { cryptography } from '../../../bindings/crypto.ts';
+import { transfer } from '../../../bindings/transfer.ts';
+import { toHex } from '../../base/bytes.ts';
+import { Checkpoint } from './checkpoint.ts';
+import { fetchInto } from './resumable.ts';
 import { failure } from './settings.ts';
-import { type RetryPolicy, Unwanted, withRetries } from './retry.ts';
+import { prepareSignatureCheck, readKey, type SignatureCheck } from './signature.ts';
+import { OpenTarget } from './target.ts';
+import type { DownloadOptions } from './types.ts';
 
-export interface Plan {
-  readonly location: Location;
-  readonly settings: RetryPolicy;
-  readonly target: Target;
-  /** The target's. */
-  readonly path: string;
-  /** Without one, only this call's own retries go on where an attempt broke off. */
-  readonly checkpoint?: Checkpoint;
-  readonly hmacKey?: Uint8Array;
-  /** A hash or signature will be checked, so a body that broke off unnoticed would be caught. */
-  readonly isVerified: boolean;
-  readonly largestBytes?: number;
-  readonly timeoutMs?: number;
-  /** Runs before the target is first changed. */
-  beforeWriting?(): Promise<void>;
-  progress(bytes: number, total: number | undefined): void;
+export { OpenTarget };
+
+function verify(
+  target: OpenTarget,
+  expected: DownloadOptions,
+  checkSignature: SignatureCheck | undefined,
+): void {
+  const [sha256, hmac] = transfer.digests(target.native);
+  target.sha256 = toHex(sha256);
+  if (expected.sha256 !== undefined && expected.sha256 !== target.sha256) {
+    throw failure('unverified', `sha256 does not match: the file has ${target.sha256}`);
+  }
+  // The right HMAC is never told: that would sign any file for whoever asks.
+  if (expected.hmac !== undefined && !cryptography.equal(expected.hmac.value, toHex(hmac))) {
+    throw failure('unverified', 'the HMAC does not match');
+  }
+  checkSignature?.(sha256);
 }
 
-const checkpointMs = 1000;
-
-/** A date names one version only if the file was not still changing in that second. */
-function validatorOf({ headers }: Response): string | undefined {
-  const [tag, modified] = [headers.get('etag'), headers.get('last-modified')];
-  if (tag !== undefined && /^"[!#-~]*"$/.test(tag)) {
-    return tag;
-  }
-  const age = Date.parse(headers.get('date') ?? '') - Date.parse(modified ?? '');
-  return age >= 1000 && /^[ -~]+$/.test(modified ?? '') ? modified : undefined;
-}
-
-function kilobytes(bytes: number): number {
-  return Math.floor(bytes / 1024);
-}
-
-export function checkRoom(target: Target, path: string, total: number): void {
-  const { capacity } = transfer.measure(target);
-  if (total > capacity) {
-    const sizes = `available: ${kilobytes(capacity)} Kb, required: ${kilobytes(total)} Kb`;
-    throw failure('nospace', `not enough space on ${path} (${sizes})`);
-  }
-}
-
-class Download {
-  readonly #plan: Plan;
-  /** The version of the file whose start the target holds, if it can be asked for again. */
-  #held: { readonly validator: string; readonly total: number } | undefined;
-  #offset = 0;
-  /** The digests have seen the target up to the offset. */
-  #isHashed = false;
-
-  constructor(plan: Plan) {
-    this.#plan = plan;
-  }
-
-  async fromFile(): Promise<void> {
-    const { location, settings, target, progress } = this.#plan;
-    const source = await openLocal(location, settings.folders);
-    const total = transfer.lengthOf(source);
-    await this.#beginAfresh(total);
-    for (let done = false; !done; progress(transfer.written(target), total)) {
-      done = transfer.copySome(source, target);
-    }
-    transfer.close(source);
-  }
-
-  async fromServer(): Promise<void> {
-    const { location, path, target, checkpoint, settings } = this.#plan;
-    const saved = await checkpoint?.load(location, path, target);
-    this.#held = saved;
-    // The last byte is asked for again, to learn whether the file is still the same.
-    this.#offset = saved ? Math.min(saved.bytes, saved.total - 1) : 0;
-    await withRetries(
-      settings,
-      async () => (await this.#attempt()) || this.#attempt(),
-      () => (this.#held ? this.#offset : 0),
-    );
-  }
-
-  /** Returns false if what the target holds has turned out to be of no use. */
-  #attempt(): Promise<boolean> {
-    const { location, settings, timeoutMs } = this.#plan;
-    const held = this.#offset > 0 ? this.#held : undefined;
-    const headers = held ? [`Range: bytes=${this.#offset}-`, `If-Range: ${held.validator}`] : [];
-    return withResponse({ url: location, headers, timeoutMs }, settings, async (response) => {
-      if (held && (response.status === 206 || response.status === 416)) {
-        if (!this.#continues(response, held.validator, held.total)) {
-          this.#held = undefined;
-          return false;
-        }
-        await this.#beginAtOffset(held.total);
-        await this.#receive(response, held.total);
-      } else if (response.status === 200) {
-        await this.#receiveWhole(response);
-      } else {
-        throw new Unwanted(response);
-      }
-      return true;
+export async function downloadAndVerify(options: DownloadOptions): Promise<void> {
+  const { from, to, settings, sha256, hmac, checkpoint, isTemporary = false } = options;
+  const hmacKey = hmac && (await readKey(hmac.keyFile));
+  const checkSignature = await prepareSignatureCheck(from, settings);
+  const isVerified = sha256 !== undefined || hmac !== undefined || checkSignature !== undefined;
+  const target =
+    typeof to === 'string'
+      ? new OpenTarget(to, { keepsCache: isTemporary, hashes: isVerified })
+      : (to as OpenTarget);
+  try {
+    await fetchInto({
+      ...options,
+      location: from,
+      target: target.native,
+      path: target.path,
+      checkpoint: checkpoint === undefined ? undefined : new Checkpoint(checkpoint),
+      hmacKey,
+      isVerified,
+      progress: options.progress ?? (() => {}),
     });
-  }
-
-  /** A server may honour Range and ignore If-Range, so the version is checked here too. */
-  #continues({ status, headers }: Response, validator: string, total: number): boolean {
-    const version = headers.get(validator.startsWith('"') ? 'etag' : 'last-modified');
-    const range = `bytes ${this.#offset}-${total - 1}/${total}`;
-    return status === 206 && version === validator && headers.get('content-range') === range;
-  }
-
-  async #receiveWhole(response: Response): Promise<void> {
-    const length = response.headers.get('content-length');
-    const total = length === undefined ? undefined : Number(length);
-    if (!response.isFramed && !this.#plan.isVerified) {
-      throw failure(
-        'unavailable',
-        'the server gives no length, so a hash is needed to know that all has come',
-      );
+    if (!isTemporary) {
+      transfer.sync(target.native);
     }
-    await this.#beginAfresh(total);
-    const validator = validatorOf(response);
-    this.#held = validator && total ? { validator, total } : undefined;
-    await this.#save();
-    await this.#receive(response, total);
-  }
-
-  async #beginAfresh(total: number | undefined): Promise<void> {
-    if (total === 0) {
-      throw failure('unavailable', 'the file is empty');
+    if (target.hashes) {
+      verify(target, options, checkSignature);
     }
-    this.#checkSize(total ?? 0);
-    // From here the target is no longer what the checkpoint says.
-    await this.#plan.checkpoint?.clear();
-    this.#offset = 0;
-    this.#isHashed = false;
-    await this.#beginAtOffset(total ?? 0);
-  }
-
-  async #beginAtOffset(total: number): Promise<void> {
-    const { target, hmacKey, beforeWriting } = this.#plan;
-    this.#checkSize(total);
-    if (!this.#isHashed) {
-      await beforeWriting?.();
-      transfer.begin(target, this.#offset, hmacKey);
-      this.#isHashed = true;
+  } finally {
+    if (target !== to) {
+      target.close();
     }
   }
-
-  #checkSize(total: number): void {
-    const { target, path, largestBytes = Infinity } = this.#plan;
-    if (total > largestBytes) {
-      throw failure(
-        'toolarge',
-        `the file has ${total} bytes, and at most ${largestBytes} are allowed`,
-      );
-    }
-    checkRoom(target, path, total);
-  }
-
-  async #receive({ request }: Response, total: number | undefined): Promise<void> {
-    const { target, progress, largestBytes = Number.MAX_SAFE_INTEGER } = this.#plan;
-    let saved = { at: now(), offset: this.#offset };
-    progress(this.#offset, total);
-    try {
-      for (let done = false; !done; progress(this.#offset, total)) {
-        done = transfer.receiveSome(request, target, total ?? largestBytes);
-        this.#offset = transfer.written(target);
-        if (!done && this.#offset > saved.offset && now() - saved.at > checkpointMs) {
-          await this.#save();
-          saved = { at: now(), offset: this.#offset };
-        }
-      }
-      if (this.#offset === 0 || this.#offset < (total ?? 0)) {
-        throw Object.assign(new Error(`the file ended after ${this.#offset} bytes`), {
-          code: 'network',
-        });
-      }
-    } catch (error) {
-      this.#offset = transfer.written(target);
-      await this.#save().catch(() => undefined);
-      throw codeOf(error) === 'EFBIG' ? failure('toolarge', (error as Error).message) : error;
-    }
-  }
-
-  async #save(): Promise<void> {
-    const { checkpoint, location, path, target } = this.#plan;
-    if (checkpoint && this.#held) {
-      transfer.sync(target);
-      const { validator, total } = this.#held;
-      await checkpoint.save({ url: location, path, validator, total, bytes: this.#offset });
-    }
-  }
-}
-
-/** Brings a whole file into the target, which the caller then syncs and verifies. */
-export function download(plan: Plan): Promise<void> {
-  return isLocal(plan.location) ? new Download(plan).fromFile() : new Download(plan).fromServer();
 }

@@ -1,26 +1,16 @@
 import { type Request, transfer } from '../../../bindings/transfer.ts';
 import type { ConnectionSettings } from './settings.ts';
+import type { HttpResponse, RequestOptions } from './types.ts';
 
-export interface Response {
+export interface Response extends HttpResponse {
   readonly request: Request;
-  readonly status: number;
-  /** By lower-case name. */
-  readonly headers: ReadonlyMap<string, string>;
   /** Whether a body that breaks off can be told from a whole one. */
   readonly isFramed: boolean;
 }
 
-export interface Ask {
-  readonly url: string;
-  readonly headers?: readonly string[];
-  readonly body?: string;
-  readonly timeoutMs?: number;
-  readonly isDirect?: boolean;
-}
-
 /** Makes one request, and hands the response to `use` before its body is read. */
 export async function withResponse<Result>(
-  { url, headers = [], body, timeoutMs = 0, isDirect }: Ask,
+  { url, headers = [], body, timeoutMs = 0, isDirect }: RequestOptions,
   { cafile, certfile, keyfile, proxy, stalltime }: ConnectionSettings,
   use: (response: Response) => Result | Promise<Result>,
 ): Promise<Result> {
@@ -50,14 +40,21 @@ export async function withResponse<Result>(
       found.delete('content-length');
     }
     const isFramed = isChunked || found.has('content-length') || !statusLine.startsWith('HTTP/1');
-    return await use({ request, status, headers: found, isFramed });
+    return await use({
+      request,
+      status,
+      headers: found,
+      isFramed,
+      retryAfter: retryAfter(found),
+      bytes: (largestBytes) => transfer.receiveAll(request, largestBytes),
+    });
   } finally {
     transfer.close(request);
   }
 }
 
 /** In seconds, if the response says how long to wait. A date is measured by the server's clock. */
-export function retryAfter({ headers }: Response): number | undefined {
+function retryAfter(headers: Response['headers']): number | undefined {
   const value = headers.get('retry-after') ?? '';
   const now = Date.parse(headers.get('date') ?? '') || Date.now();
   const seconds = /^\d+$/.test(value) ? Number(value) : (Date.parse(value) - now) / 1000;

@@ -1,6 +1,6 @@
 import { files } from '../../../bindings/files.ts';
 import { type Source, transfer } from '../../../bindings/transfer.ts';
-import { messageOf } from '../../base/errors.ts';
+import { errorMessage } from '../../base/errors.ts';
 import { resolveBelow } from '../../base/paths.ts';
 import { failure } from './settings.ts';
 
@@ -10,7 +10,7 @@ export async function openLocal(path: string, folders: readonly string[]): Promi
   try {
     source = transfer.openSource(path);
   } catch (error) {
-    throw failure('unavailable', messageOf(error));
+    throw failure('unavailable', errorMessage(error));
   }
   for (const folder of folders) {
     const real = await files.realPath(folder).catch(() => undefined);

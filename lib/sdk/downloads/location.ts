@@ -1,4 +1,5 @@
 import { resolveBelow, resolvePath } from '../../base/paths.ts';
+import { splitUrl } from '../../base/url.ts';
 
 /** Where a download comes from: an http or https URL, or the absolute path of a local file. */
 export type Location = string;
@@ -7,22 +8,21 @@ export function isLocal(location: Location): boolean {
   return location.startsWith('/');
 }
 
-/** `host` is as in a URL. */
-export function isLoopback(host: string): boolean {
-  return /^(localhost|127(\.\d{1,3}){3}|\[::1\])$/i.test(host);
-}
-
-/** Throws, with the cause, for what may not be downloaded from. `name` is added to its path. */
+/**
+ * Checks a URL or path that a client has given, and adds the file `name` to it, if there is one.
+ * Throws, with the cause, unless it is an http or https URL, or a local file inside `folders`.
+ */
 export function parseLocation(given: string, folders: readonly string[], name?: string): Location {
   const text = given.trim();
   if (/\p{Cc}|\p{Cs}/u.test(text)) {
     throw new Error('it contains a control character');
   }
-  const [, base, query = ''] =
-    /^(https?:\/\/[^/?#\s]+(?:\/[^?#]*)?)(\?[^#]*)?(?:#.*)?$/i.exec(text) ?? [];
-  if (base !== undefined) {
+  const parts = splitUrl(text);
+  if (parts?.scheme === 'http' || parts?.scheme === 'https') {
+    const base = `${parts.scheme}://${parts.authority}${parts.path}`;
     const path = name?.split('/').map(encodeURIComponent).join('/');
     const url = path === undefined ? base : `${base.replace(/\/+$/, '')}/${path}`;
+    const query = parts.query === undefined ? '' : `?${parts.query}`;
     return (url + query).replace(/[^!-~]+/g, encodeURIComponent);
   }
   const inUrl = /^file:(?:\/\/(?:localhost)?)?(\/.*)$/i.exec(text)?.[1];

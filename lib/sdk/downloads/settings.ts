@@ -1,9 +1,8 @@
-// What the server's side knows of transfers. The rest of this folder runs in workers.
-
+import { errorWithCode } from '../../base/errors.ts';
 import { absolutePath } from '../../schema/path.ts';
 import { array, type Fields, integer, number, optional, string } from '../../schema/schema.ts';
 
-/** The keys of every plugin that talks to a server. */
+/** The configuration keys of a plugin that talks to a server. Spread them into its `settings`. */
 export const connectionSettings = {
   cafile: optional(absolutePath()),
   certfile: optional(absolutePath()),
@@ -12,7 +11,7 @@ export const connectionSettings = {
   stalltime: optional(number({ min: 0.05, max: 86_400 }), 60),
 };
 
-/** The keys of every plugin that downloads. */
+/** The configuration keys of a plugin that downloads. Spread them into its `settings`. */
 export const downloadSettings = {
   ...connectionSettings,
   folders: optional(array(absolutePath()), []),
@@ -24,6 +23,7 @@ export const downloadSettings = {
 export type ConnectionSettings = Fields<typeof connectionSettings>;
 export type DownloadSettings = Fields<typeof downloadSettings>;
 
+/** The `code` of a download's error, unless it is one of the system's, such as `ENOSPC`. */
 export type FailureCode =
   | 'unavailable'
   | 'unauthorised'
@@ -34,7 +34,4 @@ export type FailureCode =
   | 'unverified'
   | 'nofolder';
 
-/** The `code` survives the way from a worker to the server. */
-export function failure(code: FailureCode, message: string): Error {
-  return Object.assign(new Error(message), { code });
-}
+export const failure: (code: FailureCode, message: string) => Error = errorWithCode;

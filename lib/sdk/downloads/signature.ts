@@ -1,11 +1,12 @@
 import { files } from '../../../bindings/files.ts';
 import { transfer } from '../../../bindings/transfer.ts';
-import { codeOf, messageOf } from '../../base/errors.ts';
+import { errorCode, errorMessage } from '../../base/errors.ts';
 import { withResponse } from './http.ts';
 import { openLocal } from './local.ts';
 import { isLocal, type Location, withSuffix } from './location.ts';
+import { HttpStatusError, withRetries } from './retry.ts';
 import { failure } from './settings.ts';
-import { type RetryPolicy, Unwanted, withRetries } from './retry.ts';
+import type { RetryPolicy } from './types.ts';
 
 const largestBytes = 16 * 1024;
 
@@ -27,9 +28,9 @@ async function fetchSignature(location: Location, settings: RetryPolicy): Promis
   return withRetries(settings, () =>
     withResponse({ url: location }, settings, (response) => {
       if (response.status !== 200) {
-        throw new Unwanted(response);
+        throw new HttpStatusError(response);
       }
-      return transfer.receiveAll(response.request, largestBytes);
+      return response.bytes(largestBytes);
     }),
   );
 }
@@ -45,8 +46,8 @@ export async function prepareSignatureCheck(
   const key = await readKey(settings.publickeyfile);
   const signature = await fetchSignature(withSuffix(location, '.sig'), settings).catch((error) => {
     const isAbsent =
-      codeOf(error) === 'EFBIG' || /^http error 4|^cannot read/.test(messageOf(error));
-    throw isAbsent ? failure('unverified', `there is no signature: ${messageOf(error)}`) : error;
+      errorCode(error) === 'EFBIG' || /^http error 4|^cannot read/.test(errorMessage(error));
+    throw isAbsent ? failure('unverified', `there is no signature: ${errorMessage(error)}`) : error;
   });
   // A key of the wrong kind shows now, and not after the download.
   transfer.verify(key, new Uint8Array(32), signature);

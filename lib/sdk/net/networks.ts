@@ -1,12 +1,13 @@
 import { server } from '../../../bindings/server.ts';
-import { Refusal, type Schema, string } from '../../schema/schema.ts';
+import { type Schema, string, ValidationError } from '../../schema/schema.ts';
 
 export interface Network {
   readonly address: Uint8Array;
   readonly prefixBits: number;
 }
 
-export const networkSchema: Schema<Network> = {
+/** The schema of an IP address or network, such as `192.168.1.0/24` or `fd00::/8`. */
+export const ipNetwork: Schema<Network> = {
   json: { type: 'string' },
   read(value) {
     const [, host = '', bits] =
@@ -14,12 +15,13 @@ export const networkSchema: Schema<Network> = {
     const address = server.parseAddress(host);
     const prefixBits = bits === undefined ? (address?.length ?? 0) * 8 : Number(bits);
     if (address === undefined || prefixBits > address.length * 8) {
-      throw new Refusal('must be an address or a network, such as 192.168.1.0/24');
+      throw new ValidationError('must be an address or a network, such as 192.168.1.0/24');
     }
     return { address, prefixBits };
   },
 };
 
+/** Whether the IP address `text` lies in one of the networks. */
 export function isInNetworks(networks: readonly Network[], text: string): boolean {
   const peer = server.parseAddress(text);
   return networks.some(

@@ -1,12 +1,12 @@
 import { text } from '../../../bindings/text.ts';
 
-export interface Decoded {
+export interface DecodedText {
   readonly text: string;
   /** The first line with bytes that are not UTF-8. They have become U+FFFD. */
   readonly badLine?: number;
 }
 
-function decodeUnits(bytes: Uint8Array, unitBytes: 2 | 4, littleEndian: boolean): Decoded {
+function decodeUnits(bytes: Uint8Array, unitBytes: 2 | 4, littleEndian: boolean): DecodedText {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const pieces: string[] = [];
   let units: number[] = [];
@@ -21,7 +21,7 @@ function decodeUnits(bytes: Uint8Array, unitBytes: 2 | 4, littleEndian: boolean)
   return { text: pieces.join('') + String.fromCodePoint(...units) };
 }
 
-function decodeUtf8(bytes: Uint8Array): Decoded {
+function decodeUtf8(bytes: Uint8Array): DecodedText {
   const bad = text.findInvalid(bytes);
   return {
     text: text.decode(bytes),
@@ -30,7 +30,7 @@ function decodeUtf8(bytes: Uint8Array): Decoded {
 }
 
 /** Without a byte-order mark, the zeros around the first character, which is ASCII, tell. */
-function decodeAny(bytes: Uint8Array): Decoded {
+function decodeAny(bytes: Uint8Array): DecodedText {
   const [first, second, third, fourth] = bytes;
   if (first === 0 && second === 0 && fourth !== 0) {
     return decodeUnits(bytes, 4, false);
@@ -45,7 +45,7 @@ function decodeAny(bytes: Uint8Array): Decoded {
 }
 
 /** Reads UTF-8, UTF-16 and UTF-32, with or without a byte-order mark. */
-export function decodeFile(bytes: Uint8Array): Decoded {
+export function decodeText(bytes: Uint8Array): DecodedText {
   const decoded = decodeAny(bytes);
   return decoded.text.startsWith('\ufeff') ? { ...decoded, text: decoded.text.slice(1) } : decoded;
 }

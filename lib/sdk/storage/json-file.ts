@@ -1,6 +1,6 @@
 import { files } from '../../../bindings/files.ts';
-import { Refusal } from '../../schema/schema.ts';
-import { decodeFile } from './decode.ts';
+import { ValidationError } from '../../schema/schema.ts';
+import { decodeText } from './decode.ts';
 
 /** A fault in a file's content, as opposed to a failure to read it. */
 export class ContentError extends Error {
@@ -31,7 +31,7 @@ export async function parseJson(path: string, source: string): Promise<unknown> 
 export interface JsonFile {
   readonly path: string;
   readonly value: unknown;
-  /** Runs `read`, and turns a Refusal into a ContentError with the line of the refused value. */
+  /** Runs `read`, and turns a ValidationError into a ContentError with the line of the refused value. */
   check<Result>(read: (value: unknown) => Result): Promise<Result>;
 }
 
@@ -43,7 +43,7 @@ export async function readJsonFile(path: string): Promise<JsonFile | undefined> 
   if (bytes === undefined) {
     return undefined;
   }
-  const { text, badLine } = decodeFile(bytes);
+  const { text, badLine } = decodeText(bytes);
   const value = await parseJson(path, text);
   // A legacy code page does no harm in a comment.
   if (badLine !== undefined && JSON.stringify(value).includes('\ufffd')) {
@@ -56,7 +56,7 @@ export async function readJsonFile(path: string): Promise<JsonFile | undefined> 
       try {
         return read(value);
       } catch (error) {
-        if (!(error instanceof Refusal)) {
+        if (!(error instanceof ValidationError)) {
           throw error;
         }
         const { lineOf } = await import('./loose-json.ts');

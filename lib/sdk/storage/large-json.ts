@@ -1,6 +1,8 @@
 // Reads a large JSON file piece by piece, so that it is never in memory as one string and one tree.
 
 import { text } from '../../../bindings/text.ts';
+import { decodeText } from './decode.ts';
+import { ContentError, parseJson } from './json-file.ts';
 
 const smallBytes = 32 * 1024;
 const openingBrace = 0x7b;
@@ -46,7 +48,29 @@ function parseLazily(bytes: Uint8Array): unknown {
   );
 }
 
-/** Undefined unless the bytes are a plain JSON object or array in UTF-8. */
-export function parseLargeJson(bytes: Uint8Array): unknown {
-  return text.jsonParts(bytes) && parseLazily(bytes);
+export interface LargeJson {
+  /** An array of more than 32 kB in it is a LazyList. */
+  readonly value: unknown;
+  /** What is wrong with the file, with its name and line. */
+  readonly fault?: string;
+  /** The JSON breaks off, and `value` holds only what came before the fault. */
+  readonly isTruncated: boolean;
+}
+
+/** Parses as much as can be understood of a JSON file of any size. `path` is for the message. */
+export async function parseLargeJson(path: string, bytes: Uint8Array): Promise<LargeJson> {
+  if (text.jsonParts(bytes) !== undefined) {
+    return { value: parseLazily(bytes), isTruncated: false };
+  }
+  const { text: source, badLine } = decodeText(bytes);
+  try {
+    const fault = badLine === undefined ? undefined : `${path}:${badLine}: the text is not UTF-8`;
+    return { value: await parseJson(path, source), fault, isTruncated: false };
+  } catch (error) {
+    if (!(error instanceof ContentError)) {
+      throw error;
+    }
+    const { salvage } = await import('./loose-json.ts');
+    return { value: salvage(source), fault: error.message, isTruncated: true };
+  }
 }

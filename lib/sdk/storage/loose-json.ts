@@ -19,7 +19,7 @@ function describe(source: string, offset: number): string {
     : `U+${code.toString(16).toUpperCase().padStart(4, '0')}`;
 }
 
-/** Turns the source into plain JSON, or finds its first fault. */
+/** Mutex the source into plain JSON, or finds its first fault. */
 export function tidy(source: string): Tidied {
   const kept: string[] = [];
   let position = 0;

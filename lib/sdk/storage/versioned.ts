@@ -1,18 +1,18 @@
 import type { Files } from '../../../bindings/files.ts';
 import type { Log } from '../../base/log.ts';
+import { Mutex } from '../../base/mutex.ts';
 import { isObject, type Schema } from '../../schema/schema.ts';
-import { Turns } from '../../base/mutex.ts';
-import { refuseLaterFormat } from './format.ts';
+import { checkFormatVersion } from './format.ts';
 import { ContentError, readJsonFile } from './json-file.ts';
 import { setAside } from './set-aside.ts';
 
-/** A small JSON file of ours, which is replaced whole and names its format as `version`. */
+/** A JSON file of up to 1 MiB that is replaced whole, and has the number of its format in `version`. */
 export class VersionedFile<Content extends object> {
   readonly path: string;
   readonly #version: number;
   readonly #schema: Schema<Content>;
   readonly #context: { readonly files: Files; readonly log: Log };
-  readonly #turns = new Turns();
+  readonly #mutex = new Mutex();
 
   constructor(
     context: { files: Files; log: Log },
@@ -30,7 +30,7 @@ export class VersionedFile<Content extends object> {
   async read(): Promise<Content | undefined> {
     try {
       const file = await readJsonFile(this.path);
-      refuseLaterFormat(this.path, isObject(file?.value) && file.value.version, this.#version);
+      checkFormatVersion(this.path, isObject(file?.value) && file.value.version, this.#version);
       return await file?.check(this.#schema.read);
     } catch (error) {
       if (!(error instanceof ContentError)) {
@@ -45,6 +45,6 @@ export class VersionedFile<Content extends object> {
   /** Writes take turns, so the last one asked for is the one that stays. */
   write(content: Content): Promise<void> {
     const json = JSON.stringify({ ...content, version: this.#version });
-    return this.#turns.take(() => this.#context.files.replace(this.path, json));
+    return this.#mutex.run(() => this.#context.files.replace(this.path, json));
   }
 }

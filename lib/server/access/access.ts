@@ -1,11 +1,11 @@
-import { currentProcess } from '../../../bindings/process.ts';
 import type { Peer } from '../../../bindings/server.ts';
+import { isOwnUser } from '../../sdk/system/users.ts';
 
 /** What a valid token lets its holder do. `names` are all the names of one method. */
 export type Permit = (callsign: string, names: readonly string[]) => boolean;
 
 /** What the SecurityAgent does for the runtime. */
-export interface Officer {
+export interface Authorizer {
   /** Undefined if the token is not valid. */
   permit(token: string): Permit | undefined;
   /** Whether this peer may be given tokens. */
@@ -17,26 +17,22 @@ export interface Caller {
   readonly token: string | undefined;
 }
 
-export function isOwnUser(peer: Peer): boolean {
-  return peer.transport === 'unix' && (peer.uid === 0 || peer.uid === currentProcess.userId());
-}
-
 /** Decides what a caller may do. Once tokens are demanded, they are until the server stops. */
 export class Access {
   #demandsTokens = false;
-  #officer: Officer | undefined;
+  #authorizer: Authorizer | undefined;
 
   get demandsTokens(): boolean {
     return this.#demandsTokens;
   }
 
-  appoint(officer: Officer | undefined): void {
+  setAuthorizer(authorizer: Authorizer | undefined): void {
     this.#demandsTokens = true;
-    this.#officer = officer;
+    this.#authorizer = authorizer;
   }
 
   isValid(token: string | undefined): boolean {
-    return token !== undefined && this.#officer?.permit(token) !== undefined;
+    return token !== undefined && this.#authorizer?.permit(token) !== undefined;
   }
 
   /** Who can have any token for the asking needs none, but is held to one that it shows. */
@@ -44,7 +40,7 @@ export class Access {
     return (
       !this.#demandsTokens ||
       peer.transport === 'plugin' ||
-      (token === undefined && (this.#officer?.trusts(peer) ?? isOwnUser(peer)))
+      (token === undefined && (this.#authorizer?.trusts(peer) ?? isOwnUser(peer)))
     );
   }
 
@@ -58,7 +54,7 @@ export class Access {
     if (this.isExempt(caller)) {
       return () => true;
     }
-    const permit = caller.token === undefined ? undefined : this.#officer?.permit(caller.token);
+    const permit = caller.token === undefined ? undefined : this.#authorizer?.permit(caller.token);
     // As in Thunder, anyone may ask the Controller whether a method exists.
     return permit ?? ((callsign, names) => callsign === 'Controller' && names.includes('exists'));
   }

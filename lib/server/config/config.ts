@@ -1,12 +1,9 @@
 import { currentProcess } from '../../../bindings/process.ts';
 import { server } from '../../../bindings/server.ts';
 import { text } from '../../../bindings/text.ts';
-import { type Network, networkSchema } from '../../sdk/net/networks.ts';
-import { defaultConfigPath } from '../../cli/server-options.ts';
-import { messageOf } from '../../base/errors.ts';
-import { type JsonFile, readJsonFile } from '../../sdk/storage/json-file.ts';
-import { folderOf, resolvePath } from '../../base/paths.ts';
+import { errorMessage } from '../../base/errors.ts';
 import { log } from '../../base/log.ts';
+import { folderOf, resolvePath } from '../../base/paths.ts';
 import { argumentList } from '../../schema/command.ts';
 import { configured } from '../../schema/configured.ts';
 import {
@@ -18,15 +15,19 @@ import {
   object,
   oneOf,
   optional,
-  Refusal,
   type Schema,
   string,
+  ValidationError,
 } from '../../schema/schema.ts';
+import { ipNetwork, type Network } from '../../sdk/net/networks.ts';
+import { type JsonFile, readJsonFile } from '../../sdk/storage/json-file.ts';
+import { userOrGroup } from '../../sdk/system/users.ts';
+import { defaultConfigPath } from './default-path.ts';
 import { reportKeys } from './keys.ts';
 import { type Limits, limitsShape } from './limits.ts';
 import type { PluginEntry } from './plugin-entry.ts';
 import { PluginList } from './plugin-list.ts';
-import { nameOrNumber, type ProcessSettings, processShape } from './process.ts';
+import { type ProcessSettings, processShape } from './process.ts';
 
 /** Paths are absolute, without a final slash. */
 export interface Config {
@@ -63,7 +64,7 @@ const binding: Schema<string> = {
   read(value) {
     const address = value === 'localhost' ? '127.0.0.1' : string().read(value);
     if (address.includes('\0') || server.parseAddress(address) === undefined) {
-      throw new Refusal('is not an IP address');
+      throw new ValidationError('is not an IP address');
     }
     return address;
   },
@@ -73,7 +74,7 @@ const shape = {
   port: optional(integer({ min: 0, max: 65535 }), 80),
   binding: optional(binding, '127.0.0.1'),
   socket: path,
-  socketgroup: optional(nameOrNumber),
+  socketgroup: optional(userOrGroup),
   persistentpath: path,
   volatilepath: path,
   datapath: path,
@@ -86,7 +87,7 @@ const shape = {
   idletime: optional(integer({ min: 0, max: 1_000_000 }), 0),
   compatibility: optional(oneOf(['5', '4.4']), '5'),
   origins: optional(array(string({ min: 1 })), []),
-  trustednetworks: optional(array(networkSchema), []),
+  trustednetworks: optional(array(ipNetwork), []),
   disablepluginautoactivation: optional(boolean(), false),
   rebootcommand: optional(argumentList()),
   process: optional(object(processShape), {}),
@@ -123,7 +124,7 @@ function asFile(path: string, content: object): JsonFile {
     try {
       return read(value);
     } catch (error) {
-      throw error instanceof Refusal ? new Error(error.describe('configuration')) : error;
+      throw error instanceof ValidationError ? new Error(error.describe('configuration')) : error;
     }
   };
   return { path, value, check };
@@ -151,7 +152,7 @@ export async function loadConfig(named: string | object | undefined): Promise<Co
 
   const refuse = (key: string, complaint: string) =>
     file.check(() => {
-      throw new Refusal(complaint, [key]);
+      throw new ValidationError(complaint, [key]);
     });
 
   const plugins = new PluginList();
@@ -162,7 +163,7 @@ export async function loadConfig(named: string | object | undefined): Promise<Co
     (typeof named !== 'object' || main.configs) &&
     (await plugins
       .addFolder(configs)
-      .catch((error) => refuse('configs', `is no folder to read: ${messageOf(error)}`)));
+      .catch((error) => refuse('configs', `is no folder to read: ${errorMessage(error)}`)));
   if (!found && main.configs) {
     log.warning(`${file.path}: configs names ${configs}, which does not exist`);
   }

@@ -9,16 +9,13 @@ import {
   object,
   oneOf,
   optional,
-  Refusal,
   type Schema,
   string,
+  ValidationError,
 } from '../../schema/schema.ts';
-import {
-  type Condition,
-  conditionSchema,
-  type Subsystem,
-  subsystemSchema,
-} from '../lifecycle/subsystems.ts';
+import type { Subsystem } from '../../sdk/subsystems.ts';
+import { callsignSchema } from './callsign.ts';
+import { type Condition, conditionSchema, subsystemSchema } from './conditions.ts';
 import { reportKeys } from './keys.ts';
 import { type ProcessSettings, processShape } from './process.ts';
 
@@ -44,21 +41,6 @@ export interface PluginEntry {
   readonly configuration: unknown;
 }
 
-/** A callsign names a folder, and is cut from a designator at `@`. */
-export const callsignSchema: Schema<string> = {
-  json: { type: 'string' },
-  read(value) {
-    const callsign = string({ min: 1, max: 200 }).read(value);
-    if (/^\.|\.$|[/@\s\p{Cc}]/u.test(callsign)) {
-      throw new Refusal('cannot start or end with a dot, or contain "/", "@" or white space');
-    }
-    if (/\.\d+$/.test(callsign)) {
-      throw new Refusal('cannot end in a dot and a number, which a designator takes for a version');
-    }
-    return callsign;
-  },
-};
-
 /** Older generators write the object as a string of JSON. */
 export const configurationSchema: Schema<unknown> = {
   ...anything(),
@@ -71,7 +53,7 @@ export const configurationSchema: Schema<unknown> = {
     } catch {
       // Refused below.
     }
-    throw new Refusal('must be an object');
+    throw new ValidationError('must be an object');
   },
 };
 
@@ -104,7 +86,7 @@ const placementSchema = configured(
   object({ root: optional(object(rootShape), {}), outofprocess: optional(boolean()) }),
 );
 
-/** The settings of the plugin's worker, if it is to have one. Throws a Refusal. */
+/** The settings of the plugin's worker, if it is to have one. Throws a ValidationError. */
 export function workerSettings(
   entry: PluginEntry,
   configuration: unknown,
@@ -117,14 +99,14 @@ export function workerSettings(
   const byDefault = entry.classname === 'AVS';
   const older = outofprocess ?? entry.outofprocess ?? placement.outofprocess ?? byDefault;
   if (mode === 'Container' || mode === 'Distributed') {
-    throw new Refusal(`is ${mode}, and only Off and Local are supported`, ['root', 'mode']);
+    throw new ValidationError(`is ${mode}, and only Off and Local are supported`, ['root', 'mode']);
   }
   return (mode === undefined ? older : mode === 'Local') ? settings : undefined;
 }
 
 const withoutEffect = 'resumed webui throttle communicator systemrootpath';
 
-/** Throws a Refusal. `origin` is for warnings. */
+/** Throws a ValidationError. `origin` is for warnings. */
 export function readPluginEntry(value: unknown, origin: string, fileName?: string): PluginEntry {
   const { startmode, autostart, ...entry } = configured(object(shape)).read(value);
   reportKeys(origin, shape, value, withoutEffect);

@@ -1,14 +1,14 @@
 import { files } from '../../../bindings/files.ts';
-import { messageOf } from '../../base/errors.ts';
-import { decodeFile } from '../../sdk/storage/decode.ts';
-import { type JsonFile, readJsonFile } from '../../sdk/storage/json-file.ts';
+import { errorMessage } from '../../base/errors.ts';
 import { log } from '../../base/log.ts';
 import { isObject, readAt, type Schema } from '../../schema/schema.ts';
+import { decodeText } from '../../sdk/storage/decode.ts';
+import { type JsonFile, readJsonFile } from '../../sdk/storage/json-file.ts';
 import { type PluginEntry, readPluginEntry } from './plugin-entry.ts';
 
 async function readText(path: string): Promise<string> {
   const bytes = await files.read(path, 1024 * 1024).catch(() => undefined);
-  return bytes ? decodeFile(bytes).text : '';
+  return bytes ? decodeText(bytes).text : '';
 }
 
 /** Gathers the configured plugins. A fault in one costs that plugin alone. */
@@ -90,7 +90,7 @@ export class PluginList {
     } catch (error) {
       // Skipping the entry that turns the checks on would leave the box open.
       this.lostSecurityAgent ||= /SecurityAgent/i.test(`${origin} ${await source()}`);
-      log.error(`${messageOf(error)}; this plugin is skipped`);
+      log.error(`${errorMessage(error)}; this plugin is skipped`);
     }
   }
 }

@@ -1,13 +1,8 @@
 import { currentProcess } from '../../../bindings/process.ts';
-import { messageOf } from '../../base/errors.ts';
+import { errorMessage } from '../../base/errors.ts';
 import { log } from '../../base/log.ts';
-import { type Fields, integer, optional, type Schema, string } from '../../schema/schema.ts';
-
-/** A user or group. */
-export const nameOrNumber: Schema<string> = {
-  json: { type: ['string', 'integer'] },
-  read: (value) => string().read(typeof value === 'number' ? String(value) : value),
-};
+import { type Fields, integer, optional, type Schema } from '../../schema/schema.ts';
+import { userOrGroup } from '../../sdk/system/users.ts';
 
 /** Thunder reads a number as decimal. People write a mask in octal, as "027". */
 const mask: Schema<number> = {
@@ -19,8 +14,8 @@ const mask: Schema<number> = {
 };
 
 export const processShape = {
-  user: optional(nameOrNumber),
-  group: optional(nameOrNumber),
+  user: optional(userOrGroup),
+  group: optional(userOrGroup),
   priority: optional(integer({ min: -20, max: 19 })),
   oomadjust: optional(integer({ min: -1000, max: 1000 })),
   umask: optional(mask),
@@ -35,7 +30,7 @@ function attempt(change: (value: number) => void, value: number | undefined): vo
       change(value);
     }
   } catch (error) {
-    log.warning(messageOf(error));
+    log.warning(errorMessage(error));
   }
 }
 

@@ -1,10 +1,10 @@
-import type { Officer } from '../access/access.ts';
-import type { Config } from '../config/config.ts';
 import type { Context } from '../../sdk/context.ts';
+import type { Subsystem } from '../../sdk/subsystems.ts';
+import type { Authorizer } from '../access/access.ts';
+import type { Config } from '../config/config.ts';
 import type { Overrides } from './overrides.ts';
 import type { Registry } from './registry.ts';
 import type { Service } from './service.ts';
-import type { Subsystem } from './subsystems.ts';
 
 export interface LinkRecord {
   readonly remote: string;
@@ -28,8 +28,8 @@ export interface Framework {
   links(): LinkRecord[];
   observers(service: Service): number;
   watch(watcher: Watcher): void;
-  /** From the first officer on, every client is checked, also while there is none. */
-  appoint(officer: Officer | undefined): void;
+  /** From the first authorizer on, every client is checked, also while there is none. */
+  setAuthorizer(authorizer: Authorizer | undefined): void;
 }
 
 /** These run in the server's own process whatever their configuration, and cannot be cloned. */

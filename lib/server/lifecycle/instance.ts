@@ -1,7 +1,7 @@
+import type { Declarations } from '../../schema/open-rpc.ts';
 import type { Context } from '../../sdk/context.ts';
 import type { Endpoint, EventOptions } from '../../sdk/members.ts';
-import type { Declarations } from '../../schema/open-rpc.ts';
-import type { Subsystem } from './subsystems.ts';
+import type { Subsystem } from '../../sdk/subsystems.ts';
 
 /** All that an instance needs to start. */
 export interface Launch {

@@ -1,9 +1,9 @@
 // How a configured plugin becomes a running instance.
 
+import { resolvePath } from '../../base/paths.ts';
+import { ValidationError } from '../../schema/schema.ts';
 import type { Config } from '../config/config.ts';
 import { type PluginEntry, workerSettings } from '../config/plugin-entry.ts';
-import { resolvePath } from '../../base/paths.ts';
-import { Refusal } from '../../schema/schema.ts';
 import { type Framework, systemClasses } from './framework.ts';
 import type { Instance, Launch, Owner } from './instance.ts';
 import { isBuiltIn } from './load-class.ts';
@@ -64,6 +64,6 @@ export async function instantiate(
     const { WorkerInstance } = await import('./worker-instance.ts');
     return new WorkerInstance(launch, owner, settings, framework.config.limits);
   } catch (error) {
-    throw error instanceof Refusal ? new Error(error.describe('')) : error;
+    throw error instanceof ValidationError ? new Error(error.describe('')) : error;
   }
 }

@@ -1,12 +1,13 @@
-import { type Endpoint, type Event, membersOf } from '../../sdk/members.ts';
 import type { Declarations } from '../../schema/open-rpc.ts';
+import { type Endpoint, type Event, membersOf } from '../../sdk/members.ts';
 import type { Plugin } from '../../sdk/plugin.ts';
 import type { Framework } from './framework.ts';
 import type { Description, Instance, Launch, Owner } from './instance.ts';
 import { loadClass } from './load-class.ts';
 import { PluginContext } from './plugin-context.ts';
+import { PluginScope } from './plugin-scope.ts';
 import { readSettings } from './settings.ts';
-import { noteScript, watchdog } from './watchdog.ts';
+import { noteScript } from './watchdog.ts';
 
 function namesByValue<Value>(named: ReadonlyMap<string, Value>): Map<Value, string[]> {
   const names = new Map<Value, string[]>();
@@ -20,6 +21,7 @@ function namesByValue<Value>(named: ReadonlyMap<string, Value>): Map<Value, stri
 export class LocalInstance implements Instance {
   readonly #launch: Launch;
   readonly #owner: Owner;
+  readonly #scope: PluginScope;
   readonly #context: PluginContext;
   readonly #endpoints = new Map<string, Endpoint>();
   readonly #events = new Map<string, Event>();
@@ -30,7 +32,8 @@ export class LocalInstance implements Instance {
   constructor(launch: Launch, owner: Owner, framework?: Framework) {
     this.#launch = launch;
     this.#owner = owner;
-    this.#context = new PluginContext(launch, owner, framework);
+    this.#scope = new PluginScope(launch.callsign, owner);
+    this.#context = new PluginContext(launch, owner, this.#scope, framework);
   }
 
   async start(): Promise<Description> {
@@ -41,7 +44,7 @@ export class LocalInstance implements Instance {
     if (this.#launch.script !== undefined) {
       this.#context.own(noteScript(this.#launch.script, this.#launch.callsign, this.#owner));
     }
-    watchdog.suspect = this.#owner;
+    this.#scope.enter();
     const plugin = new PluginClass(
       this.#context,
       readSettings(PluginClass, this.#launch, this.#context.log),
@@ -86,13 +89,13 @@ export class LocalInstance implements Instance {
   }
 
   async stop(): Promise<void> {
-    watchdog.suspect = this.#owner;
+    this.#scope.enter();
     await this.#plugin?.onDeactivate();
   }
 
   close(): void {
     this.#closed = true;
-    this.#context.close();
+    this.#scope.close();
     for (const event of this.#events.values()) {
       event.sink = undefined;
     }

@@ -1,4 +1,12 @@
-import { array, type Fields, integer, number, object, optional, string } from '../../schema/schema.ts';
+import {
+  array,
+  type Fields,
+  integer,
+  number,
+  object,
+  optional,
+  string,
+} from '../../schema/schema.ts';
 import { boundsMs } from './meter.ts';
 
 const usage = {

@@ -1,12 +1,9 @@
 import { files } from '../../../bindings/files.ts';
 import { text } from '../../../bindings/text.ts';
-import { configurationSchema } from '../config/plugin-entry.ts';
-import { messageOf } from '../../base/errors.ts';
-import { refuseLaterFormat } from '../../sdk/storage/format.ts';
-import { ContentError, type JsonFile, largestJsonBytes, readJsonFile } from '../../sdk/storage/json-file.ts';
-import { folderOf } from '../../base/paths.ts';
-import { setAside } from '../../sdk/storage/set-aside.ts';
+import { errorMessage } from '../../base/errors.ts';
 import { log } from '../../base/log.ts';
+import { Mutex } from '../../base/mutex.ts';
+import { folderOf } from '../../base/paths.ts';
 import { configured } from '../../schema/configured.ts';
 import {
   type Fields,
@@ -14,10 +11,18 @@ import {
   object,
   oneOf,
   optional,
-  Refusal,
   readAt,
+  ValidationError,
 } from '../../schema/schema.ts';
-import { Turns } from '../../base/mutex.ts';
+import { checkFormatVersion } from '../../sdk/storage/format.ts';
+import {
+  ContentError,
+  type JsonFile,
+  largestJsonBytes,
+  readJsonFile,
+} from '../../sdk/storage/json-file.ts';
+import { setAside } from '../../sdk/storage/set-aside.ts';
+import { configurationSchema } from '../config/plugin-entry.ts';
 import type { Service } from './service.ts';
 
 const version = 1;
@@ -33,7 +38,7 @@ type Override = Fields<typeof shape>;
 function readAll(whole: unknown, name: string): [string, Override][] {
   const plugins = isObject(whole) ? whole[name] : undefined;
   if (!isObject(plugins)) {
-    throw new Refusal('must be an object', [name]);
+    throw new ValidationError('must be an object', [name]);
   }
   return Object.entries(plugins).map(([callsign, value]) => [
     callsign,
@@ -48,7 +53,7 @@ export class Overrides {
   #stored = new Map<string, Override>();
   /** Why the file must not be replaced. */
   #obstacle: string | undefined;
-  readonly #turns = new Turns();
+  readonly #mutex = new Mutex();
 
   constructor(persistentpath: string) {
     this.#folder = persistentpath;
@@ -60,7 +65,7 @@ export class Overrides {
       const file = await readJsonFile(this.#path);
       this.#stored = new Map(await (file ? this.#readOurs(file) : this.#readThunders(services)));
     } catch (error) {
-      log.error(`${messageOf(error)}; stored configurations are not used`);
+      log.error(`${errorMessage(error)}; stored configurations are not used`);
       await this.#clearAway(error);
     }
     for (const service of services) {
@@ -76,7 +81,7 @@ export class Overrides {
   save(
     services: readonly Pick<Service, 'callsign' | 'configuration' | 'startmode' | 'entry'>[],
   ): Promise<void> {
-    return this.#turns.take(async () => {
+    return this.#mutex.run(async () => {
       if (this.#obstacle !== undefined) {
         throw new Error(this.#obstacle);
       }
@@ -102,7 +107,7 @@ export class Overrides {
   }
 
   #readOurs(file: JsonFile): Promise<[string, Override][]> {
-    refuseLaterFormat(file.path, isObject(file.value) && file.value.version, version);
+    checkFormatVersion(file.path, isObject(file.value) && file.value.version, version);
     return file.check((value) => readAll(value, 'plugins'));
   }
 
@@ -112,7 +117,7 @@ export class Overrides {
       try {
         return (await (await readJsonFile(`${this.#folder}/${path}`))?.check(read)) ?? [];
       } catch (error) {
-        log.error(`${messageOf(error)}; this stored configuration is not used`);
+        log.error(`${errorMessage(error)}; this stored configuration is not used`);
         return [];
       }
     };
@@ -135,7 +140,7 @@ export class Overrides {
       log.warning(`${this.#path} is kept as ${await setAside(this.#path)}`);
       await this.save([]);
     } catch (obstacle) {
-      this.#obstacle = messageOf(obstacle);
+      this.#obstacle = errorMessage(obstacle);
     }
   }
 }

@@ -2,16 +2,19 @@ import type { Closable } from '../../../bindings/core.ts';
 import { type Files, files, lock } from '../../../bindings/files.ts';
 import { loadAddon } from '../../../bindings/host.ts';
 import { after } from '../../../bindings/loop.ts';
-import { codeOf, traceOf } from '../../base/errors.ts';
-import { createLog, type Log } from '../../base/log.ts';
-import type { Context } from '../../sdk/context.ts';
+import { errorCode, errorWithCode } from '../../base/errors.ts';
+import type { Log } from '../../base/log.ts';
 import { type RunOptions, runCommand } from '../../base/run-command.ts';
-import type { RunningJob } from './workers/job.ts';
-import type { Offer } from './workers/link.ts';
+import type { ByteStream } from '../../sdk/byte-stream.ts';
+import type { ChildProcess, SpawnOptions } from '../../sdk/child-process.ts';
+import type { Context } from '../../sdk/context.ts';
+import type { RpcHandlers, RunningJob } from '../../sdk/jobs.ts';
+import type { Subsystem } from '../../sdk/subsystems.ts';
 import type { Framework } from './framework.ts';
 import type { Launch, Owner } from './instance.ts';
-import type { Subsystem } from './subsystems.ts';
-import { blameIfBreached, watchdog } from './watchdog.ts';
+import type { PluginScope } from './plugin-scope.ts';
+import { connectStream, spawnChild } from './plugin-streams.ts';
+import { keepingCurrentPlugin } from './watchdog.ts';
 
 export class PluginContext implements Context {
   readonly callsign: string;
@@ -24,18 +27,18 @@ export class PluginContext implements Context {
   readonly framework: Framework | undefined;
   readonly loadAddon = loadAddon;
   readonly #owner: Owner;
-  readonly #classname: string;
-  readonly #open = new Set<Closable>();
+  readonly #launch: Launch;
+  readonly #scope: PluginScope;
   readonly #listeners = new Set<Parameters<Context['listen']>>();
   #files: Files | undefined;
-  #closed = false;
 
-  constructor(launch: Launch, owner: Owner, framework: Framework | undefined) {
+  constructor(launch: Launch, owner: Owner, scope: PluginScope, framework: Framework | undefined) {
     this.#owner = owner;
-    this.#classname = launch.classname;
+    this.#launch = launch;
+    this.#scope = scope;
     this.framework = framework;
     this.callsign = launch.callsign;
-    this.log = createLog(launch.callsign);
+    this.log = scope.log;
     this.compatibility = launch.compatibility;
     this.persistentPath = launch.persistentPath;
     this.volatilePath = launch.volatilePath;
@@ -48,7 +51,8 @@ export class PluginContext implements Context {
       const guarded: Record<string, unknown> = {};
       for (const name of Object.keys(files) as (keyof Files)[]) {
         const operation = files[name] as (...parameters: unknown[]) => Promise<unknown>;
-        guarded[name] = (...parameters: unknown[]) => this.#perform(() => operation(...parameters));
+        guarded[name] = (...parameters: unknown[]) =>
+          this.#scope.perform(() => operation(...parameters));
       }
       this.#files = guarded as unknown as Files;
     }
@@ -57,12 +61,10 @@ export class PluginContext implements Context {
 
   async lock(path: string): Promise<Closable> {
     try {
-      return this.own(await this.#perform(() => lock(path)));
+      return this.own(await this.#scope.perform(() => lock(path)));
     } catch (error) {
-      throw codeOf(error) === 'EAGAIN'
-        ? Object.assign(new Error(`${path} is in use by another server or plugin`), {
-            code: 'EAGAIN',
-          })
+      throw errorCode(error) === 'EAGAIN'
+        ? errorWithCode('EAGAIN', `${path} is in use by another server or plugin`)
         : error;
     }
   }
@@ -71,7 +73,7 @@ export class PluginContext implements Context {
     const timer = this.own(
       after(milliseconds, () => {
         timer.close();
-        this.#run(action);
+        this.#scope.runCallback(action);
       }),
     );
     return timer;
@@ -80,14 +82,14 @@ export class PluginContext implements Context {
   every(milliseconds: number, action: () => unknown): Closable {
     const tick = () => {
       timer = after(Math.max(1, milliseconds), tick);
-      this.#run(action);
+      this.#scope.runCallback(action);
     };
     let timer = after(milliseconds, tick);
     return this.own({ close: () => timer.close() });
   }
 
   run(command: readonly string[], options?: RunOptions): Promise<string> {
-    return this.#perform(() => {
+    return this.#scope.perform(() => {
       const running = runCommand(command, options);
       return options?.mayOutliveUs
         ? running.output
@@ -95,18 +97,26 @@ export class PluginContext implements Context {
     });
   }
 
-  async startJob<Input, Result, Server extends Offer<Server>>(
+  spawn(command: readonly string[], options?: SpawnOptions): ChildProcess {
+    return spawnChild(this.#scope, command, options);
+  }
+
+  connect(address: { readonly path: string }): Promise<ByteStream> {
+    return this.#scope.perform(() => connectStream(this.#scope, address));
+  }
+
+  async startJob<Input, Result, Handlers extends RpcHandlers<Handlers>>(
     input: Input,
-    offer: Server,
+    handlers = {} as Handlers,
   ): Promise<RunningJob<Result>> {
-    const { startJob } = await this.#perform(() => import('./workers/job.ts'));
-    const job = startJob<Input, Result, Server>(this.#classname, input, offer);
+    const { startJob } = await this.#scope.perform(() => import('./start-job.ts'));
+    const job = startJob<Result, Handlers>(this.#launch, input, handlers);
     const { close } = this.own(job);
-    return { close, result: this.#perform(() => job.result).finally(close) };
+    return { close, result: this.#scope.perform(() => job.result).finally(close) };
   }
 
   call(designator: string, params?: unknown): Promise<unknown> {
-    return this.#perform(() => this.#owner.invoke(designator, params));
+    return this.#scope.perform(() => this.#owner.invoke(designator, params));
   }
 
   listen(...listener: Parameters<Context['listen']>): Closable {
@@ -116,13 +126,13 @@ export class PluginContext implements Context {
   }
 
   hear(source: string, event?: string, payload?: unknown): void {
-    const { suspect } = watchdog;
-    for (const [callsign, heard, gone] of [...this.#listeners]) {
-      if (callsign === source) {
-        this.#run(() => (event === undefined ? gone?.() : heard(event, payload)));
+    keepingCurrentPlugin(() => {
+      for (const [callsign, heard, gone] of [...this.#listeners]) {
+        if (callsign === source) {
+          this.#scope.runCallback(() => (event === undefined ? gone?.() : heard(event, payload)));
+        }
       }
-    }
-    watchdog.suspect = suspect;
+    });
   }
 
   setSubsystem(subsystem: Subsystem, active: boolean): void {
@@ -130,51 +140,6 @@ export class PluginContext implements Context {
   }
 
   own(resource: Closable): Closable {
-    const owned = {
-      close: () => {
-        if (this.#open.delete(owned)) {
-          resource.close();
-        }
-      },
-    };
-    this.#open.add(owned);
-    // Work that outlasts the deactivation must not leave anything open either.
-    if (this.#closed) {
-      owned.close();
-    }
-    return owned;
-  }
-
-  close(): void {
-    this.#closed = true;
-    for (const resource of [...this.#open].reverse()) {
-      this.#run(resource.close);
-    }
-  }
-
-  /** An instance that has been closed must not write over the files of the next one. */
-  async #perform<Result>(operation: () => Promise<Result>): Promise<Result> {
-    if (this.#closed) {
-      throw new Error(`${this.callsign} has been deactivated`);
-    }
-    try {
-      return await operation();
-    } finally {
-      watchdog.suspect = this.#owner;
-    }
-  }
-
-  #run(action: () => unknown): void {
-    const report = (error: unknown) =>
-      blameIfBreached(this.#owner) ?? this.log.error(traceOf(error));
-    watchdog.suspect = this.#owner;
-    try {
-      const result = action();
-      if (result instanceof Promise) {
-        result.catch(report);
-      }
-    } catch (error) {
-      report(error);
-    }
+    return this.#scope.own(resource);
   }
 }

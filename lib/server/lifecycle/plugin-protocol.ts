@@ -1,7 +1,7 @@
+import type { Declarations } from '../../schema/open-rpc.ts';
+import type { Call } from '../../sdk/members.ts';
 import type { Limits } from '../config/limits.ts';
 import type { ProcessSettings } from '../config/process.ts';
-import type { Call } from '../../sdk/members.ts';
-import type { Declarations } from '../../schema/open-rpc.ts';
 import type { Description, Launch, Owner } from './instance.ts';
 
 /** What a plugin's worker offers the server. The server offers it an Owner. */

@@ -3,17 +3,17 @@
 import { host } from '../../../bindings/host.ts';
 import { after, onSignal } from '../../../bindings/loop.ts';
 import { currentProcess } from '../../../bindings/process.ts';
-import { applyProcessSettings } from '../config/process.ts';
 import { RpcError } from '../../base/errors.ts';
+import type { Remote } from '../../sdk/jobs.ts';
+import { applyProcessSettings } from '../config/process.ts';
 import { loadClass } from './load-class.ts';
 import { LocalInstance } from './local-instance.ts';
-import { startWatchdog, watchdog } from './watchdog.ts';
-import type { Link } from './workers/link.ts';
 import type { Owner, PluginWorker } from './plugin-protocol.ts';
+import { enterPlugin, startWatchdog } from './watchdog.ts';
 
 const graceMs = 1000;
 
-export function createPluginWorker(link: Pick<Link<Owner, object>, 'ask' | 'tell'>): PluginWorker {
+export function createPluginWorker(link: Remote<Owner>): PluginWorker {
   let instance: LocalInstance;
   let stopped: Promise<void> | undefined;
   const stop = () => {
@@ -21,12 +21,12 @@ export function createPluginWorker(link: Pick<Link<Owner, object>, 'ask' | 'tell
     return stopped;
   };
   const owner: Owner = {
-    emit: (event, payload, topics) => link.tell('emit', event, JSON.stringify(payload), topics),
-    share: (...event) => link.tell('share', ...event),
-    listen: (callsign) => link.tell('listen', callsign),
-    invoke: (...call) => link.ask('invoke', ...call),
-    setSubsystem: (...change) => link.tell('setSubsystem', ...change),
-    fail: (...failure) => link.tell('fail', ...failure),
+    emit: (event, payload, topics) => link.notify('emit', event, JSON.stringify(payload), topics),
+    share: (...event) => link.notify('share', ...event),
+    listen: (callsign) => link.notify('listen', callsign),
+    invoke: (...call) => link.call('invoke', ...call),
+    setSubsystem: (...change) => link.notify('setSubsystem', ...change),
+    fail: (...failure) => link.notify('fail', ...failure),
   };
   return {
     async start(launch, process, limits) {
@@ -35,7 +35,7 @@ export function createPluginWorker(link: Pick<Link<Owner, object>, 'ask' | 'tell
       applyProcessSettings(process);
       currentProcess.dieWithParent();
       startWatchdog(limits);
-      watchdog.suspect = owner;
+      enterPlugin(owner);
       instance = new LocalInstance(launch, owner);
       // An init system may signal us with the server, whose own request to stop then gets its answer.
       onSignal('SIGTERM', () => stop().finally(() => after(graceMs, () => host.exit(0))));

@@ -1,21 +1,23 @@
+import { log } from '../../base/log.ts';
+import { withTimeout } from '../../base/timeout.ts';
+import { configured } from '../../schema/configured.ts';
+import { array, isObject, ValidationError } from '../../schema/schema.ts';
+import type { Subsystem } from '../../sdk/subsystems.ts';
+import { splitCallsign } from '../config/callsign.ts';
+import { subsystemSchema } from '../config/conditions.ts';
 import type { Config } from '../config/config.ts';
 import type { PluginEntry } from '../config/plugin-entry.ts';
-import { within } from '../../base/timeout.ts';
-import { log } from '../../base/log.ts';
-import { configured } from '../../schema/configured.ts';
-import { array, isObject, Refusal } from '../../schema/schema.ts';
-import { dialects } from '../rpc/dialect.ts';
 import { type Framework, systemClasses, type Watcher } from './framework.ts';
 import { absenceOf, instantiate } from './launch.ts';
-import { Service, type Surroundings } from './service.ts';
-import { type Subsystem, Subsystems, subsystemSchema } from './subsystems.ts';
+import { Service, type ServiceHost } from './service.ts';
+import { Subsystems } from './subsystems.ts';
 
 /** How long a plugin that is slow to start keeps those after it in `startuporder` waiting. */
 const patienceMs = 1000;
 
 export interface Listener extends Omit<Watcher, 'emitted'> {
   emitted(service: Service, event: string, payload: unknown, topics?: readonly string[]): void;
-  invoke: Surroundings['invoke'];
+  invoke: ServiceHost['invoke'];
 }
 
 /** The Controller's `subsystems` are those that start inactive. */
@@ -24,7 +26,7 @@ function externalSubsystems({ plugins: [controller] }: Config): Subsystem[] {
   try {
     return configured(array(subsystemSchema)).read(listed ?? []);
   } catch (error) {
-    throw error instanceof Refusal
+    throw error instanceof ValidationError
       ? new Error(error.describe("the Controller's subsystems"))
       : error;
   }
@@ -46,7 +48,7 @@ export class Registry {
   /** The callsigns that a plugin has ever listened to. */
   readonly #heard = new Set<string>();
   readonly #config: Config;
-  readonly #around: Surroundings;
+  readonly #host: ServiceHost;
   #started = () => {};
 
   /** `framework` is asked for only when a plugin starts. */
@@ -59,7 +61,7 @@ export class Registry {
         service.subsystemChanged(...change);
       }
     });
-    this.#around = {
+    this.#host = {
       limits: config.limits,
       subsystems: this.subsystems,
       absence: ({ entry }) => absenceOf(entry),
@@ -90,9 +92,14 @@ export class Registry {
     return this.#services.get(callsign);
   }
 
+  /** The callsign and version in a name from a client. */
+  split(name: string): { callsign: string; version?: number } {
+    return splitCallsign(name, this.#config.compatibility);
+  }
+
   /** As `find`, for a name from a client, which in the 4.4 dialect may end in a version. */
   resolve(name: string): Service | undefined {
-    const { callsign, version } = dialects[this.#config.compatibility].splitCallsign(name);
+    const { callsign, version } = this.split(name);
     const service = this.find(callsign);
     return version === undefined || service?.versions.includes(version) ? service : undefined;
   }
@@ -102,7 +109,7 @@ export class Registry {
   }
 
   add(entry: PluginEntry): Service {
-    const service = new Service(entry, this.#around);
+    const service = new Service(entry, this.#host);
     service.error = absenceOf(entry);
     if (service.error !== undefined) {
       service.state = 'Unavailable';
@@ -146,7 +153,7 @@ export class Registry {
       });
       activations.push(...started);
       earlier = turn
-        .then(() => within(patienceMs, Promise.all(started), ''))
+        .then(() => withTimeout(patienceMs, Promise.all(started), ''))
         .catch(() => undefined);
     }
     this.#started();
@@ -158,7 +165,7 @@ export class Registry {
     const stopped: Promise<unknown>[] = [];
     for (const group of inStartupOrder(this.all()).reverse()) {
       stopped.push(Promise.all(group.map((service) => service.retire('Shutdown'))));
-      await within(patienceMs, stopped.at(-1) as Promise<unknown>, '').catch(() => undefined);
+      await withTimeout(patienceMs, stopped.at(-1) as Promise<unknown>, '').catch(() => undefined);
     }
     await Promise.all(stopped);
   }

@@ -1,16 +1,19 @@
 import type { Closable } from '../../../bindings/core.ts';
 import { after, now } from '../../../bindings/loop.ts';
+import { Backoff } from '../../base/backoff.ts';
+import { errorMessage, RpcError } from '../../base/errors.ts';
+import { createLog, type Log } from '../../base/log.ts';
+import { Mutex } from '../../base/mutex.ts';
+import { withTimeout } from '../../base/timeout.ts';
+import type { Subsystem } from '../../sdk/subsystems.ts';
+import { subsystemOf } from '../config/conditions.ts';
 import type { Limits } from '../config/limits.ts';
 import type { PluginEntry, StartMode } from '../config/plugin-entry.ts';
-import { within } from '../../base/timeout.ts';
-import { messageOf, RpcError } from '../../base/errors.ts';
-import { createLog, type Log } from '../../base/log.ts';
-import { releaseMemoryIn } from './memory.ts';
-import { Turns } from '../../base/mutex.ts';
 import { systemClasses } from './framework.ts';
 import type { Description, FailureReason, Instance, Owner } from './instance.ts';
+import { releaseMemoryIn } from './memory.ts';
 import { Meter } from './meter.ts';
-import { type Subsystem, type Subsystems, subsystemOf } from './subsystems.ts';
+import type { Subsystems } from './subsystems.ts';
 import { blameIfBreached, type Suspect } from './watchdog.ts';
 
 export const states = [
@@ -50,7 +53,7 @@ export interface Active {
 }
 
 /** What a service needs from the runtime. */
-export interface Surroundings {
+export interface ServiceHost {
   readonly limits: Limits;
   readonly subsystems: Subsystems;
   /** Why this build cannot run the plugin, if it cannot. */
@@ -65,8 +68,6 @@ export interface Surroundings {
   changed(service: Service): void;
 }
 
-const firstRestartMs = 100;
-const longestRestartMs = 30_000;
 /** A worker that has run this long is not in a loop of crashes. */
 const steadyMs = 60_000;
 
@@ -93,25 +94,25 @@ export class Service implements Suspect {
   /** Set while an activation is due or under way; calls wait for it. It never rejects. */
   activation: Promise<unknown> | undefined;
 
-  readonly #around: Surroundings;
+  readonly #host: ServiceHost;
   readonly #provided = new Set<Subsystem>();
   readonly #listensTo = new Set<string>();
-  readonly #turns = new Turns();
+  readonly #mutex = new Mutex();
+  readonly #restartBackoff = new Backoff({ initialMs: 100, maxMs: 30_000 });
   /** Stands for the current instance, so that an earlier one is not heard. */
   #owner: Owner | undefined;
   #abandon: ((error: Error) => void) | undefined;
   #restart: Closable | undefined;
-  #restarts = 0;
   #activatedAt = 0;
   #retired = false;
 
-  constructor(entry: PluginEntry, around: Surroundings) {
+  constructor(entry: PluginEntry, host: ServiceHost) {
     this.callsign = entry.callsign;
     this.entry = entry;
     this.configuration = entry.configuration;
     this.startmode = entry.startmode;
     this.log = createLog(entry.callsign);
-    this.#around = around;
+    this.#host = host;
   }
 
   /** The versions that a client may name. A plugin's own is known only while it runs. */
@@ -129,18 +130,18 @@ export class Service implements Suspect {
   }
 
   activate(reason: Reason): Promise<void> {
-    const activation = this.#turns.take(() => this.#start(reason));
+    const activation = this.#mutex.run(() => this.#start(reason));
     this.expect(activation);
     return activation;
   }
 
   deactivate(reason: Reason): Promise<void> {
     this.keptDown ||= reason === 'Requested';
-    return this.#turns.take(async () => {
+    return this.#mutex.run(async () => {
       const awaitedRestart = this.#cancelRestart();
       if (this.active) {
         await this.#stop(this.active.instance, true);
-      } else if ((this.state === 'Deactivated' && !awaitedRestart) || this.#around.absence(this)) {
+      } else if ((this.state === 'Deactivated' && !awaitedRestart) || this.#host.absence(this)) {
         return;
       }
       this.#rest('Deactivated', reason);
@@ -152,7 +153,7 @@ export class Service implements Suspect {
 
   makeUnavailable(): Promise<void> {
     this.keptDown = true;
-    return this.#turns.take(async () => {
+    return this.#mutex.run(async () => {
       if (this.state !== 'Deactivated' && this.state !== 'Unavailable') {
         throw new RpcError('ERROR_ILLEGAL_STATE', `${this.callsign} must be deactivated first`);
       }
@@ -169,7 +170,7 @@ export class Service implements Suspect {
     if (this.state === 'Activation') {
       this.#abandon?.(new Error('it was stopped first'));
     }
-    await this.#turns.idle;
+    await this.#mutex.idle;
     if (this.active || this.#restart) {
       await this.deactivate(reason);
     }
@@ -189,11 +190,13 @@ export class Service implements Suspect {
     this.log.error(`deactivated: ${cause}`);
     this.active = undefined;
     this.error = cause;
-    this.#turns.take(async () => {
+    this.#mutex.run(async () => {
       await this.#stop(active.instance, false);
       this.#rest('Deactivated', reason);
       if (reason === 'Failure') {
-        this.#restarts = now() - this.#activatedAt > steadyMs ? 0 : this.#restarts;
+        if (now() - this.#activatedAt > steadyMs) {
+          this.#restartBackoff.reset();
+        }
         this.#restartLater();
       }
     });
@@ -203,7 +206,7 @@ export class Service implements Suspect {
     const { precondition, termination } = this.entry;
     const needed = termination.map(subsystemOf);
     const canRun = () =>
-      this.#around.subsystems.unmet([
+      this.#host.subsystems.unmet([
         ...precondition,
         ...(this.reason === 'Conditions' ? needed : []),
       ]).length === 0;
@@ -216,7 +219,7 @@ export class Service implements Suspect {
     }
     const startIfDue = async () =>
       this.state === 'Precondition' && canRun() ? this.#start(this.reason) : undefined;
-    this.expect(Promise.all([this.activation, this.#turns.take(startIfDue)]));
+    this.expect(Promise.all([this.activation, this.#mutex.run(startIfDue)]));
   }
 
   hear(source: Service, event?: string, payload?: unknown): void {
@@ -228,7 +231,7 @@ export class Service implements Suspect {
   #rest(state: State, reason: Reason): void {
     this.state = state;
     this.reason = reason;
-    this.#around.changed(this);
+    this.#host.changed(this);
   }
 
   async #start(reason: Reason): Promise<void> {
@@ -237,12 +240,11 @@ export class Service implements Suspect {
     }
     if (this.state === 'Unavailable' || this.#retired) {
       const cause =
-        this.#around.absence(this) ??
-        (this.#retired ? 'it is being removed' : 'deactivate it first');
+        this.#host.absence(this) ?? (this.#retired ? 'it is being removed' : 'deactivate it first');
       throw new RpcError('ERROR_ILLEGAL_STATE', `${this.callsign} is unavailable: ${cause}`);
     }
     this.#cancelRestart();
-    const unmet = this.#around.subsystems.unmet(this.entry.precondition);
+    const unmet = this.#host.subsystems.unmet(this.entry.precondition);
     if (unmet.length > 0) {
       if (this.state !== 'Precondition') {
         this.log.info(`waits for ${unmet.join(', ')}`);
@@ -256,10 +258,10 @@ export class Service implements Suspect {
     this.state = 'Activation';
     let instance: Instance | undefined;
     try {
-      instance = await this.#around.instantiate(this, this.#newOwner());
+      instance = await this.#host.instantiate(this, this.#newOwner());
       this.active = { instance, description: await this.#bounded('activatems', instance.start()) };
     } catch (error) {
-      this.error = messageOf(error);
+      this.error = errorMessage(error);
       this.log.error(`could not be activated: ${this.error}`);
       await this.#release(instance);
       this.#rest('Deactivated', 'InitializationFailed');
@@ -279,7 +281,7 @@ export class Service implements Suspect {
     try {
       await (gently && this.#bounded('deactivatems', instance.stop()));
     } catch (error) {
-      this.log.error(`did not stop cleanly: ${messageOf(error)}`);
+      this.log.error(`did not stop cleanly: ${errorMessage(error)}`);
     }
     await this.#release(instance);
     const cause = `${this.callsign} was deactivated${gently ? '' : `: ${this.error}`}`;
@@ -296,7 +298,7 @@ export class Service implements Suspect {
     // A process that is stuck in the kernel cannot be killed, and must not hold us.
     await this.#bounded('deactivatems', Promise.resolve(instance?.close())).catch(() => undefined);
     for (const subsystem of this.#provided) {
-      this.#around.subsystems.set(subsystem, false);
+      this.#host.subsystems.set(subsystem, false);
     }
     this.#provided.clear();
     this.#listensTo.clear();
@@ -305,13 +307,15 @@ export class Service implements Suspect {
   }
 
   #bounded<Result>(limit: 'activatems' | 'deactivatems', work: Promise<Result>): Promise<Result> {
-    const milliseconds = this.#around.limits[limit];
+    const milliseconds = this.#host.limits[limit];
     const abandonable = new Promise<Result>((resolve, reject) => {
       this.#abandon = reject;
       // The error is made anew: one from an interruption would pass through `catch` unseen.
-      work.then(resolve, (error) => reject(new Error(blameIfBreached(this) ?? messageOf(error))));
+      work.then(resolve, (error) =>
+        reject(new Error(blameIfBreached(this) ?? errorMessage(error))),
+      );
     });
-    return within(
+    return withTimeout(
       milliseconds,
       abandonable,
       `it took more than ${milliseconds} ms (limits.${limit})`,
@@ -321,18 +325,18 @@ export class Service implements Suspect {
   #newOwner(): Owner {
     const owner: Owner = {
       emit: (event, payload, topics) =>
-        this.#owner === owner && this.#around.emitted(this, event, payload, topics),
-      share: (event, payload) => this.#owner === owner && this.#around.shared(this, event, payload),
+        this.#owner === owner && this.#host.emitted(this, event, payload, topics),
+      share: (event, payload) => this.#owner === owner && this.#host.shared(this, event, payload),
       listen: (callsign) => {
         this.#listensTo.add(callsign);
-        this.#around.listens(callsign);
+        this.#host.listens(callsign);
       },
-      invoke: (...call) => this.#around.invoke(this, ...call),
+      invoke: (...call) => this.#host.invoke(this, ...call),
       fail: (...failure) => this.#owner === owner && this.fail(...failure),
       setSubsystem: (subsystem, active) => {
         if (this.#owner === owner && subsystem !== 'Security') {
           this.#provided.add(subsystem);
-          this.#around.subsystems.set(subsystem, active);
+          this.#host.subsystems.set(subsystem, active);
         }
       },
     };
@@ -341,7 +345,7 @@ export class Service implements Suspect {
   }
 
   #restartLater(): void {
-    const delay = Math.min(longestRestartMs, firstRestartMs * 2 ** this.#restarts++);
+    const delay = this.#restartBackoff.next();
     this.log.info(`restarting in ${delay} ms`);
     this.#restart = after(delay, () =>
       this.activate('Automatic').catch(

@@ -1,14 +1,14 @@
 import type { Log } from '../../base/log.ts';
 import { configured } from '../../schema/configured.ts';
-import type { PluginClass } from '../../sdk/plugin.ts';
 import {
   copyOf,
   type Fields,
   object,
-  Refusal,
   type Shape,
   unknownNames,
+  ValidationError,
 } from '../../schema/schema.ts';
+import type { PluginClass } from '../../sdk/plugin.ts';
 import type { Launch } from './instance.ts';
 
 /** Throws, naming the key and where it was given. */
@@ -27,7 +27,7 @@ export function readSettings(
   try {
     return configured(object(settings)).read(given);
   } catch (error) {
-    throw error instanceof Refusal
+    throw error instanceof ValidationError
       ? new Error(`${error.describe('configuration')} (${origin})`)
       : error;
   }

@@ -1,41 +1,5 @@
-import { oneOf, type Schema } from '../../schema/schema.ts';
-
-export const subsystemNames = [
-  'Platform',
-  'Security',
-  'Network',
-  'Identifier',
-  'Graphics',
-  'Internet',
-  'Location',
-  'Time',
-  'Provisioning',
-  'Decryption',
-  'WebSource',
-  'Streaming',
-  'Bluetooth',
-  'Cryptography',
-  'Installation',
-] as const;
-
-export type Subsystem = (typeof subsystemNames)[number];
-/** A subsystem, or with `!` its absence. */
-export type Condition = Subsystem | `!${Subsystem}`;
-
-export const subsystemSchema = oneOf(subsystemNames);
-
-/** Thunder's files have both `!Graphics` and `NOT_GRAPHICS`. */
-export const conditionSchema: Schema<Condition> = {
-  json: { type: 'string' },
-  read(value) {
-    const name = String(value).replace(/^(!|not_?)/i, '');
-    return name === value ? subsystemSchema.read(name) : `!${subsystemSchema.read(name)}`;
-  },
-};
-
-export function subsystemOf(condition: Condition): Subsystem {
-  return condition.replace('!', '') as Subsystem;
-}
+import type { Subsystem } from '../../sdk/subsystems.ts';
+import { type Condition, subsystemOf } from '../config/conditions.ts';
 
 /** As in Thunder, a subsystem is active unless the configuration says that someone provides it. */
 export class Subsystems {

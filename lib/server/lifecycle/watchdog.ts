@@ -2,17 +2,38 @@
 
 import type { Closable } from '../../../bindings/core.ts';
 import { type Breach, host } from '../../../bindings/host.ts';
-import type { Limits } from '../config/limits.ts';
 import { log } from '../../base/log.ts';
+import type { Limits } from '../config/limits.ts';
 import type { Owner } from './instance.ts';
 
 export type Suspect = Pick<Owner, 'fail'> & { readonly callsign?: string };
 
 /**
- * Whoever was entered last. A plugin's code runs only after a call, or after something that its
- * context did, and each of those sets this.
+ * The plugin whose code was entered last. It stays the suspect while the promise jobs that follow
+ * run, because the engine cannot tell whose they are.
  */
-export const watchdog: { suspect: Suspect | undefined } = { suspect: undefined };
+let current: Suspect | undefined;
+
+/** Call this before running a plugin's code, or resolving a promise that the plugin awaits. */
+export function enterPlugin(plugin: Suspect): void {
+  current = plugin;
+}
+
+/** Call this when the server starts work of its own, for which no plugin is to blame. */
+export function leavePlugin(): void {
+  current = undefined;
+}
+
+/** Runs `work`, which enters other plugins, and then returns to the plugin that was running. */
+export function keepingCurrentPlugin(work: () => void): void {
+  const caller = current;
+  work();
+  current = caller;
+}
+
+export function currentPlugin(): Suspect | undefined {
+  return current;
+}
 
 /** The running plugins that came from a script. */
 const scripted = new Set<{
@@ -55,7 +76,7 @@ function blame(suspect: Suspect | undefined, { limit, script }: Breach): string 
 
 export function startWatchdog(configured: Limits): void {
   limits = configured;
-  host.setLimits?.(limits.heapbytes, limits.handlerms, () => blameIfBreached(watchdog.suspect));
+  host.setLimits?.(limits.heapbytes, limits.handlerms, () => blameIfBreached(current));
 }
 
 /** For code that has caught an error and knows whose it is. Returns the cause, if it was a breach. */

@@ -1,7 +1,7 @@
+import type { Declarations } from '../../schema/open-rpc.ts';
+import type { Endpoint } from '../../sdk/members.ts';
 import type { Limits } from '../config/limits.ts';
 import type { ProcessSettings } from '../config/process.ts';
-import type { Endpoint } from '../../sdk/members.ts';
-import type { Declarations } from '../../schema/open-rpc.ts';
 import type { Description, Instance, Launch, Owner } from './instance.ts';
 import type { PluginWorker } from './plugin-protocol.ts';
 import { Worker } from './workers/worker.ts';
@@ -29,7 +29,7 @@ export class WorkerInstance implements Instance {
   }
 
   start(): Promise<Description> {
-    return this.#worker.link.ask('start', ...this.#start);
+    return this.#worker.link.call('start', ...this.#start);
   }
 
   endpoint(name: string): Endpoint {
@@ -37,7 +37,7 @@ export class WorkerInstance implements Instance {
     return (params, call, source) =>
       call.encoding === 'json'
         ? link
-            .ask(
+            .call(
               'call',
               name,
               source === undefined ? params : undefined,
@@ -45,23 +45,23 @@ export class WorkerInstance implements Instance {
               source as string | undefined,
             )
             .then(parse)
-        : link.ask('call', name, params, call, undefined);
+        : link.call('call', name, params, call, undefined);
   }
 
   declarations(prefix: string): Promise<Declarations> {
-    return this.#worker.link.ask('declarations', prefix);
+    return this.#worker.link.call('declarations', prefix);
   }
 
   current(event: string, topic: string | undefined): Promise<unknown[]> {
-    return this.#worker.link.ask('current', event, topic);
+    return this.#worker.link.call('current', event, topic);
   }
 
   hear(callsign: string, event?: string, payload?: unknown): void {
-    this.#worker.link.tell('hear', callsign, event, payload);
+    this.#worker.link.notify('hear', callsign, event, payload);
   }
 
   stop(): Promise<void> {
-    return this.#worker.link.ask('stop');
+    return this.#worker.link.call('stop');
   }
 
   /** Waits until the process has gone, and its locks with it. */

@@ -1,11 +1,11 @@
 // The inside of a worker. The server's first call makes it a plugin's or a job's.
 
-import { jobs } from 'thunderlet:build';
 import { streamToParent } from '../../../bindings/child.ts';
 import { host } from '../../../bindings/host.ts';
-import type { Job, JobWorker } from './workers/job.ts';
-import { Link } from './workers/link.ts';
 import type { Owner, PluginWorker } from './plugin-protocol.ts';
+import { runJob } from './run-job.ts';
+import type { JobWorker } from './start-job.ts';
+import { Link } from './workers/link.ts';
 import { linkDescriptor } from './workers/worker.ts';
 
 export function serveAsWorker(): void {
@@ -13,12 +13,7 @@ export function serveAsWorker(): void {
   const link: Link<Owner, PluginWorker & JobWorker> = new Link<Owner, PluginWorker & JobWorker>(
     (received) => streamToParent(linkDescriptor, received),
     {
-      async job(classname, input) {
-        const job = (await jobs.get(classname)?.())?.default as Job<unknown, unknown, Owner>;
-        // What loading left behind would add to the peak.
-        host.releaseMemory?.();
-        return job(input, link);
-      },
+      job: (source, input) => runJob(source, input, link),
       async start(...launch) {
         plugin = (await import('./plugin-worker.ts')).createPluginWorker(link);
         return plugin.start(...launch);

@@ -1,6 +1,6 @@
 import type { Access } from '../access/access.ts';
 import type { Service } from '../lifecycle/service.ts';
-import type { Client } from './connection.ts';
+import type { Connection } from './connection.ts';
 import type { Dialect } from './dialect.ts';
 import type { Subscriptions } from './subscriptions.ts';
 
@@ -37,7 +37,7 @@ export class Broadcaster {
   }
 
   /** Ends the subscriptions that the client could not make now. */
-  review(client: Client): void {
+  review(client: Connection): void {
     for (const subscription of client.subscriptions.values()) {
       if (!this.#mayHear(client, subscription.service.callsign)) {
         this.#subscriptions.drop(subscription);
@@ -45,7 +45,7 @@ export class Broadcaster {
     }
   }
 
-  #mayHear(client: Client, callsign: string): boolean {
+  #mayHear(client: Connection, callsign: string): boolean {
     return this.#access.permitOf(client)(callsign, ['register']);
   }
 }

@@ -1,16 +1,16 @@
 // The methods that every plugin has.
 
 import { errorNumbers, RpcError } from '../../base/errors.ts';
-import type { Endpoint, EventOptions } from '../../sdk/members.ts';
 import { namedParams } from '../../schema/params.ts';
 import { isObject, string } from '../../schema/schema.ts';
+import type { Endpoint, EventOptions } from '../../sdk/members.ts';
 import type { Active, Service } from '../lifecycle/service.ts';
-import type { Client } from './connection.ts';
+import type { Connection } from './connection.ts';
 import type { Dialect } from './dialect.ts';
 import type { Interest, Subscriptions } from './subscriptions.ts';
 
 export interface Scope {
-  readonly client: Client;
+  readonly client: Connection;
   readonly service: Service;
   readonly active: Active;
   readonly subscriptions: Subscriptions;

@@ -1,7 +1,7 @@
 import { host } from '../../../bindings/host.ts';
 import type { Encoded } from '../../../bindings/server.ts';
 
-/** Turns the bodies of messages into values and back. The envelope is native code's. */
+/** Mutex the bodies of messages into values and back. The envelope is native code's. */
 export interface Codec {
   readonly name: 'json' | 'msgpack';
   readonly decode: (encoded: Encoded) => unknown;

@@ -3,7 +3,7 @@ import { type Codec, json } from './codec.ts';
 import type { Subscription } from './subscriptions.ts';
 
 /** One connection, as the dispatcher knows it. */
-export class Client {
+export class Connection {
   readonly id: number;
   readonly peer: Peer;
   link: 'http' | 'websocket' | 'stream' = 'http';

@@ -1,8 +1,8 @@
 // All that differs between Thunder 5 and Thunder 4.4 on the wire. Plugins speak 5.
 
+import { code5, code44, messages44 } from '../../base/error-codes.ts';
 import { type ErrorName, errorNumbers, type RpcError } from '../../base/errors.ts';
 import { isObject } from '../../schema/schema.ts';
-import { code5, code44, messages44 } from '../../base/error-codes.ts';
 import { CannotSuspend, Denied, NotActivated, UnknownCallsign } from './errors.ts';
 
 type Reshape = (value: unknown) => unknown;
@@ -12,8 +12,6 @@ export interface Dialect {
   readonly errorStatus: number;
   /** Whether it has Dictionary's REST routes and the Controller's notification socket. */
   readonly hasWebApi: boolean;
-  /** Takes a name such as `Dictionary.1` apart, where a callsign may be written that way. */
-  splitCallsign(name: string): { callsign: string; version?: number };
   /** Whether a new subscriber is first sent how things stand. */
   sendsCurrentStates(callsign: string): boolean;
   /** `cause` is the error's message, with its secrets hidden. */
@@ -45,7 +43,6 @@ function params5(callsign: string, method: string): Reshape | undefined {
 const thunder5: Dialect = {
   errorStatus: 200,
   hasWebApi: false,
-  splitCallsign: (callsign) => ({ callsign }),
   sendsCurrentStates: () => true,
   error: ({ name }, cause) => ({ code: code5(name), message: `${name}: ${cause}` }),
   params: params5,
@@ -121,10 +118,6 @@ const all44: Reshape = (value) => {
 const thunder44: Dialect = {
   errorStatus: 202,
   hasWebApi: true,
-  splitCallsign(name) {
-    const [, callsign, version] = /^(.+)\.(\d+)$/.exec(name) ?? [];
-    return callsign === undefined ? { callsign: name } : { callsign, version: Number(version) };
-  },
   sendsCurrentStates: (callsign) => callsign !== 'Controller',
   error: error44,
   params: params44,

@@ -1,13 +1,13 @@
 import { now } from '../../../bindings/loop.ts';
 import type { Encoded, Runner, Shortcut } from '../../../bindings/server.ts';
-import type { Limits } from '../config/limits.ts';
 import { RpcError, traceOf } from '../../base/errors.ts';
 import { log } from '../../base/log.ts';
+import { redactSecrets } from '../../base/redact.ts';
 import { plainFields } from '../../schema/params.ts';
-import { hideInText } from '../../base/redact.ts';
+import type { Limits } from '../config/limits.ts';
 import { type PendingCall, Service } from '../lifecycle/service.ts';
-import { blameIfBreached, watchdog } from '../lifecycle/watchdog.ts';
-import type { Client } from './connection.ts';
+import { blameIfBreached, currentPlugin, enterPlugin, leavePlugin } from '../lifecycle/watchdog.ts';
+import type { Connection } from './connection.ts';
 import type { Dialect } from './dialect.ts';
 import { Denied } from './errors.ts';
 import type { Route, Router } from './router.ts';
@@ -18,9 +18,9 @@ const longestMessage = 2000;
 export interface Replies {
   /** When the current call came. */
   began(): number;
-  defer(client: Client): number;
+  defer(client: Connection): number;
   settle(
-    client: Client,
+    client: Connection,
     ticket: number,
     failed: boolean,
     body: Encoded,
@@ -42,8 +42,8 @@ export class Dispatcher {
     this.#limits = limits;
   }
 
-  readonly route = (client: Client, designator: string): Runner | undefined => {
-    watchdog.suspect = undefined;
+  readonly route = (client: Connection, designator: string): Runner | undefined => {
+    leavePlugin();
     try {
       return this.#runner(client, designator, this.#router.resolve(client, designator));
     } catch (error) {
@@ -55,7 +55,7 @@ export class Dispatcher {
    * Every call passes here. A synchronous one makes no promise and no closure, and what it needs is
    * in variables: QuickJS looks a property up anew each time.
    */
-  #runner(client: Client, designator: string, route: Route): Runner {
+  #runner(client: Connection, designator: string, route: Route): Runner {
     const { service, active, invoke, call } = route;
     const { decode, encode } = client.codec;
     const finish: Shortcut['finish'] = (result, bytes) => {
@@ -69,7 +69,7 @@ export class Dispatcher {
       }
     };
     const run: Runner['run'] = (source) => {
-      watchdog.suspect = undefined;
+      leavePlugin();
       try {
         if (service.active !== active) {
           return this.route(client, designator)?.run(source);
@@ -78,7 +78,7 @@ export class Dispatcher {
           throw this.#busy(service);
         }
         const params = source && decode(source);
-        watchdog.suspect = service;
+        enterPlugin(service);
         return finish(invoke(params, call, source), source?.length ?? 0);
       } catch (error) {
         return this.#failAtOnce(client, designator, error);
@@ -93,7 +93,7 @@ export class Dispatcher {
   }
 
   #shortcut(
-    client: Client,
+    client: Connection,
     designator: string,
     { service, active, invoke: { checked }, call }: Route,
     finish: Shortcut['finish'],
@@ -107,7 +107,7 @@ export class Dispatcher {
       if (service.active !== active || service.busy) {
         return undefined;
       }
-      watchdog.suspect = service;
+      enterPlugin(service);
       try {
         return handler(params, call) ?? null;
       } catch (error) {
@@ -117,22 +117,23 @@ export class Dispatcher {
     return { fields, run, finish };
   }
 
-  #failAtOnce(client: Client, designator: string, error: unknown): undefined {
+  #failAtOnce(client: Connection, designator: string, error: unknown): undefined {
     this.#entered()?.meter.record(now() - this.#replies.began());
     this.#fail(client, this.#replies.defer(client), this.#entered(), designator, error);
   }
 
   /** An interruption cannot be caught, so it comes back this way. */
-  readonly interrupted = (client: Client, error: unknown): void => {
+  readonly interrupted = (client: Connection, error: unknown): void => {
     this.#fail(client, this.#replies.defer(client), this.#entered(), 'a call', error);
   };
 
   /** The plugin that the current call got as far as. */
   #entered(): Service | undefined {
-    return watchdog.suspect instanceof Service ? watchdog.suspect : undefined;
+    const plugin = currentPlugin();
+    return plugin instanceof Service ? plugin : undefined;
   }
 
-  readonly drained = (client: Client): void => {
+  readonly drained = (client: Connection): void => {
     const answers = client.heldBack ?? [];
     client.heldBack = undefined;
     for (const answer of answers) {
@@ -140,7 +141,7 @@ export class Dispatcher {
     }
   };
 
-  #whenRead(client: Client, answer: () => void): void {
+  #whenRead(client: Connection, answer: () => void): void {
     if (client.heldBack) {
       client.heldBack.push(answer);
     } else if (!client.closed) {
@@ -163,7 +164,7 @@ export class Dispatcher {
   }
 
   #answerLater(
-    client: Client,
+    client: Connection,
     route: Route,
     designator: string,
     work: Promise<unknown>,
@@ -197,14 +198,20 @@ export class Dispatcher {
     );
   }
 
-  #settle(client: Client, ticket: number, failed: boolean, body: Encoded, status: number): void {
+  #settle(
+    client: Connection,
+    ticket: number,
+    failed: boolean,
+    body: Encoded,
+    status: number,
+  ): void {
     if (!this.#replies.settle(client, ticket, failed, body, status) && !client.closed) {
       client.heldBack ??= [];
     }
   }
 
   #fail(
-    client: Client,
+    client: Connection,
     ticket: number,
     service: Service | undefined,
     designator: string,
@@ -214,7 +221,7 @@ export class Dispatcher {
       service.meter.errors += 1;
     }
     const told = error instanceof RpcError ? error : this.#explain(service, designator, error);
-    const cause = hideInText(told.message.slice(0, longestMessage));
+    const cause = redactSecrets(told.message.slice(0, longestMessage));
     const body = { ...this.#dialect.error(told, cause), data: cause };
     const status = told instanceof Denied ? 401 : this.#dialect.errorStatus;
     this.#settle(client, ticket, true, client.codec.encode(body), status);

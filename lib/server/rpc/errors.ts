@@ -1,8 +1,7 @@
 // The runtime's own errors that a dialect tells apart from a plugin's error of the same name.
 
+import { unknownCallsignCause } from '../../base/error-codes.ts';
 import { RpcError } from '../../base/errors.ts';
-
-export const unknownCallsignCause = 'there is no plugin';
 
 export class UnknownCallsign extends RpcError {
   constructor(callsign: string) {

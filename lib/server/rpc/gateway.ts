@@ -1,15 +1,15 @@
 import type { Resource } from '../../../bindings/core.ts';
 import { type Encoded, server } from '../../../bindings/server.ts';
-import type { Access } from '../access/access.ts';
-import { Gate } from './origin-policy.ts';
 import { traceOf } from '../../base/errors.ts';
 import { createLog } from '../../base/log.ts';
-import { watchdog } from '../lifecycle/watchdog.ts';
-import type { Client } from './connection.ts';
+import type { Access } from '../access/access.ts';
+import { leavePlugin } from '../lifecycle/watchdog.ts';
 import { loadMsgpack } from './codec.ts';
+import type { Connection } from './connection.ts';
 import { isThunderClient, readHandshake } from './handshake.ts';
 import { HttpError, jsonHeader, parseRequest, type Request, textHeaders, tokenOf } from './http.ts';
 import type { NotificationSockets } from './notification-sockets.ts';
+import { OriginPolicy } from './origin-policy.ts';
 import type { ServiceParts } from './service-routes.ts';
 
 // Its address may hold a token.
@@ -36,19 +36,19 @@ export class Gateway {
   readonly #server: Resource;
   readonly #parts: ServiceParts;
   readonly #access: Access;
-  readonly #gate: Gate;
+  readonly #originPolicy: OriginPolicy;
   readonly #notificationSockets: NotificationSockets;
 
   constructor(native: Resource, parts: ServiceParts, notificationSockets: NotificationSockets) {
     this.#server = native;
     this.#parts = parts;
     this.#access = parts.access;
-    this.#gate = new Gate(parts.config);
+    this.#originPolicy = new OriginPolicy(parts.config);
     this.#notificationSockets = notificationSockets;
   }
 
-  async stream(client: Client, msgpack: boolean): Promise<void> {
-    watchdog.suspect = undefined;
+  async stream(client: Connection, msgpack: boolean): Promise<void> {
+    leavePlugin();
     client.link = 'stream';
     if (msgpack) {
       client.codec = await loadMsgpack();
@@ -56,8 +56,8 @@ export class Gateway {
     server.acceptStream(this.#server, client.id);
   }
 
-  async request(client: Client, ...head: Parameters<typeof parseRequest>): Promise<void> {
-    watchdog.suspect = undefined;
+  async request(client: Connection, ...head: Parameters<typeof parseRequest>): Promise<void> {
+    leavePlugin();
     let cors = '';
     try {
       const request = parseRequest(...head);
@@ -84,7 +84,7 @@ export class Gateway {
   }
 
   /** A valid token opens the gate: no page can have one by accident. A preflight never has one. */
-  #admit(client: Client, request: Request): void {
+  #admit(client: Connection, request: Request): void {
     const token = tokenOf(request);
     if (token !== client.token) {
       client.token = token;
@@ -94,7 +94,7 @@ export class Gateway {
     const objection =
       mayHaveToken || this.#access.isValid(token)
         ? undefined
-        : this.#gate.objection(client.peer, request);
+        : this.#originPolicy.objection(client.peer, request);
     if (objection !== undefined) {
       throw new HttpError(
         403,
@@ -103,7 +103,7 @@ export class Gateway {
     }
   }
 
-  async #route(client: Client, request: Request, cors: string): Promise<void> {
+  async #route(client: Connection, request: Request, cors: string): Promise<void> {
     const { config, router } = this.#parts;
     const [root, callsign = 'Controller'] = request.path;
     const respond = (status: number, headers: string, body: Encoded = '') =>
@@ -136,7 +136,7 @@ export class Gateway {
   }
 
   async #serveCalls(
-    client: Client,
+    client: Connection,
     request: Request,
     callsign: string,
     cors: string,
@@ -154,7 +154,7 @@ export class Gateway {
     }
   }
 
-  async #upgrade(client: Client, request: Request): Promise<void> {
+  async #upgrade(client: Connection, request: Request): Promise<void> {
     if (!this.#access.isAdmitted(client)) {
       throw new HttpError(403, 'a valid token from the SecurityAgent is needed');
     }

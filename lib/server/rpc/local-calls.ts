@@ -1,4 +1,4 @@
-import { Client } from './connection.ts';
+import { Connection } from './connection.ts';
 import { parseDesignator } from './designator.ts';
 import type { Router } from './router.ts';
 
@@ -10,7 +10,7 @@ export async function callLocally(
   params: unknown,
 ): Promise<unknown> {
   const route = router.route(
-    new Client(0, { transport: 'plugin', callsign }),
+    new Connection(0, { transport: 'plugin', callsign }),
     parseDesignator(designator),
   );
   // The handler may change its parameters in place.

@@ -3,7 +3,7 @@ import { server } from '../../../bindings/server.ts';
 import type { Access } from '../access/access.ts';
 import type { Service } from '../lifecycle/service.ts';
 import type { Notify } from './audience.ts';
-import type { Client } from './connection.ts';
+import type { Connection } from './connection.ts';
 import type { Dialect } from './dialect.ts';
 
 /**
@@ -11,7 +11,7 @@ import type { Dialect } from './dialect.ts';
  * every plugin's events and changes of state without registering, as bare JSON objects.
  */
 export class NotificationSockets {
-  readonly #clients = new Set<Client>();
+  readonly #clients = new Set<Connection>();
   readonly #access: Access;
   readonly #dialect: Dialect;
   readonly #notify: Notify;
@@ -22,13 +22,13 @@ export class NotificationSockets {
     this.#notify = notify;
   }
 
-  add(client: Client): void {
+  add(client: Connection): void {
     if (this.#dialect.hasWebApi && !client.closed) {
       this.#clients.add(client);
     }
   }
 
-  delete(client: Client): void {
+  delete(client: Connection): void {
     this.#clients.delete(client);
   }
 

@@ -1,11 +1,11 @@
 // Who may come in without a token: by where they are, and by the web page that sends them.
 
 import { type Peer, server } from '../../../bindings/server.ts';
+import { isInNetworks } from '../../sdk/net/networks.ts';
+import { plainPattern } from '../access/patterns.ts';
 import type { Config } from '../config/config.ts';
 import { isThunderClient } from './handshake.ts';
 import type { Request } from './http.ts';
-import { isInNetworks } from '../../sdk/net/networks.ts';
-import { plainPattern } from '../access/patterns.ts';
 
 /** Whoever owns a DNS name can point it at this box. No one can do that with these. */
 function isFixedHost(host: string): boolean {
@@ -15,7 +15,7 @@ function isFixedHost(host: string): boolean {
   );
 }
 
-export class Gate {
+export class OriginPolicy {
   readonly #config: Config;
   readonly #origins: RegExp[];
 

@@ -1,8 +1,8 @@
 // Every REST route is made of JSON-RPC calls, so it keeps the same access rules.
 
 import { type ErrorName, RpcError } from '../../base/errors.ts';
-import { hideInText } from '../../base/redact.ts';
-import type { Client } from './connection.ts';
+import { redactSecrets } from '../../base/redact.ts';
+import type { Connection } from './connection.ts';
 import { Denied, NotActivated } from './errors.ts';
 import { HttpError } from './http.ts';
 import type { Router } from './router.ts';
@@ -31,7 +31,12 @@ function statusOf(error: RpcError): number {
  * Gives a function that calls the plugin's methods for the client, and fails with an HttpError.
  * Thunder's access rules know a route by its own name, which is `alias`.
  */
-export function invoker(router: Router, client: Client, callsign: string, alias?: string): Invoke {
+export function invoker(
+  router: Router,
+  client: Connection,
+  callsign: string,
+  alias?: string,
+): Invoke {
   return async (method, params, index) => {
     const designator = { callsign, version: undefined, method, index: index || undefined };
     try {
@@ -39,7 +44,7 @@ export function invoker(router: Router, client: Client, callsign: string, alias?
       return await route.invoke(params, route.call, undefined);
     } catch (error) {
       throw error instanceof RpcError
-        ? new HttpError(statusOf(error), `${error.name}: ${hideInText(error.message)}`)
+        ? new HttpError(statusOf(error), `${error.name}: ${redactSecrets(error.message)}`)
         : error;
     }
   };

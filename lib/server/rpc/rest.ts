@@ -1,7 +1,7 @@
 // Thunder's /Service/Controller routes, and /metrics.
 
 import type { Metrics } from '../lifecycle/metrics.ts';
-import type { Client } from './connection.ts';
+import type { Connection } from './connection.ts';
 import { HttpError } from './http.ts';
 import { asPrometheus } from './prometheus.ts';
 import { type Invoke, invoker } from './rest-calls.ts';
@@ -54,7 +54,7 @@ function parseBody(source: string): unknown {
 /** `path` is what follows /Service/Controller. Returns the body as JSON, or throws an HttpError. */
 export async function serveRest(
   router: Router,
-  client: Client,
+  client: Connection,
   verb: string,
   [name = '', ...rest]: readonly string[],
   body: () => string,
@@ -68,6 +68,6 @@ export async function serveRest(
   return result === null ? '' : JSON.stringify(result);
 }
 
-export async function serveMetrics(router: Router, client: Client): Promise<string> {
+export async function serveMetrics(router: Router, client: Connection): Promise<string> {
   return asPrometheus((await invoker(router, client, 'Controller')('metrics')) as Metrics);
 }

@@ -1,12 +1,12 @@
-import type { Access } from '../access/access.ts';
-import type { Limits } from '../config/limits.ts';
 import { RpcError } from '../../base/errors.ts';
 import type { Call, Endpoint } from '../../sdk/members.ts';
+import type { Access } from '../access/access.ts';
+import type { Limits } from '../config/limits.ts';
 import type { Registry } from '../lifecycle/registry.ts';
 import type { Active, Service } from '../lifecycle/service.ts';
-import { watchdog } from '../lifecycle/watchdog.ts';
+import { enterPlugin } from '../lifecycle/watchdog.ts';
 import { builtIns } from './built-ins.ts';
-import type { Client } from './connection.ts';
+import type { Connection } from './connection.ts';
 import { type Designator, parseDesignator } from './designator.ts';
 import type { Dialect } from './dialect.ts';
 import { Denied, NotActivated, UnknownCallsign } from './errors.ts';
@@ -45,7 +45,7 @@ export class Router {
   }
 
   /** Throws the RpcError that the client gets if the designator leads nowhere. */
-  resolve(client: Client, designator: string): Route {
+  resolve(client: Connection, designator: string): Route {
     const { namelength } = this.#parts.limits;
     if (designator.length > namelength) {
       const cause = `method is longer than ${namelength} characters (limits.namelength)`;
@@ -58,9 +58,9 @@ export class Router {
   }
 
   /** `alias` is one more name by which the access rules may know the method. */
-  route(client: Client, designator: Designator, alias?: string): Route {
+  route(client: Connection, designator: Designator, alias?: string): Route {
     const { callsign: named = client.callsign, method, index } = designator;
-    const { callsign, version } = this.#parts.dialect.splitCallsign(named);
+    const { callsign, version } = this.#parts.registry.split(named);
     const service = this.#parts.registry.find(callsign);
     const names = service?.active?.description.endpoints.find((group) => group.includes(method));
     client.hasCalled = true;
@@ -89,14 +89,14 @@ export class Router {
       activation.then(() => {
         const route = this.route(client, { ...designator, callsign: named }, alias);
         waiting.active = route.active;
-        watchdog.suspect = service;
+        enterPlugin(service);
         return route.invoke(params, call, source);
       });
     const waiting: Route = { service, active, invoke, call };
     return waiting;
   }
 
-  #authorise(client: Client, callsign: string, names: readonly string[]): void {
+  #authorise(client: Connection, callsign: string, names: readonly string[]): void {
     const { access } = this.#parts;
     if (!access.permitOf(client)(callsign, names)) {
       throw new Denied(
@@ -108,7 +108,7 @@ export class Router {
   }
 
   #endpoint(
-    client: Client,
+    client: Connection,
     service: Service,
     active: Active,
     method: string,

@@ -2,11 +2,11 @@
 
 import type { Encoded } from '../../../bindings/server.ts';
 import { text } from '../../../bindings/text.ts';
+import { subsystemNames } from '../../sdk/subsystems.ts';
 import type { Access } from '../access/access.ts';
 import type { Config } from '../config/config.ts';
 import type { Registry } from '../lifecycle/registry.ts';
-import { subsystemNames } from '../lifecycle/subsystems.ts';
-import type { Client } from './connection.ts';
+import type { Connection } from './connection.ts';
 import { dialects } from './dialect.ts';
 import { HttpError, jsonHeader, type Request, textHeaders } from './http.ts';
 import { serveRest } from './rest.ts';
@@ -38,7 +38,7 @@ function tokenProbeAnswer({ subsystems }: Registry): string {
 
 async function serveController(
   { router, registry, access, config }: ServiceParts,
-  client: Client,
+  client: Connection,
   { method }: Request,
   names: readonly string[],
   body: Uint8Array,
@@ -63,7 +63,7 @@ async function serveController(
 /** Gives a response with status 200, or throws an HttpError. */
 export async function serveService(
   parts: ServiceParts,
-  client: Client,
+  client: Connection,
   request: Request,
   body: Uint8Array,
 ): Promise<Response> {
@@ -74,7 +74,7 @@ export async function serveService(
   if (service?.callsign === 'Controller') {
     return serveController(parts, client, request, names, body);
   }
-  if (dialect.splitCallsign(name).callsign === 'SecurityAgent' && names.join('/') === 'Valid') {
+  if (registry.split(name).callsign === 'SecurityAgent' && names.join('/') === 'Valid') {
     if (!access.isValid(client.token)) {
       throw new HttpError(403, 'the token is not valid');
     }

@@ -1,5 +1,5 @@
 import { files } from '../../../bindings/files.ts';
-import { codeOf } from '../../base/errors.ts';
+import { errorCode } from '../../base/errors.ts';
 import { resolveBelow } from '../../base/paths.ts';
 import { HttpError } from './http.ts';
 
@@ -28,7 +28,7 @@ export async function readStaticFile(
     path === undefined
       ? undefined
       : await files.read(path, largestBytes).catch((error) => {
-          if (!['EISDIR', 'ENOTDIR', 'ENAMETOOLONG'].includes(codeOf(error) ?? '')) {
+          if (!['EISDIR', 'ENOTDIR', 'ENAMETOOLONG'].includes(errorCode(error) ?? '')) {
             throw error;
           }
           return undefined;

@@ -2,8 +2,8 @@ import type { Encoded } from '../../../bindings/server.ts';
 import { RpcError } from '../../base/errors.ts';
 import type { Service } from '../lifecycle/service.ts';
 import { Audience, type Notify } from './audience.ts';
-import type { Client } from './connection.ts';
 import type { Codec } from './codec.ts';
+import type { Connection } from './connection.ts';
 
 /** What a client asked for in `register`. */
 export interface Interest {
@@ -14,7 +14,7 @@ export interface Interest {
 
 export interface Subscription {
   readonly key: string;
-  readonly client: Client;
+  readonly client: Connection;
   readonly service: Service;
   readonly event: string;
   /** Without one, the subscriber hears everything. */
@@ -48,7 +48,7 @@ export class Subscriptions {
 
   /** `event` is the name that it is sent under. */
   add(
-    client: Client,
+    client: Connection,
     service: Service,
     interest: Interest,
     event: string,
@@ -77,7 +77,7 @@ export class Subscriptions {
     return subscription;
   }
 
-  remove(client: Client, service: Service, interest: Interest): void {
+  remove(client: Connection, service: Service, interest: Interest): void {
     const subscription = client.subscriptions.get(keyOf(service, interest));
     if (subscription === undefined) {
       const cause = `${interest.id} is not registered for ${interest.event}`;
@@ -86,7 +86,7 @@ export class Subscriptions {
     this.drop(subscription);
   }
 
-  removeClient(client: Client): void {
+  removeClient(client: Connection): void {
     for (const subscription of client.subscriptions.values()) {
       this.drop(subscription);
     }

@@ -1,6 +1,5 @@
-import { type Fields, object, optional, string } from '../../../lib/api.ts';
-import { messageOf } from '../../../lib/base/errors.ts';
-import { VersionedFile } from '../../../lib/sdk/storage/versioned.ts';
+import { errorMessage, type Fields, object, optional, string } from 'thunderlet';
+import { VersionedFile } from 'thunderlet/storage';
 import type { Room } from '../backend.ts';
 
 const shape = { refreshToken: optional(string()), gateway: optional(string()) };
@@ -30,7 +29,7 @@ export class Account {
     const before = JSON.stringify(this.kept);
     this.kept = { ...this.kept, ...change };
     if (JSON.stringify(this.kept) !== before) {
-      await this.#file.write(this.kept).catch((error) => this.#room.log.error(messageOf(error)));
+      await this.#file.write(this.kept).catch((error) => this.#room.log.error(errorMessage(error)));
     }
   }
 }

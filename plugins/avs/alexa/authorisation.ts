@@ -1,14 +1,22 @@
 // Login with Amazon: code-based linking, and then refreshing the token.
 
-import { now } from '../../../bindings/loop.ts';
-import { number, object, optional, Refusal, type Schema, string } from '../../../lib/api.ts';
-import { codeOf, messageOf } from '../../../lib/base/errors.ts';
+import {
+  Backoff,
+  errorCode,
+  errorMessage,
+  number,
+  object,
+  optional,
+  type Schema,
+  string,
+  ValidationError,
+} from 'thunderlet';
 import type { Room } from '../backend.ts';
 import type { Task } from '../job.ts';
 import type { Account } from './account.ts';
 import type { Config } from './config.ts';
 
-const retrySeconds = [1, 2, 4, 10, 30, 60];
+const retryScheduleMs = [1, 2, 4, 10, 30, 60].map((seconds) => seconds * 1000);
 const fatal = [
   'invalid_client',
   'InvalidValue',
@@ -54,7 +62,8 @@ export class Authorisation {
   async run(user: TokenUser): Promise<void> {
     const { log, report } = this.#room;
     await this.#importToken();
-    for (let failures = 0, wasGranted = false; ; ) {
+    const backoff = new Backoff({ scheduleMs: retryScheduleMs, jitter: [0.5, 1.5] });
+    for (let wasGranted = false; ; ) {
       try {
         const token = this.#account.kept.refreshToken || (await this.#link());
         const tokens = await this.#ask(
@@ -67,7 +76,7 @@ export class Authorisation {
           tokensSchema,
         );
         await this.#account.keep({ refreshToken: tokens.refresh_token });
-        failures = 0;
+        backoff.reset();
         wasGranted = true;
         user.granted(tokens.access_token);
         await this.#pause(
@@ -75,17 +84,17 @@ export class Authorisation {
           true,
         );
       } catch (error) {
-        const code = codeOf(error) ?? '';
+        const code = errorCode(error) ?? '';
         if (fatal.includes(code)) {
           // The user has unlinked the box. The next activation offers a new code.
           await this.#account.keep(code === 'invalid_grant' ? { refreshToken: '' } : {});
-          return user.impossible(messageOf(error));
+          return user.impossible(errorMessage(error));
         }
-        log.warning(`authorisation failed: ${messageOf(error)}`);
+        log.warning(`authorisation failed: ${errorMessage(error)}`);
         if (!wasGranted) {
-          report({ state: 'Disconnected', cause: messageOf(error) });
+          report({ state: 'Disconnected', cause: errorMessage(error) });
         }
-        await this.#pause((retrySeconds[failures++] ?? 60) * (0.5 + Math.random()));
+        await this.#pause(backoff.next() / 1000);
       }
     }
   }
@@ -107,7 +116,7 @@ export class Authorisation {
         await this.#account.keep({ refreshToken: await this.#job(['importToken', path]) });
       }
     } catch (error) {
-      log.warning(`no token was taken from ${path}: ${messageOf(error)}`);
+      log.warning(`no token was taken from ${path}: ${errorMessage(error)}`);
     }
   }
 
@@ -129,7 +138,10 @@ export class Authorisation {
     );
     this.#room.report({ state: 'Linking', code: user_code, uri: verification_uri });
     this.#room.log.info(`to link this box, enter ${user_code} at ${verification_uri}`);
-    for (let seconds = interval, end = now() + expires_in * 1000; now() < end; ) {
+    for (
+      let seconds = interval, end = performance.now() + expires_in * 1000;
+      performance.now() < end;
+    ) {
       await this.#pause(seconds);
       try {
         const tokens = await this.#ask(
@@ -141,7 +153,7 @@ export class Authorisation {
         this.#room.report({ state: 'Disconnected' });
         return tokens.refresh_token;
       } catch (error) {
-        const code = codeOf(error) ?? '';
+        const code = errorCode(error) ?? '';
         if (fatal.includes(code)) {
           throw error;
         }
@@ -178,14 +190,14 @@ export class Authorisation {
       }
       return schema.read(reply);
     } catch (error) {
-      throw error instanceof Refusal || error instanceof SyntaxError
+      throw error instanceof ValidationError || error instanceof SyntaxError
         ? new Error('the login service sent a malformed reply')
         : error;
     }
   }
 
   async #job(task: Task): Promise<string> {
-    return (await this.#room.context.startJob<Task, string, object>(task, {})).result;
+    return (await this.#room.context.startJob<Task, string>(task)).result;
   }
 
   #pause(seconds: number, mayHurry = false): Promise<void> {

@@ -1,11 +1,9 @@
 // The Alexa Voice Service, v20160207: keeps a connection up, and sends events over it.
 
-import { now } from '../../../bindings/loop.ts';
-import { messageOf } from '../../../lib/base/errors.ts';
-import { Countdown } from '../timer.ts';
-import { Turns } from '../../../lib/base/mutex.ts';
+import { Backoff, errorMessage, Mutex } from 'thunderlet';
 import type { Backend, OpenBackend, Room, Trigger } from '../backend.ts';
 import type { Dialogue } from '../dialogue.ts';
+import { Timer } from '../timer.ts';
 import type { Turn, Uplink } from '../turn.ts';
 import { Account } from './account.ts';
 import { Authorisation } from './authorisation.ts';
@@ -14,7 +12,7 @@ import { Connection, type ConnectionListener } from './connection.ts';
 import { Directives, type Sender } from './directives.ts';
 import { discoveryReport, eventOf, newId } from './messages.ts';
 
-const longestRetrySeconds = 64;
+const retryScheduleMs = [0.25, 1, 2, 4, 8, 16, 32, 64].map((seconds) => seconds * 1000);
 /** A connection that has lasted this long is not in a loop of failures. */
 const steadyMs = 10_000;
 const mostUnsent = 32;
@@ -38,12 +36,12 @@ class Alexa implements Backend, Sender {
   readonly #account: Account;
   readonly #authorisation: Authorisation;
   readonly #directives: Directives;
-  readonly #retry: Countdown;
-  readonly #outbox = new Turns();
+  readonly #retry: Timer;
+  readonly #backoff = new Backoff({ scheduleMs: retryScheduleMs, jitter: [0.66, 1.5] });
+  readonly #outbox = new Mutex();
   #gateway: Gateway;
   #connection: Connection | undefined;
   #token = '';
-  #failures = 0;
   #readySince = 0;
   #unsent = 0;
   #isDiscovered = false;
@@ -59,7 +57,7 @@ class Alexa implements Backend, Sender {
       : config.gateway;
     this.#authorisation = new Authorisation(room, config, account);
     this.#directives = new Directives(room, dialogue, this);
-    this.#retry = new Countdown(room.context);
+    this.#retry = new Timer(room.context);
   }
 
   start(): void {
@@ -94,7 +92,7 @@ class Alexa implements Backend, Sender {
     const sequence = this.#directives.begin(dialogRequestId, turn);
     exchange.done.then(
       () => this.#directives.answered(sequence),
-      (error) => turn.end(messageOf(error)),
+      (error) => turn.end(errorMessage(error)),
     );
     return { stopCapture: exchange.stopAudio, abandon: exchange.cancel };
   }
@@ -113,11 +111,11 @@ class Alexa implements Backend, Sender {
       ...(hasContext && { context: this.#directives.context }),
       ...eventOf(name, payload),
     };
-    const deadline = now() + this.#room.settings.stalltime * 1000;
+    const deadline = performance.now() + this.#room.settings.stalltime * 1000;
     this.#unsent += 1;
     this.#outbox
-      .take(() => this.#post(message, deadline))
-      .catch((error) => this.#room.log.warning(`${name} failed: ${messageOf(error)}`))
+      .run(() => this.#post(message, deadline))
+      .catch((error) => this.#room.log.warning(`${name} failed: ${errorMessage(error)}`))
       .then(() => {
         this.#unsent -= 1;
       });
@@ -136,7 +134,7 @@ class Alexa implements Backend, Sender {
     if (!this.isReady) {
       await new Promise<void>((resolve) => {
         this.#becameReady = resolve;
-        this.#room.context.after(deadline - now(), resolve);
+        this.#room.context.after(deadline - performance.now(), resolve);
       });
     }
     if (!this.isReady) {
@@ -172,14 +170,14 @@ class Alexa implements Backend, Sender {
       }
       if (connection === this.#connection) {
         this.isReady = true;
-        this.#readySince = now();
+        this.#readySince = performance.now();
         log.info(`connected to ${this.#gateway.url}`);
         report({ state: 'Connected' });
         this.#becameReady();
         this.#dialogue.followUpIfDue();
       }
     } catch (error) {
-      connection.close(messageOf(error));
+      connection.close(errorMessage(error));
     }
   }
 
@@ -187,21 +185,18 @@ class Alexa implements Backend, Sender {
     if (connection !== this.#connection) {
       return;
     }
-    this.#failures = this.isReady && now() - this.#readySince > steadyMs ? 0 : this.#failures;
+    if (this.isReady && performance.now() - this.#readySince > steadyMs) {
+      this.#backoff.reset();
+    }
     this.#connection = undefined;
     this.isReady = false;
     if (isCut) {
       this.#dialogue.fail(cause);
     }
     if (this.#token !== '') {
-      const seconds = Math.min(
-        longestRetrySeconds,
-        this.#failures === 0 ? 0.25 : 2 ** (this.#failures - 1),
-      );
-      this.#failures += 1;
       this.#room.log[isCut ? 'warning' : 'info'](`disconnected: ${cause}`);
       this.#room.report({ state: 'Disconnected', cause });
-      this.#retry.start(seconds * (0.66 + Math.random() * 0.84), () => this.#connect());
+      this.#retry.start(this.#backoff.next() / 1000, () => this.#connect());
     }
   }
 }

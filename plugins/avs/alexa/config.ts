@@ -5,11 +5,12 @@ import {
   number,
   object,
   optional,
-  Refusal,
   type Schema,
   string,
-} from '../../../lib/api.ts';
-import { readJsonFile } from '../../../lib/sdk/storage/json-file.ts';
+  ValidationError,
+} from 'thunderlet';
+import { hasPlainHost, splitUrl } from 'thunderlet/net';
+import { readJsonFile } from 'thunderlet/storage';
 import type { Room } from '../backend.ts';
 
 export interface Gateway {
@@ -23,17 +24,13 @@ export interface Gateway {
 export const gatewaySchema: Schema<Gateway> = {
   json: { type: 'string' },
   read(value) {
-    const [, authority, host, port = '443'] =
-      /^https:\/\/(([\w.-]+|\[[\da-f:]+\])(?::(\d{1,5}))?)\/?$/i.exec(string().read(value)) ?? [];
-    if (authority === undefined || host === undefined || Number(port) > 65535) {
-      throw new Refusal('must be an https URL without a path');
+    const url = splitUrl(string().read(value));
+    const isBare = url && url.path.length <= 1 && (url.query ?? url.fragment) === undefined;
+    if (!isBare || url.scheme !== 'https' || !hasPlainHost(url)) {
+      throw new ValidationError('must be an https URL without a path');
     }
-    return {
-      url: `https://${authority}`,
-      authority,
-      host: host.replace(/[[\]]/g, ''),
-      port: Number(port),
-    };
+    const { authority, hostname, port = 443 } = url;
+    return { url: `https://${authority}`, authority, host: hostname, port };
   },
 };
 
@@ -41,7 +38,7 @@ const httpsUrl: Schema<string> = {
   json: { type: 'string' },
   read(value) {
     if (!/^https:\/\/[!-~]+$/.test(string().read(value))) {
-      throw new Refusal('must be an https URL');
+      throw new ValidationError('must be an https URL');
     }
     return String(value).replace(/\/*$/, '/');
   },

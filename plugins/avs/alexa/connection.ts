@@ -1,12 +1,12 @@
-import { text } from '../../../bindings/text.ts';
+import type { Closable } from 'thunderlet';
+import { errorMessage } from 'thunderlet';
 import { closable, type Session, type SessionEvent, voice } from '../../../bindings/voice.ts';
-import type { Closable } from '../../../lib/api.ts';
-import { messageOf } from '../../../lib/base/errors.ts';
-import { Countdown } from '../timer.ts';
 import type { Room } from '../backend.ts';
+import { Timer } from '../timer.ts';
 import type { Gateway } from './config.ts';
 import { Reply } from './reply.ts';
 
+const utf8 = new TextDecoder();
 export interface ConnectionListener {
   token(): string;
   directive(source: string, reply: Reply): void;
@@ -27,7 +27,7 @@ interface Stream {
   status: number;
   type: string;
   reply?: Reply;
-  readonly deadline: Countdown;
+  readonly deadline: Timer;
   accept(): void;
   end(cause: string): void;
 }
@@ -38,7 +38,7 @@ export class Connection {
   readonly #gateway: Gateway;
   readonly #listener: ConnectionListener;
   readonly #streams = new Map<number, Stream>();
-  readonly #silence: Countdown;
+  readonly #silence: Timer;
   #session: Session | undefined;
   #owned: Closable | undefined;
   #downchannel = 0;
@@ -48,7 +48,7 @@ export class Connection {
     this.#room = room;
     this.#gateway = gateway;
     this.#listener = listener;
-    this.#silence = new Countdown(room.context);
+    this.#silence = new Timer(room.context);
   }
 
   /** Resolves when the downchannel is open. */
@@ -67,7 +67,7 @@ export class Connection {
     const { accepted, done, id } = this.#request('GET', 'directives', [], '');
     this.#downchannel = id;
     done
-      .then(() => 'it has ended', messageOf)
+      .then(() => 'it has ended', errorMessage)
       .then((cause) => this.retire(`the downchannel closed: ${cause}`));
     return accepted;
   }
@@ -140,7 +140,7 @@ export class Connection {
     ];
     const fields = [...line, 'authorization', `Bearer ${this.#listener.token()}`, ...headers];
     const id = voice.request(session, fields, body, audio && { microphone, ...audio });
-    const deadline = new Countdown(context);
+    const deadline = new Timer(context);
     let accept = () => {};
     const done = new Promise<void>((resolve, reject) => {
       const end = (cause: string) => {
@@ -194,21 +194,21 @@ export class Connection {
       const stream = this.#streams.get(id);
       try {
         if (kind === 'failed') {
-          this.close(text.decode(bytes));
+          this.close(utf8.decode(bytes));
         } else if (kind === 'goaway') {
           this.retire('the gateway asked for a new connection');
         } else if (stream) {
           this.#advance(stream, kind, id, bytes);
         }
       } catch (error) {
-        this.#cancel(id, messageOf(error));
+        this.#cancel(id, errorMessage(error));
       }
     }
   }
 
   #advance(stream: Stream, kind: SessionEvent[0], id: number, bytes: Uint8Array): void {
     if (kind === 'status') {
-      stream.status = Number(text.decode(bytes));
+      stream.status = Number(utf8.decode(bytes));
       if (stream.status === 403) {
         this.#listener.tokenRefused();
       }
@@ -220,7 +220,7 @@ export class Connection {
       }
       stream.accept();
     } else if (kind === 'type') {
-      stream.type = text.decode(bytes);
+      stream.type = utf8.decode(bytes);
     } else if (kind === 'data' && stream.status === 200) {
       stream.reply ??= new Reply(stream.type, this.#listener.directive);
       stream.reply.feed(bytes);
@@ -228,7 +228,7 @@ export class Connection {
       if (bytes.length === 0) {
         stream.reply?.end();
       }
-      this.#finish(stream, text.decode(bytes));
+      this.#finish(stream, utf8.decode(bytes));
     }
   }
 }

@@ -1,6 +1,4 @@
-import { object, Refusal } from '../../../lib/api.ts';
-import { messageOf } from '../../../lib/base/errors.ts';
-import { Turns } from '../../../lib/base/mutex.ts';
+import { errorMessage, Mutex, object, ValidationError } from 'thunderlet';
 import type { Room } from '../backend.ts';
 import type { Dialogue } from '../dialogue.ts';
 import type { Turn } from '../turn.ts';
@@ -19,7 +17,7 @@ export interface Sender {
 /** The directives of one request, which run in order. */
 export interface Sequence {
   readonly id: string | undefined;
-  readonly queue: Turns;
+  readonly queue: Mutex;
   turn: Turn;
   waiting: number;
   /** The response has ended. */
@@ -58,7 +56,7 @@ export class Directives {
     this.#current = {
       id,
       turn,
-      queue: new Turns(),
+      queue: new Mutex(),
       waiting: 0,
       isAnswered: id === undefined,
       isSettled: false,
@@ -74,7 +72,7 @@ export class Directives {
 
   receive(source: string, reply: Reply): void {
     const fail = (type: string, error: unknown) => {
-      const message = error instanceof Refusal ? error.describe('') : messageOf(error);
+      const message = error instanceof ValidationError ? error.describe('') : errorMessage(error);
       this.#room.log.warning(`a directive was refused: ${message}`);
       this.#sender.send(
         'System.ExceptionEncountered',
@@ -121,7 +119,7 @@ export class Directives {
     }
     sequence.waiting += 1;
     try {
-      await sequence.queue.take(() => {
+      await sequence.queue.run(() => {
         const { turn } = sequence;
         // A turn that gave way to its own follow-up was not interrupted.
         const isDue = !turn.isOver || (turn.followsUp && !needsTurn);

@@ -1,14 +1,6 @@
 // The events that we send, and the directives that we understand.
 
-import {
-  anything,
-  boolean,
-  type Fields,
-  integer,
-  object,
-  optional,
-  string,
-} from '../../../lib/api.ts';
+import { anything, boolean, type Fields, integer, object, optional, string } from 'thunderlet';
 import { type Config, gatewaySchema } from './config.ts';
 
 /** For telling messages apart, not for secrecy. */

@@ -1,10 +1,10 @@
 // The body of a response: directives, and the audio that they refer to.
 
-import { text } from '../../../bindings/text.ts';
+import { concatBytes } from 'thunderlet/bytes';
 import { type Multipart, voice } from '../../../bindings/voice.ts';
-import { concatenate } from '../../../lib/base/bytes.ts';
 import type { Sound } from '../speaker.ts';
 
+const utf8 = new TextDecoder();
 const largestDirective = 256 * 1024;
 const largestUnclaimed = 4 * 1024 * 1024;
 const mostAttachments = 8;
@@ -44,6 +44,15 @@ class Attachment implements Sink {
   }
 }
 
+function isWholeJson(bytes: Uint8Array): boolean {
+  const source = utf8.decode(bytes).trimEnd();
+  try {
+    return source.endsWith('}') && JSON.parse(source) !== undefined;
+  } catch {
+    return false;
+  }
+}
+
 export class Reply {
   readonly #reader: Multipart;
   readonly #directive: (source: string, reply: Reply) => void;
@@ -78,14 +87,14 @@ export class Reply {
   feed(bytes: Uint8Array): void {
     for (const [kind, piece] of voice.readParts(this.#reader, bytes)) {
       if (kind === 'headers') {
-        const headers = text.decode(piece);
+        const headers = utf8.decode(piece);
         const id = /^content-id:\s*<?([^>\r]+)/im.exec(headers)?.[1];
         this.#json = /^content-type:\s*application\/json/im.test(headers)
           ? new Uint8Array()
           : undefined;
         this.#attachment = id === undefined || this.#json ? undefined : this.attachment(id.trim());
       } else if (this.#json) {
-        this.#readJson(concatenate([this.#json, piece]), kind === 'end');
+        this.#readJson(concatBytes([this.#json, piece]), kind === 'end');
       } else if (kind === 'end') {
         this.#attachment?.finish();
       } else {
@@ -117,10 +126,10 @@ export class Reply {
     if (json.length > largestDirective) {
       throw new Error(`a directive has more than ${largestDirective} bytes`);
     }
-    const isWhole = isAll || text.jsonParts(json) !== undefined;
+    const isWhole = isAll || isWholeJson(json);
     this.#json = isWhole ? undefined : json;
     if (isWhole) {
-      this.#directive(text.decode(json), this);
+      this.#directive(utf8.decode(json), this);
     }
   }
 }

@@ -1,4 +1,4 @@
-import { text } from '../../../bindings/text.ts';
+import { type Closable, errorMessage, object, optional, string, ValidationError } from 'thunderlet';
 import {
   closable,
   type Peer as NativePeer,
@@ -6,11 +6,10 @@ import {
   voice,
   type WyomingEvent,
 } from '../../../bindings/voice.ts';
-import { type Closable, object, optional, Refusal, string } from '../../../lib/api.ts';
-import { messageOf } from '../../../lib/base/errors.ts';
-import { Countdown } from '../timer.ts';
 import type { Room } from '../backend.ts';
+import { Timer } from '../timer.ts';
 
+const utf8 = new TextDecoder();
 const largestBacklog = 2 * 1024 * 1024;
 const headerSchema = object({ type: string(), data: optional(object({})) });
 
@@ -27,10 +26,10 @@ export interface PeerListener {
 }
 
 function decode([header, data, payload]: WyomingEvent): Message {
-  const { type, data: inline } = headerSchema.read(JSON.parse(text.decode(header)));
+  const { type, data: inline } = headerSchema.read(JSON.parse(utf8.decode(header)));
   return {
     type,
-    data: { ...inline, ...(data.length > 0 && JSON.parse(text.decode(data))) },
+    data: { ...inline, ...(data.length > 0 && JSON.parse(utf8.decode(data))) },
     payload,
   };
 }
@@ -42,7 +41,7 @@ export class Peer {
   readonly #native: NativePeer;
   readonly #owned: Closable;
   readonly #listener: PeerListener;
-  readonly #silence: Countdown;
+  readonly #silence: Timer;
   #isOpen = true;
 
   constructor(room: Room, socket: Socket, address: string, listener: PeerListener) {
@@ -52,7 +51,7 @@ export class Peer {
     this.#listener = listener;
     this.#native = voice.openPeer(socket, (events, cause) => this.#receive(events, cause));
     this.#owned = context.own(closable(this.#native));
-    this.#silence = new Countdown(context);
+    this.#silence = new Timer(context);
     this.#heard();
   }
 
@@ -102,7 +101,7 @@ export class Peer {
         }
       }
     } catch (error) {
-      const complaint = error instanceof Refusal ? error.describe('') : messageOf(error);
+      const complaint = error instanceof ValidationError ? error.describe('') : errorMessage(error);
       this.send('error', { text: complaint, code: 'bad-event' });
       this.close(`it sent a bad event: ${complaint}`);
     }

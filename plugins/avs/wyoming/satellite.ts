@@ -1,16 +1,15 @@
 // A Wyoming satellite: the box listens, and Home Assistant connects to it.
 
+import { integer, object } from 'thunderlet';
+import { ipNetwork, isInNetworks, isLoopback } from 'thunderlet/net';
 import { closable, type Socket, sampleRate, voice } from '../../../bindings/voice.ts';
-import { isInNetworks, networkSchema } from '../../../lib/sdk/net/networks.ts';
-import { integer, object } from '../../../lib/api.ts';
-import { isLoopback } from '../../../lib/sdk/downloads/location.ts';
 import type { Backend, OpenBackend, Room, Trigger } from '../backend.ts';
 import type { Dialogue } from '../dialogue.ts';
 import type { Turn, Uplink } from '../turn.ts';
 import { type Message, Peer, type PeerListener } from './peer.ts';
 
 const mostPeers = 8;
-const loopback = ['127.0.0.0/8', '::1'].map(networkSchema.read);
+const loopback = ['127.0.0.0/8', '::1'].map(ipNetwork.read);
 const formatSchema = object({
   rate: integer({ min: 8000, max: 192_000 }),
   width: integer({ min: 2, max: 2 }),

@@ -1,12 +1,10 @@
 import type { Received, Stream } from '../../../../bindings/child.ts';
-import { concatenate } from '../../../base/bytes.ts';
-import { codeOf, type ErrorName, messageOf, RpcError } from '../../../base/errors.ts';
+import { concatBytes } from '../../../base/bytes.ts';
+import { type ErrorName, errorCode, errorMessage, RpcError } from '../../../base/errors.ts';
 import { log } from '../../../base/log.ts';
 import { msgpack } from '../../../base/msgpack.ts';
 import { inSourceTerms } from '../../../base/source-lines.ts';
-
-/** What one side offers the other: functions whose arguments and results are plain data. */
-export type Offer<Side> = { [Name in keyof Side]: (...parameters: never[]) => unknown };
+import type { Remote, RpcHandlers } from '../../../sdk/jobs.ts';
 
 interface Thrown {
   readonly expected: boolean;
@@ -35,8 +33,8 @@ function flatten(error: unknown): Thrown {
   return {
     expected: error instanceof RpcError,
     name,
-    message: messageOf(error),
-    code: codeOf(error),
+    message: errorMessage(error),
+    code: errorCode(error),
     stack: stack && inSourceTerms(stack),
   };
 }
@@ -51,9 +49,11 @@ function revive({ expected, name, message, code, stack }: Thrown): Error {
  * Calls in both directions between the server and a worker. Each message is its length in four
  * bytes, and then MessagePack.
  */
-export class Link<Theirs extends Offer<Theirs>, Ours extends Offer<Ours>> {
+export class Link<Theirs extends RpcHandlers<Theirs>, Ours extends RpcHandlers<Ours>>
+  implements Remote<Theirs>
+{
   readonly #stream: Stream;
-  readonly #offer: Ours;
+  readonly #handlers: Ours;
   readonly #ended: () => void;
   readonly #waiting = new Map<number, Waiting>();
   #pieces: Uint8Array[] = [];
@@ -63,13 +63,13 @@ export class Link<Theirs extends Offer<Theirs>, Ours extends Offer<Ours>> {
   #lastId = 0;
   #failure: Error | undefined;
 
-  constructor(open: (received: Received) => Stream, offer: Ours, ended: () => void) {
-    this.#offer = offer;
+  constructor(open: (received: Received) => Stream, handlers: Ours, ended: () => void) {
+    this.#handlers = handlers;
     this.#ended = ended;
     this.#stream = open((bytes) => this.#receive(bytes));
   }
 
-  ask<Name extends keyof Theirs & string>(
+  call<Name extends keyof Theirs & string>(
     name: Name,
     ...parameters: Parameters<Theirs[Name]>
   ): Promise<Awaited<ReturnType<Theirs[Name]>>> {
@@ -83,8 +83,7 @@ export class Link<Theirs extends Offer<Theirs>, Ours extends Offer<Ours>> {
     });
   }
 
-  /** As `ask`, without an answer. */
-  tell<Name extends keyof Theirs & string>(
+  notify<Name extends keyof Theirs & string>(
     name: Name,
     ...parameters: Parameters<Theirs[Name]>
   ): void {
@@ -105,11 +104,11 @@ export class Link<Theirs extends Offer<Theirs>, Ours extends Offer<Ours>> {
     if (this.#failure) {
       return;
     }
-    const body = msgpack.encode(message) as Uint8Array;
+    const body = msgpack.encode(message);
     const length = new Uint8Array(lengthBytes);
     new DataView(length.buffer).setUint32(0, body.length);
     // The other side is stuck if it takes nothing, and must not take our memory with it.
-    if (this.#stream.write(concatenate([length, body])) > largestBacklog + body.length) {
+    if (this.#stream.write(concatBytes([length, body])) > largestBacklog + body.length) {
       this.#ended();
     }
   }
@@ -130,7 +129,7 @@ export class Link<Theirs extends Offer<Theirs>, Ours extends Offer<Ours>> {
       }
     } catch (error) {
       // A message is lost, and whoever waits for it would wait for ever.
-      log.error(`the link to a worker is garbled, and is closed: ${messageOf(error)}`);
+      log.error(`the link to a worker is garbled, and is closed: ${errorMessage(error)}`);
       this.#isGarbled = true;
       this.#pieces = [];
       this.#ended();
@@ -138,7 +137,7 @@ export class Link<Theirs extends Offer<Theirs>, Ours extends Offer<Ours>> {
   }
 
   #takeMessages(): void {
-    let rest = concatenate(this.#pieces);
+    let rest = concatBytes(this.#pieces);
     for (this.#needed = lengthBytes; rest.length >= lengthBytes && !this.#failure; ) {
       const end = lengthBytes + new DataView(rest.buffer, rest.byteOffset).getUint32(0);
       if (end > largestMessage) {
@@ -169,7 +168,7 @@ export class Link<Theirs extends Offer<Theirs>, Ours extends Offer<Ours>> {
     const { id, name, parameters } = message;
     // MessagePack has no `undefined`, and no function on either side tells it from null.
     const given = parameters.map((parameter) => parameter ?? undefined) as never[];
-    const result = new Promise((resolve) => resolve(this.#offer[name as keyof Ours](...given)));
+    const result = new Promise((resolve) => resolve(this.#handlers[name as keyof Ours](...given)));
     if (id !== undefined) {
       result
         .then((value) => this.#send({ id, result: value }))

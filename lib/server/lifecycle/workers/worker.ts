@@ -2,19 +2,20 @@ import { type Child, describeExit, spawn } from '../../../../bindings/child.ts';
 import { host } from '../../../../bindings/host.ts';
 import { RpcError } from '../../../base/errors.ts';
 import { logsToSyslog } from '../../../base/log.ts';
-import { Link, type Offer } from './link.ts';
+import type { RpcHandlers } from '../../../sdk/jobs.ts';
+import { Link } from './link.ts';
 
 export const linkDescriptor = 3;
 
 /** This host, started again as a child. It ends when we do. */
-export class Worker<Theirs extends Offer<Theirs>, Ours extends Offer<Ours>> {
+export class Worker<Theirs extends RpcHandlers<Theirs>, Ours extends RpcHandlers<Ours>> {
   readonly link: Link<Theirs, Ours>;
   /** Resolves when the process has gone, with how it went. */
   readonly ended: Promise<string>;
   readonly #child: Child;
 
   /** `label` is for people who read the process list. */
-  constructor(label: string, offer: Ours) {
+  constructor(label: string, handlers: Ours) {
     const command = [...host.command, '--worker', label, ...(logsToSyslog() ? ['-b'] : [])];
     this.#child = spawn(command, ['nothing', 'inherited', 'inherited', 'socket']);
     // What it sent before it went must be read first.
@@ -24,7 +25,7 @@ export class Worker<Theirs extends Offer<Theirs>, Ours extends Offer<Ours>> {
     });
     this.link = new Link(
       (received) => this.#child.stream(linkDescriptor, received),
-      offer,
+      handlers,
       () => {
         this.kill();
         drained();

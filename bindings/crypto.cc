@@ -18,6 +18,10 @@ Bytes randomBytes(uint8_t count) {
   return {bytes};
 }
 
+Bytes hash(std::string message) {
+  return {sha256(message)};
+}
+
 Bytes sign(std::string key, std::string message) {
   return {hmacSha256(key, message)};
 }
@@ -28,8 +32,9 @@ bool equal(std::string left, std::string right) {
 
 }  // namespace
 
-void bindSecrets(Napi::Object exports) {
+void bindCrypto(Napi::Object exports) {
   bindAsync<randomBytes>(exports, "random");
+  bind<hash>(exports, "sha256");
   bind<sign>(exports, "hmacSha256");
   bind<equal>(exports, "equal");
 }

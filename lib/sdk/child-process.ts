@@ -1,0 +1,23 @@
+import type { Exit, SpawnOptions as NativeSpawnOptions } from '../../bindings/child.ts';
+import type { Signal } from '../../bindings/loop.ts';
+import type { ByteStream } from './byte-stream.ts';
+
+export interface SpawnOptions extends Omit<NativeSpawnOptions, 'file'> {
+  /**
+   * What the child's descriptors 0, 1, 2 and so on lead to: a stream to the plugin (`pipe`, the
+   * default for the first three), /dev/null (`ignore`), the server's own (`inherit`), or the end of
+   * the file `logFile` (`file`).
+   */
+  readonly stdio?: readonly ('pipe' | 'ignore' | 'inherit' | 'file')[];
+  readonly logFile?: string;
+}
+
+export interface ChildProcess {
+  readonly pid: number;
+  /** A stream for each descriptor that is a `pipe`, at that descriptor's number. */
+  readonly stdio: readonly (ByteStream | undefined)[];
+  /** Resolves when the child has ended, in whatever way. */
+  readonly exited: Promise<Exit>;
+  /** Signals the child and the programs that it has started. It does nothing after the exit. */
+  kill(signal: Signal): void;
+}
