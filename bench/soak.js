@@ -4,6 +4,7 @@
 import { deepStrictEqual } from 'node:assert';
 import { existsSync, mkdirSync, readFileSync, rmdirSync, writeFileSync } from 'node:fs';
 import { fail } from '../scripts/shell.js';
+import { codes } from '../test/support/error-codes.js';
 import { openLink } from './link.js';
 import { figure, printTable } from './measure.js';
 import { megabytes } from './processes.js';
@@ -73,9 +74,9 @@ function nextStep(path, model, random) {
     return { method: 'Dictionary.1.exists', params: { method: 'get' }, result: true };
   }
   if (roll < 970) {
-    return { method: 'Dictionary.1.get', params: { path }, code: -31030 };
+    return { method: 'Dictionary.1.get', params: { path }, code: codes.ERROR_BAD_REQUEST };
   }
-  return { method: `Dictionary.1.absent${random(1e6)}`, code: -32601 };
+  return { method: `Dictionary.1.absent${random(1e6)}`, code: codes.ERROR_UNKNOWN_METHOD };
 }
 
 const cgroup = makeCgroup();

@@ -6,6 +6,7 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import tap from 'tap';
 import { connectSocket } from './support/clients.js';
+import * as errorTables from './support/error-codes.js';
 import { killUntilLanded } from './support/kills.js';
 import { Box, root } from './support/server.js';
 
@@ -40,6 +41,12 @@ tap.test('a misspelt THUNDERLET_HOST is an error', async (t) => {
       status: 1,
       stderr: 'must be QuickJS or Node.js',
     });
+  }
+});
+
+tap.test('a misspelt name of an error code throws', async (t) => {
+  for (const [name, table] of Object.entries(errorTables)) {
+    t.throws(() => table.ERROR_UNAVALIABLE, /ERROR_UNAVALIABLE is not in this table/, name);
   }
 });
 

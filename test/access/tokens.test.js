@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { chmodSync, statSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { curl, request } from '../support/clients.js';
+import { codes, existsResults } from '../support/error-codes.js';
 import { dictionary, sample, test, withoutRoot } from '../support/server.js';
 
 const acl = {
@@ -27,7 +28,7 @@ const acl = {
     },
   },
 };
-const denied = { code: -32604 };
+const denied = { code: codes.ERROR_PRIVILIGED_REQUEST };
 const key = { path: '/', key: 'k' };
 const agent = (configuration, more) => ({ classname: 'SecurityAgent', configuration, ...more });
 const bearer = (token) => ['-H', `Authorization: Bearer ${token}`];
@@ -46,9 +47,15 @@ test('without a valid token, nothing but exists', async (t, box) => {
   const { server, owner, tokenFor } = await start(box);
   const post = (method, ...more) =>
     curl(server.url(), '-d', JSON.stringify(request(1, method, 'x')), ...more);
-  t.match(await post('Dictionary.1.versions'), { status: 401, body: '-32604' });
+  t.match(await post('Dictionary.1.versions'), {
+    status: 401,
+    body: String(codes.ERROR_PRIVILIGED_REQUEST),
+  });
   t.match(await post('Nobody.1.versions'), { status: 401 });
-  t.match(await post('Controller.1.exists'), { status: 200, body: '"result":22' });
+  t.match(await post('Controller.1.exists'), {
+    status: 200,
+    body: `"result":${existsResults.ERROR_UNKNOWN_KEY}`,
+  });
   t.match(await curl(server.url('/Service/Controller')), { status: 401 });
   await t.rejects(server.connect(), /403/);
 
@@ -89,7 +96,7 @@ test('a token counts for its own request alone', async (t, box) => {
     server.url(),
   );
   t.match(trace, /Re-?using existing/);
-  t.match(body, /JDictionary.*-32604/s);
+  t.match(body, new RegExp(`JDictionary.*${codes.ERROR_PRIVILIGED_REQUEST}`, 's'));
 });
 
 test('roles', async (t, box) => {

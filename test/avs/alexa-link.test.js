@@ -1,7 +1,9 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, statSync } from 'node:fs';
+import { constants } from 'node:http2';
 import { join } from 'node:path';
 import { Amazon } from '../support/amazon.js';
+import { codes } from '../support/error-codes.js';
 import { certificate } from '../support/origin.js';
 import { fixtures, patienceMs, test, until } from '../support/server.js';
 import {
@@ -83,7 +85,10 @@ test('a refused token is refreshed; a revoked link fails both methods', async (t
   await user.reach('Unauthorised');
   t.equal(await user.states(2), 'Listening Idle');
   for (const name of ['mute', 'record']) {
-    t.match(await user.refusal(name, true), { code: -31001, message: /invalid_grant/ });
+    t.match(await user.refusal(name, true), {
+      code: codes.ERROR_GENERAL,
+      message: /invalid_grant/,
+    });
   }
   await user.call('Controller.1.deactivate', { callsign: 'AVS' });
   await user.call('Controller.1.activate', { callsign: 'AVS' });
@@ -116,7 +121,7 @@ test('after GOAWAY the turn finishes, and a new connection takes over', async (t
   await user.call('record', true);
   const { reply } = await amazon.next('Recognize');
   const { session } = reply.stream;
-  session.goaway(0, reply.stream.id);
+  session.goaway(constants.NGHTTP2_NO_ERROR, reply.stream.id);
   reply
     .speak(asMp3(silence(0.05)))
     .directive('SpeechRecognizer.ExpectSpeech', { timeoutInMilliseconds: 20_000 })

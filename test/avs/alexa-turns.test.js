@@ -1,3 +1,4 @@
+import { constants } from 'node:http2';
 import { test, until } from '../support/server.js';
 import {
   asMp3,
@@ -195,7 +196,7 @@ test('what cannot be done is reported, and costs only its turn', async (t, box) 
   for (const [spoil, cause] of [
     [(reply) => reply.speak(Buffer.alloc(5000, 'text')).end(), /cannot be played/],
     [(reply) => reply.stream.respond({ ':status': 500 }), /answered 500/],
-    [(reply) => reply.stream.close(2), /reset: INTERNAL_ERROR/],
+    [(reply) => reply.stream.close(constants.NGHTTP2_INTERNAL_ERROR), /reset: INTERNAL_ERROR/],
     [
       (reply) => reply.part('Content-Type: application/json', `"${'x'.repeat(300_000)}`),
       /a directive has more/,

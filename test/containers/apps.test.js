@@ -7,6 +7,7 @@ import {
   polite,
   removeContainersAfter,
 } from '../support/containers.js';
+import { codes } from '../support/error-codes.js';
 import { app, connect as connectPackages, home, setUp, success } from '../support/packages.js';
 import { test, until } from '../support/server.js';
 
@@ -50,7 +51,7 @@ test(
       '1.10',
     );
     t.equal(await client.output('tv:1.9'), 'old\n');
-    t.match(await client.refusal('start', { name: 'tv:2' }), { code: -31002 });
+    t.match(await client.refusal('start', { name: 'tv:2' }), { code: codes.ERROR_UNAVAILABLE });
     await client.call('start', { name: 'tv' });
     t.match(await client.refusal('start', { name: 'tv:1.10' }), { message: 'under another name' });
     await until(async () => (await client.call('logs@tv')).includes('ready'));
@@ -59,9 +60,9 @@ test(
     await server.stop('SIGKILL');
     server = await box.restart();
     [packages, client] = [await connectPackages(server, origin), await connect(server)];
-    t.match(await packages.refusal('uninstall', uninstall), { code: -32009 });
+    t.match(await packages.refusal('uninstall', uninstall), { code: codes.ERROR_APP_LOCKED });
     t.match(await packages.refusal('reset', { ...app('tv', '1.9'), resetType: 'storage' }), {
-      code: -32009,
+      code: codes.ERROR_APP_LOCKED,
     });
     t.strictSame(await packages.call('getLockInfo', app('tv', '1.10')), {
       reason: 'running',
@@ -115,7 +116,7 @@ test(
       await install(`app${index}`, change, '1', link);
       t.match(
         await client.refusal('start', { name: `app${index}` }),
-        { code: -31001, message },
+        { code: codes.ERROR_GENERAL, message },
         message,
       );
     }

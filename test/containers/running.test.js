@@ -7,6 +7,7 @@ import {
   polite,
   removeContainersAfter,
 } from '../support/containers.js';
+import { codes } from '../support/error-codes.js';
 import { isRunning, test, until } from '../support/server.js';
 
 async function setUp(t, box, configuration, options) {
@@ -86,25 +87,25 @@ test(
     for (const name of ['', 'nobody', '..', '../bundles/app', 'app/', 'a\0']) {
       t.match(
         [await client.refusal('start', { name }), await client.refusal('stop', { name })],
-        [{ code: -31002 }, { code: -31002 }],
+        [{ code: codes.ERROR_UNAVAILABLE }, { code: codes.ERROR_UNAVAILABLE }],
       );
     }
     for (const property of ['memory@app', 'cpu@app', 'networks@app', 'logs@app', 'memory']) {
-      t.match(await client.refusal(property), { code: -31002 }, property);
+      t.match(await client.refusal(property), { code: codes.ERROR_UNAVAILABLE }, property);
     }
     t.equal(await client.call('stop', { name: 'app' }), null);
     t.match(await client.refusal('start', { name: 'app', command: 'missing' }), {
-      code: -31001,
+      code: codes.ERROR_GENERAL,
       message: /runc.*missing.*not found/,
     });
     box.write('bundles/broken/config.json', '{\n"root": {}}');
     t.match(await client.refusal('start', { name: 'broken' }), {
-      code: -31001,
+      code: codes.ERROR_GENERAL,
       message: 'config.json:2: root.path is missing',
     });
     await client.shell('app', polite);
     t.match(await client.refusal('start', { name: 'app' }), {
-      code: -31001,
+      code: codes.ERROR_GENERAL,
       message: 'running already',
     });
     await isReady(client);
@@ -133,7 +134,7 @@ test(
         { wrapper },
       );
       t.match(await (await connect(server)).refusal('start', { name: 'app' }), {
-        code: -31001,
+        code: codes.ERROR_GENERAL,
         message,
       });
       await server.stop();

@@ -1,3 +1,4 @@
+import { codes } from '../support/error-codes.js';
 import { dictionary, instrumented, quickJs, sample, test, until } from '../support/server.js';
 
 const status = (client, callsign) => client.call(`Controller.1.status@${callsign}`);
@@ -59,7 +60,7 @@ test('a plugin that fails or hangs ends deactivated with its reason', async (t, 
   t.match(await status(client, 'Hangs'), { ...failed, error: 'limits.activatems' });
   t.match(await status(client, 'Throws'), { ...failed, error: 'it was told to fail' });
   t.match(await client.refusal('activate', { callsign: 'Throws' }), {
-    code: -31006,
+    code: codes.ERROR_OPENING_FAILED,
     message: 'told to fail',
   });
 });
@@ -106,7 +107,7 @@ test('a class that this build lacks is unavailable, and stays so', async (t, box
   await client.call('deactivate', { callsign: 'Web' });
   t.match(await status(client, 'Web'), { state: 'Unavailable', locator: 'libWebKit.so' });
   t.match(await client.refusal('activate', { callsign: 'Web' }), {
-    code: -31005,
+    code: codes.ERROR_ILLEGAL_STATE,
     message: 'no class "WebKitBrowser"',
   });
   t.equal(server.log.match(/Web:/g).length, 1, 'one log line');
@@ -124,7 +125,7 @@ test('precondition and termination', async (t, box) => {
   const reaches = (state) =>
     until(async () => (await status(client, 'Dictionary')).state === state);
   t.match(await client.refusal('activate', { callsign: 'Dictionary' }), {
-    code: -31031,
+    code: codes.ERROR_PENDING_CONDITIONS,
     message: 'Network, Graphics',
   });
   const watcher = await server.connect();
@@ -173,7 +174,7 @@ test('deactivation releases what the plugin opened, and answers its calls', asyn
   t.equal(server.children().length, 1);
 
   await client.call('deactivate', { callsign: 'Sample' });
-  t.match(await held, { code: -31002 });
+  t.match(await held, { code: codes.ERROR_UNAVAILABLE });
   await until(() => server.children().length === 0);
   await client.drain();
   await new Promise((resolve) => setTimeout(resolve, 50));

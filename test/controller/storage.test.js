@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { codes } from '../support/error-codes.js';
 import { dictionary, fixtures, test } from '../support/server.js';
 
 const overrides = 'persistent/Controller/overrides.json';
@@ -41,7 +42,7 @@ test('persist and restore, across kills', async (t, box) => {
 test('a written configuration is used at the next activation', async (t, box) => {
   const client = await (await box.start(config)).connect();
   t.match(await client.refusal('configuration@Other', [1]), {
-    code: -32602,
+    code: codes.ERROR_INVALID_PARAMETER,
     message: 'must be an object',
   });
   await client.call('configuration@Other', { storage: 'x.json' });
@@ -104,11 +105,15 @@ test('delete never leaves the persistent path', async (t, box) => {
     'link/precious',
     'a\0b',
   ]) {
-    t.match(await client.refusal('delete', { path }), { code: -32604 }, JSON.stringify(path));
+    t.match(
+      await client.refusal('delete', { path }),
+      { code: codes.ERROR_PRIVILIGED_REQUEST },
+      JSON.stringify(path),
+    );
   }
-  t.match(await client.refusal('delete', { path: 'nothing' }), { code: -31022 });
+  t.match(await client.refusal('delete', { path: 'nothing' }), { code: codes.ERROR_UNKNOWN_KEY });
   t.match(await client.refusal('delete', { path: 'Dictionary' }), {
-    code: -31005,
+    code: codes.ERROR_ILLEGAL_STATE,
     message: 'deactivated first',
   });
   await client.call('deactivate', { callsign: 'Dictionary' });

@@ -1,6 +1,7 @@
 import { chmodSync, readFileSync, statSync } from 'node:fs';
 import { networkInterfaces } from 'node:os';
 import { connectWebSocket, curl } from '../support/clients.js';
+import { codes, codes44, existsResults } from '../support/error-codes.js';
 import { opcodes, post, Raw } from '../support/raw.js';
 import { dictionary, quickJs, test, withoutRoot } from '../support/server.js';
 
@@ -27,14 +28,17 @@ test('reboot runs the configured command, as an argument list', async (t, box) =
     await server.stop();
     return error;
   };
-  t.match(await reboot(undefined), { code: -31044, message: 'rebootcommand' });
+  t.match(await reboot(undefined), { code: codes.ERROR_NOT_SUPPORTED, message: 'rebootcommand' });
   t.equal(await reboot(['touch', box.path('a b; $HOME')], 'harakiri'), undefined);
   t.ok(box.list('.').includes('a b; $HOME'));
   t.match(await reboot(['sh', '-c', 'echo not now >&2; exit 3']), {
-    code: -31001,
+    code: codes.ERROR_GENERAL,
     message: 'status 3: not now',
   });
-  t.match(await reboot(box.path('missing')), { code: -31001, message: 'No such file' });
+  t.match(await reboot(box.path('missing')), {
+    code: codes.ERROR_GENERAL,
+    message: 'No such file',
+  });
   t.match(await box.run(['-c', box.configure({ rebootcommand: 'echo a b' })]), {
     status: 1,
     log: 'must be a list',
@@ -176,8 +180,11 @@ test('the 4.4 dialect, beyond the recording', async (t, box) => {
     callsign: 'Dictionary',
     data: { event: 'modified', params: { key: 'k', value: 'v' } },
   });
-  t.match(await client.refusal('Dictionary.1.get', {}), { code: -32603, data: 'params.path' });
-  t.equal(await client.call('Dictionary.1.exists', 'get'), 0);
+  t.match(await client.refusal('Dictionary.1.get', {}), {
+    code: codes44.ERROR_BAD_REQUEST,
+    data: 'params.path',
+  });
+  t.equal(await client.call('Dictionary.1.exists', 'get'), existsResults.ERROR_NONE);
 });
 
 test('long and repetitive text does not hold the server up', async (t, box) => {
@@ -186,7 +193,9 @@ test('long and repetitive text does not hold the server up', async (t, box) => {
   ).connect();
   for (const text of ['://', 'eyJ-', 'a', 'a=']) {
     const long = text.repeat(200_000);
-    t.match(await client.refusal('activate', { callsign: long }), { code: -31022 });
+    t.match(await client.refusal('activate', { callsign: long }), {
+      code: codes.ERROR_UNKNOWN_KEY,
+    });
     await client.call('configuration@Dictionary', { long });
     t.ok(await client.call('status'));
   }

@@ -1,4 +1,5 @@
 import { existsSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { codes } from '../support/error-codes.js';
 import { killUntilLanded, killWhen } from '../support/kills.js';
 import { test, until, withoutMounts } from '../support/server.js';
 
@@ -102,7 +103,7 @@ test(
     t.throws(() => writeFileSync(filler, Buffer.alloc(300_000)), { code: 'ENOSPC' });
 
     await t.rejects(keep(client, 'k', 'x'.repeat(20_000)), {
-      code: -31040,
+      code: codes.ERROR_WRITE_ERROR,
       message: /No space left/,
     });
     t.equal(await get(client, 'k'), 'old');

@@ -1,5 +1,6 @@
 import { appendFileSync, chmodSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { codes } from '../support/error-codes.js';
 import { sha256 } from '../support/origin.js';
 import { dictionary, fixtures, test, until } from '../support/server.js';
 
@@ -53,7 +54,9 @@ test('a journal of a later format is left alone', async (t, box) => {
   box.write(journal, later);
   const server = await box.start();
   t.match(server.log, 'has format 2; this release reads 1');
-  t.match(await (await server.connect()).refusal('Dictionary.1.versions'), { code: -31002 });
+  t.match(await (await server.connect()).refusal('Dictionary.1.versions'), {
+    code: codes.ERROR_UNAVAILABLE,
+  });
   await server.stop();
   t.equal(box.read(journal), later);
 });

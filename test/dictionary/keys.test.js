@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { codes } from '../support/error-codes.js';
 import { dictionary, test } from '../support/server.js';
 
 const at = (path, key, value, type) => ({ path, key, value, type });
@@ -14,7 +15,7 @@ test('a key keeps its type unless one is given', async (t, box) => {
   t.equal(await typeAfter('2'), 'PersistentKey');
   t.equal(await typeAfter('2', 'VolatileKey'), 'VolatileKey');
   t.match(await client.refusal('Dictionary.1.set', at('/', 'k', '3', 'Namespace')), {
-    code: -32602,
+    code: codes.ERROR_INVALID_PARAMETER,
     message: 'params.type must be one of PersistentKey, VolatileKey',
   });
 });
@@ -47,7 +48,7 @@ test('paths with an empty name, or too many, are refused', async (t, box) => {
   const client = await (await box.start()).connect();
   for (const path of ['/a//b', '//', '/a'.repeat(33)]) {
     t.match(await client.refusal('Dictionary.1.set', at(path, 'k', 'v')), {
-      code: -32602,
+      code: codes.ERROR_INVALID_PARAMETER,
       message: 'params.path',
     });
   }
@@ -59,7 +60,9 @@ test('the quota refuses growth, and nothing else', async (t, box) => {
   const replies = await Promise.all(
     client.together(() => ['a', 'b', 'c', 'd'].map((key) => set(key, 'é'.repeat(2000)))),
   );
-  const refused = { error: { code: -31016, message: 'configuration.quota' } };
+  const refused = {
+    error: { code: codes.ERROR_INVALID_INPUT_LENGTH, message: 'configuration.quota' },
+  };
   t.match(
     replies,
     [{ error: undefined }, { error: undefined }, refused, refused],

@@ -1,4 +1,5 @@
 import { existsSync, symlinkSync } from 'node:fs';
+import { codes } from '../support/error-codes.js';
 import {
   aborted,
   completed,
@@ -66,7 +67,7 @@ test('without an interval there is one event, and the next upgrade may follow it
 
 test('progress, a second call, and cancel', async (t, box) => {
   const { client, origin, server } = await setUp(t, box);
-  t.match(await client.refusal('cancel'), { code: -31005 });
+  t.match(await client.refusal('cancel'), { code: codes.ERROR_ILLEGAL_STATE });
   origin.next.push(origin.serve({ upTo: 1_500_000, stall: true }));
   await client.call('upgrade', { name: 'image.bin', progressinterval: 1 });
   // On a loaded machine an event may come while the first half is still arriving.
@@ -81,7 +82,7 @@ test('progress, a second call, and cancel', async (t, box) => {
   });
   t.equal(await client.call('status'), 'downloadstarted');
   for (const method of ['upgrade', 'resume']) {
-    t.match(await client.refusal(method, { name: '' }), { code: -31012 });
+    t.match(await client.refusal(method, { name: '' }), { code: codes.ERROR_INPROGRESS });
   }
   await client.call('cancel');
   t.match(await client.drain(), { length: 1, 0: { params: { status: 'upgradecancelled' } } });
@@ -121,10 +122,18 @@ test('what is refused at once', async (t, box) => {
     'a\0',
     'a\r\nHost: x',
   ]) {
-    t.match(await client.refusal('upgrade', { name }), { code: -31030 }, JSON.stringify(name));
+    t.match(
+      await client.refusal('upgrade', { name }),
+      { code: codes.ERROR_BAD_REQUEST },
+      JSON.stringify(name),
+    );
   }
   for (const hash of ['', hmac.slice(1), `${hmac}00`, `${hmac.slice(1)}g`]) {
-    t.match(await client.refusal('upgrade', { name: 'x', hmac: hash }), { code: -31014 }, hash);
+    t.match(
+      await client.refusal('upgrade', { name: 'x', hmac: hash }),
+      { code: codes.ERROR_INCORRECT_HASH },
+      hash,
+    );
   }
   for (const location of [
     'ftp://127.0.0.1/',
@@ -136,7 +145,11 @@ test('what is refused at once', async (t, box) => {
     'file://host/usb',
     `${origin.url}/\r\nX: y`,
   ]) {
-    t.match(await client.refusal('upgrade', { name: 'x', location }), { code: -31015 }, location);
+    t.match(
+      await client.refusal('upgrade', { name: 'x', location }),
+      { code: codes.ERROR_INCORRECT_URL },
+      location,
+    );
   }
   t.strictSame(
     [origin.requests, await client.drain(), await client.call('status')],

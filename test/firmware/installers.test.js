@@ -2,6 +2,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
+import { codes } from '../support/error-codes.js';
 import {
   completed,
   configure,
@@ -60,13 +61,13 @@ test('what cannot be trusted stops an upgrade before it starts', async (t, box) 
   symlinkSync(box.write('one', ''), box.path('two'));
   const { client } = await setUp(t, box, { slots: [box.path('one'), box.path('two')] });
   t.match(await client.refusal('upgrade', { name: 'image.bin' }), {
-    code: -31005,
+    code: codes.ERROR_ILLEGAL_STATE,
     message: 'one and the same',
   });
   for (const content of ['thunderlet_slot=c\n', 'thunderlet_format=2\nthunderlet_slot=a\n']) {
     box.write(`${folder}/boot.env`, content);
     t.match(await client.refusal('upgrade', { name: 'image.bin' }), {
-      code: -31005,
+      code: codes.ERROR_ILLEGAL_STATE,
       message: "bootloader's thunderlet_",
     });
   }
@@ -158,7 +159,7 @@ test('U-Boot: the real fw_setenv, and the boot script falling back', async (t, b
   t.match(await client.finish('upgrade'), completed);
   t.equal(boot(), 'b');
   t.match(await client.refusal('upgrade', { name: 'image.bin' }), {
-    code: -31005,
+    code: codes.ERROR_ILLEGAL_STATE,
     message: 'markgood',
   });
   t.strictSame([boot(), boot(), boot()], ['b', 'a', 'a'], 'unconfirmed, it falls back');
@@ -208,7 +209,7 @@ test('installcommand with the real SWUpdate', async (t, box) => {
   });
   t.match(await client.finish('upgrade', { name: 'v2.swu' }), completed);
   t.equal(sha256(readFileSync(destination)), hmac);
-  t.match(await client.refusal('slots'), { code: -31044 });
+  t.match(await client.refusal('slots'), { code: codes.ERROR_NOT_SUPPORTED });
 });
 
 test('the last words of a talkative installcommand are reported', async (t, box) => {
@@ -229,11 +230,14 @@ test('an installcommand is never cut short, and gets text as text', async (t, bo
   await until(
     () => existsSync(box.path('pid')) && box.read(`${folder}/upgrade.json`).includes('installer'),
   );
-  t.match(await client.refusal('cancel'), { code: -31005, message: 'too late' });
+  t.match(await client.refusal('cancel'), { code: codes.ERROR_ILLEGAL_STATE, message: 'too late' });
   await server.stop('SIGKILL');
 
   client = await connect(await box.restart());
-  t.match(await client.refusal('upgrade', { name }), { code: -31012, message: 'still running' });
+  t.match(await client.refusal('upgrade', { name }), {
+    code: codes.ERROR_INPROGRESS,
+    message: 'still running',
+  });
   box.write('go', '');
   await until(() => !isRunning(Number(box.read('pid'))));
   t.equal(sha256(readFileSync(box.path(`RCDL ${name}`))), hmac);

@@ -1,4 +1,5 @@
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { codes } from '../support/error-codes.js';
 import {
   aborted,
   completed,
@@ -103,7 +104,9 @@ for (const streaming of [false, true]) {
     );
     t.match(await client.finish('upgrade', { hmac }), aborted('unavailable'));
     t.match(await client.finish('resume'), aborted('unavailable', '404'));
-    t.match(await client.refusal('resume', { name: 'other.bin' }), { code: -31005 });
+    t.match(await client.refusal('resume', { name: 'other.bin' }), {
+      code: codes.ERROR_ILLEGAL_STATE,
+    });
     await client.call('resume', { name: 'image.bin' });
     await until(() => statSync(partial).size === 2_000_000);
     await server.stop('SIGKILL');

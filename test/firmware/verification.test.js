@@ -1,5 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { statSync } from 'node:fs';
+import { codes } from '../support/error-codes.js';
 import {
   aborted,
   completed,
@@ -28,7 +29,9 @@ test("with hmackeyfile, the HMAC under the file's bytes is needed", async (t, bo
   const keyed = createHmac('sha256', key).update(image).digest('hex');
   const { client, server } = await setUp(t, box, { hmackeyfile: box.write('key', key) });
   for (const method of ['upgrade', 'resume']) {
-    t.match(await client.refusal(method, { name: 'image.bin' }), { code: -31042 });
+    t.match(await client.refusal(method, { name: 'image.bin' }), {
+      code: codes.ERROR_UNAUTHENTICATED,
+    });
   }
   const wrong = await client.finish('upgrade', { hmac });
   t.match(wrong, aborted('unauthenticated'));

@@ -1,4 +1,5 @@
 import { request } from '../support/clients.js';
+import { codes } from '../support/error-codes.js';
 import { dictionary, quickJs, sample, test, until } from '../support/server.js';
 
 const limits = { handlerms: 300, heapbytes: 8 * 2 ** 20 };
@@ -62,7 +63,7 @@ test(
     const client = await (await box.start({ limits })).connect();
     const crowd = Array(300_000).fill([]);
     t.match(await client.refusal('Dictionary.1.get', crowd), {
-      code: -32603,
+      code: codes.ERROR_INTERNAL_JSONRPC,
       message: 'limits.heapbytes',
     });
     t.ok(await until(() => client.call('Dictionary.1.versions')));

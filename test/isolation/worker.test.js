@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { codes } from '../support/error-codes.js';
 import { userMilliseconds } from '../support/processes.js';
 import { dictionary, isRunning, sample, test, until } from '../support/server.js';
 
@@ -40,10 +41,19 @@ test('a plugin works in a worker as it does outside', async (t, box) => {
     await client.call('Sample.1.level@y', 1);
     await client.call('Sample.1.level@x', 2);
     t.strictSame(client.inbox, [{ jsonrpc: '2.0', method: 'me.changed@x', params: { level: 2 } }]);
-    t.match(await client.refusal('Sample.1.order', {}), { code: -31030, message: 'params.count' });
-    t.match(await client.refusal('Sample.1.fail', { how: 'refuses' }), { code: -31012 });
+    t.match(await client.refusal('Sample.1.order', {}), {
+      code: codes.ERROR_BAD_REQUEST,
+      message: 'params.count',
+    });
+    t.match(await client.refusal('Sample.1.fail', { how: 'refuses' }), {
+      code: codes.ERROR_INPROGRESS,
+    });
     for (const how of ['throws', 'cycles', 'throwsNothingness']) {
-      t.match(await client.refusal('Sample.1.fail', { how }), { code: -32603 }, how);
+      t.match(
+        await client.refusal('Sample.1.fail', { how }),
+        { code: codes.ERROR_INTERNAL_JSONRPC },
+        how,
+      );
     }
   }
   t.match(server.log, /Sample.1.fail failed: TypeError: thrown on request.*sample.js:\d+/);
@@ -58,7 +68,7 @@ test('a worker that dies fails its calls, is reported, and comes back ever more 
     const held = client.refusal('Sample.1.hold');
     await client.call('Sample.1.held');
     process.kill(await pidOf(client), 'SIGKILL');
-    t.match(await held, { code: -31002, message: 'killed by signal 9' });
+    t.match(await held, { code: codes.ERROR_UNAVAILABLE, message: 'killed by signal 9' });
     t.match(await client.next(), { params: { state: 'Deactivated', reason: 'Failure' } });
     t.ok(await client.call('Dictionary.1.versions'));
     t.match(await client.next(), { params: { state: 'Activated', reason: 'Automatic' } });

@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
+import { codes } from '../support/error-codes.js';
 import { noise } from '../support/origin.js';
 import { app, archive, connect, failed, home, setUp, success, type } from '../support/packages.js';
 import { test } from '../support/server.js';
 
-const wrongParams = { code: -32001 };
+const wrongParams = { code: codes.ERROR_WRONG_PARAMS };
 const spellings = { camelCase: (value) => value, 'lower case': (value) => lower(value) };
 
 function lower(value) {
@@ -85,8 +86,12 @@ for (const [name, spell] of Object.entries(spellings)) {
 
     const lock = await call('lock', { ...app(), reason: 'active', owner: 'awc' });
     t.strictSame(await call('getLockInfo', app()), { reason: 'active', owner: 'awc' });
-    await t.rejects(call('reset', { ...app(), resetType: 'full' }), { code: -32009 });
-    await t.rejects(call('uninstall', { ...app(), uninstallType: 'full' }), { code: -32009 });
+    await t.rejects(call('reset', { ...app(), resetType: 'full' }), {
+      code: codes.ERROR_APP_LOCKED,
+    });
+    await t.rejects(call('uninstall', { ...app(), uninstallType: 'full' }), {
+      code: codes.ERROR_APP_LOCKED,
+    });
     await call('unlock', { handle: lock });
     t.equal(await call('reset', { ...app(), resetType: 'full' }), null);
     t.strictSame(
@@ -113,41 +118,45 @@ test('what is refused, and with which number', async (t, box) => {
   const { client, url } = await setUp(t, box);
   await client.install();
   const install = { ...app('other'), url };
-  for (const [method, params, number] of [
+  for (const [method, params, code] of [
     ...['', '.', '..', '../x', 'a/b', 'é'].flatMap((name) => [
-      ['install', { ...install, id: name }, 1001],
-      ['install', { ...install, version: name }, 1001],
+      ['install', { ...install, id: name }, codes.ERROR_WRONG_PARAMS],
+      ['install', { ...install, version: name }, codes.ERROR_WRONG_PARAMS],
     ]),
     ...['', '..', '../x', '/x', 'a\0'].map((resKey) => [
       'download',
       { ...app(), resKey, url },
-      1001,
+      codes.ERROR_WRONG_PARAMS,
     ]),
-    ['install', { ...install, type: '' }, 1001],
-    ['install', { ...install, url: `file://${box.path('config.json')}` }, 1001],
-    ['install', { ...install, sha256: 'abc' }, 1001],
-    ['install', { ...app(), url }, 1003],
-    ['install', { ...app(undefined, '2'), type: 'other', url }, 1001],
-    ['download', { ...app('other'), resKey: 'k', url }, 1001],
-    ['uninstall', { ...app(), uninstallType: 'half' }, 1001],
-    ['uninstall', { ...app('other'), uninstallType: 'full' }, 1001],
-    ['uninstall', { ...app(), type: 'other', uninstallType: 'full' }, 1001],
-    ['uninstall', { ...app(undefined, ''), uninstallType: 'full' }, 1001],
-    ['reset', { ...app(), resetType: 'constructor' }, 1001],
-    ['reset', { ...app('..'), resetType: 'storage' }, 1001],
-    ['getProgress', { handle: '1' }, 1001],
-    ['getStorageDetails', { type }, 1001],
-    ['getStorageDetails', app(undefined, '9'), 1001],
-    ['setAuxMetadata', { ...app(), key: '', value: 'v' }, 1001],
-    ['setAuxMetadata', { ...app(), key: 'k', value: 'x'.repeat(300_000) }, 1001],
-    ['setAuxMetadata', { ...app('other'), key: 'k', value: 'v' }, 1],
-    ['lock', app('other'), 1001],
-    ['unlock', { handle: '1' }, 1007],
-    ['getLockInfo', app(), 1007],
+    ['install', { ...install, type: '' }, codes.ERROR_WRONG_PARAMS],
+    ['install', { ...install, url: `file://${box.path('config.json')}` }, codes.ERROR_WRONG_PARAMS],
+    ['install', { ...install, sha256: 'abc' }, codes.ERROR_WRONG_PARAMS],
+    ['install', { ...app(), url }, codes.ERROR_ALREADY_INSTALLED],
+    ['install', { ...app(undefined, '2'), type: 'other', url }, codes.ERROR_WRONG_PARAMS],
+    ['download', { ...app('other'), resKey: 'k', url }, codes.ERROR_WRONG_PARAMS],
+    ['uninstall', { ...app(), uninstallType: 'half' }, codes.ERROR_WRONG_PARAMS],
+    ['uninstall', { ...app('other'), uninstallType: 'full' }, codes.ERROR_WRONG_PARAMS],
+    ['uninstall', { ...app(), type: 'other', uninstallType: 'full' }, codes.ERROR_WRONG_PARAMS],
+    ['uninstall', { ...app(undefined, ''), uninstallType: 'full' }, codes.ERROR_WRONG_PARAMS],
+    ['reset', { ...app(), resetType: 'constructor' }, codes.ERROR_WRONG_PARAMS],
+    ['reset', { ...app('..'), resetType: 'storage' }, codes.ERROR_WRONG_PARAMS],
+    ['getProgress', { handle: '1' }, codes.ERROR_WRONG_PARAMS],
+    ['getStorageDetails', { type }, codes.ERROR_WRONG_PARAMS],
+    ['getStorageDetails', app(undefined, '9'), codes.ERROR_WRONG_PARAMS],
+    ['setAuxMetadata', { ...app(), key: '', value: 'v' }, codes.ERROR_WRONG_PARAMS],
+    [
+      'setAuxMetadata',
+      { ...app(), key: 'k', value: 'x'.repeat(300_000) },
+      codes.ERROR_WRONG_PARAMS,
+    ],
+    ['setAuxMetadata', { ...app('other'), key: 'k', value: 'v' }, codes.ERROR_GENERAL],
+    ['lock', app('other'), codes.ERROR_WRONG_PARAMS],
+    ['unlock', { handle: '1' }, codes.ERROR_WRONG_HANDLE],
+    ['getLockInfo', app(), codes.ERROR_WRONG_HANDLE],
   ]) {
     t.match(
       await client.refusal(method, params),
-      { code: -31000 - number },
+      { code },
       `${method} ${JSON.stringify(params).slice(45, 130)}`,
     );
   }
@@ -174,7 +183,7 @@ test('versions share their data, which upgrade keeps and full removes with the l
   const saved = box.write(`${home}/data/0/com.example.tv/saved`, '');
   await client.call('lock', app(undefined, '1.10'));
   t.match(await client.refusal('reset', { ...app(undefined, '1.9'), resetType: 'storage' }), {
-    code: -32009,
+    code: codes.ERROR_APP_LOCKED,
   });
   await client.call('reset', { ...app(undefined, '1.9'), resetType: 'resources' });
   await client.call('unlock', { ...app(undefined, '1.10'), owner: '' });
@@ -195,14 +204,16 @@ test('a lock ends by its owner, or with the plugin', async (t, box) => {
   await client.install();
   const lock = { ...app(), reason: 'active', owner: 'awc' };
   await client.call('lock', lock);
-  t.match(await client.refusal('lock', lock), { code: -32009, message: 'awc' });
-  t.match(await client.refusal('unlock', { ...app(), owner: 'another' }), { code: -32007 });
+  t.match(await client.refusal('lock', lock), { code: codes.ERROR_APP_LOCKED, message: 'awc' });
+  t.match(await client.refusal('unlock', { ...app(), owner: 'another' }), {
+    code: codes.ERROR_WRONG_HANDLE,
+  });
   await client.call('unlock', lock);
   await client.call('lock', lock);
   for (const method of ['deactivate', 'activate']) {
     await client.call(`Controller.1.${method}`, { callsign: 'PackageManager' });
   }
-  t.match(await client.refusal('getLockInfo', app()), { code: -32007 });
+  t.match(await client.refusal('getLockInfo', app()), { code: codes.ERROR_WRONG_HANDLE });
 });
 
 test('quotas', async (t, box) => {

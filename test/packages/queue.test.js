@@ -1,3 +1,4 @@
+import { codes } from '../support/error-codes.js';
 import { answer, openssl, sha256 } from '../support/origin.js';
 import { app, archive, failed, home, setUp, success } from '../support/packages.js';
 import { test, until } from '../support/server.js';
@@ -19,7 +20,17 @@ test('operations queue, are judged by what is queued before them, and end once e
   ]);
   t.strictSame(
     replies.map(({ error }) => error?.code),
-    [undefined, -32003, -32002, undefined, undefined, -32010, undefined, undefined, -32002],
+    [
+      undefined,
+      codes.ERROR_ALREADY_INSTALLED,
+      codes.ERROR_TOO_MANY_REQUESTS,
+      undefined,
+      undefined,
+      codes.ERROR_APP_UNINSTALLING,
+      undefined,
+      undefined,
+      codes.ERROR_TOO_MANY_REQUESTS,
+    ],
   );
   origin.serve()(...(await download));
   const handles = replies.flatMap(({ result }) => result ?? []);

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { mkdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
+import { codes } from '../support/error-codes.js';
 import { root, sample, test, until, withoutMounts } from '../support/server.js';
 
 const { version } = JSON.parse(readFileSync(join(root, 'package.json')));
@@ -43,7 +44,7 @@ test('a plugin that hangs does not hold up the stop, and its calls are answered'
   await client.drain();
   t.equal(await server.stop(), 0);
   t.match(server.log, /did not stop cleanly.*limits.deactivatems/);
-  t.match(await held, { code: -31002 });
+  t.match(await held, { code: codes.ERROR_UNAVAILABLE });
 });
 
 test('a call that comes during start-up waits for its plugin', async (t, box) => {

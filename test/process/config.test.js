@@ -1,3 +1,4 @@
+import { codes } from '../support/error-codes.js';
 import { dictionary, sample, test } from '../support/server.js';
 
 const works = async (server, callsign) =>
@@ -20,9 +21,9 @@ test('plugins come from the main file and from configs', async (t, box) => {
     t.equal(await works(server, callsign), true, callsign);
   }
   for (const callsign of ['OldOff', 'Off', 'Foreign']) {
-    t.equal(await works(server, callsign), -31002, callsign);
+    t.equal(await works(server, callsign), codes.ERROR_UNAVAILABLE, callsign);
   }
-  t.equal(await works(server, 'Backup'), -31043);
+  t.equal(await works(server, 'Backup'), codes.ERROR_NOT_EXIST);
   t.strictSame(box.list('persistent'), ['Dictionary', 'Given', 'Old', 'org.rdk.Named']);
   t.strictSame(server.log.match(/^(warning|error).*/gm), [
     'warning: Foreign: unavailable: this build has no class "WebKitBrowser"',

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { connectSocket, connectWebSocket } from '../support/clients.js';
+import { codes } from '../support/error-codes.js';
 import { freePort } from '../support/free-port.js';
 import {
   build,
@@ -107,7 +108,7 @@ test(
     await until(() => /READY=1(WATCHDOG=1){3}/.test(told));
     t.match(
       await (await server.connect()).refusal('environment@NOTIFY_SOCKET'),
-      { code: -31022 },
+      { code: codes.ERROR_UNKNOWN_KEY },
       'no child inherits it',
     );
     await server.stop();

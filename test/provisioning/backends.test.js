@@ -1,3 +1,4 @@
+import { codes } from '../support/error-codes.js';
 import { answer, certificate, Origin } from '../support/origin.js';
 import {
   base64,
@@ -122,7 +123,7 @@ test('one attempt runs at a time, and deactivation ends it', async (t, box) => {
   const configuration = { command: ['sh', '-c', script], waittime: 600 };
   const client = await connect(await box.start(provisioning(configuration)));
   t.equal(await client.call('provision'), null);
-  t.equal((await client.refusal('provision')).code, -31012);
+  t.equal((await client.refusal('provision')).code, codes.ERROR_INPROGRESS);
   const pid = await until(() => Number(box.read('pid')));
   await client.call('Controller.1.deactivate', { callsign: 'Provisioning' });
   t.ok(await until(() => !isRunning(pid)));

@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { createHash, createPublicKey } from 'node:crypto';
 import { chmodSync, cpSync, mkdirSync, readFileSync, renameSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { codes } from '../support/error-codes.js';
 import {
   base64,
   connect,
@@ -34,7 +35,7 @@ test('the id needs no back office, and the rest does', async (t, box) => {
   const id = await client.call('id');
   t.equal(id, createHash('sha256').update(der).digest('hex').slice(0, 32));
   for (const name of ['provision', 'index', 'state']) {
-    t.equal((await client.refusal(name)).code, -31002);
+    t.equal((await client.refusal(name)).code, codes.ERROR_UNAVAILABLE);
   }
   await server.stop('SIGKILL');
   t.equal(await (await connect(await box.restart())).call('id'), id);
@@ -66,11 +67,11 @@ test('index picks a key, and is remembered', async (t, box) => {
   const client = await connect(first);
   await client.attempt();
   t.match(await client.refusal('index', { label: 'constructor' }), {
-    code: -31022,
+    code: codes.ERROR_UNKNOWN_KEY,
     message: /"constructor"/,
   });
   t.match(await client.refusal('index', { label: 'cobalt', index: 3 }), {
-    code: -31045,
+    code: codes.ERROR_INVALID_RANGE,
     message: /0 to 2/,
   });
   await Promise.all([
@@ -93,7 +94,7 @@ test('index picks a key, and is remembered', async (t, box) => {
 test('a credential goes to plugins, and never over TCP', async (t, box) => {
   const server = await provisioned(box, {}, sample({ root: { mode: 'Local' } }));
   const client = await server.connect();
-  t.equal((await client.refusal('Provisioning.1.credential')).code, -32604);
+  t.equal((await client.refusal('Provisioning.1.credential')).code, codes.ERROR_PRIVILIGED_REQUEST);
   t.equal(
     (await client.call('Sample.1.relay', { designator: 'Provisioning.1.credential' })).value,
     base64(secret),
@@ -118,7 +119,7 @@ test(
     const asUser = (uid, gid) => JSON.parse(execFileSync('curl', request, { uid, gid, env: {} }));
     t.equal(asUser(4001, 4003).result.value, base64(secret));
     t.equal(asUser(4003, 4002).result.value, base64(secret));
-    t.equal(asUser(4003, 4003).error.code, -32604);
+    t.equal(asUser(4003, 4003).error.code, codes.ERROR_PRIVILIGED_REQUEST);
   },
   { skip: withoutRoot },
 );

@@ -1,6 +1,7 @@
 // What a running Thunder 4.4.3 answered, beyond the recording.
 
 import { curl, request } from '../support/clients.js';
+import { codes, codes44 } from '../support/error-codes.js';
 import { dictionary, sample, test } from '../support/server.js';
 
 const compatibility = '4.4';
@@ -42,16 +43,25 @@ test('a callsign may end in its version', async (t, box) => {
   const record = await curl(server.url(`/Service/Controller.1/Plugin/${callsign}`));
   t.equal(record.json().callsign, 'Dictionary');
 
-  t.equal((await client.refusal('activate', { callsign: 'Dictionary.2' })).code, 22);
-  t.equal((await client.refusal('Dictionary.2.1.get', key)).code, -32602);
-  t.equal((await client.refusal('deactivate', { callsign: 'Controller.1' })).code, -32604);
+  t.equal(
+    (await client.refusal('activate', { callsign: 'Dictionary.2' })).code,
+    codes44.ERROR_UNKNOWN_KEY,
+  );
+  t.equal((await client.refusal('Dictionary.2.1.get', key)).code, codes44.ERROR_INVALID_SIGNATURE);
+  t.equal(
+    (await client.refusal('deactivate', { callsign: 'Controller.1' })).code,
+    codes44.ERROR_PRIVILIGED_REQUEST,
+  );
 });
 
 test('in the dialect of Thunder 5 it may not, and Dictionary has no routes', async (t, box) => {
   const server = await box.start();
   const client = await server.connect();
-  t.equal((await client.refusal('activate', { callsign: 'Dictionary.1' })).code, -31022);
-  t.equal((await client.refusal('Dictionary.1.1.get', key)).code, -31043);
+  t.equal(
+    (await client.refusal('activate', { callsign: 'Dictionary.1' })).code,
+    codes.ERROR_UNKNOWN_KEY,
+  );
+  t.equal((await client.refusal('Dictionary.1.1.get', key)).code, codes.ERROR_NOT_EXIST);
   t.equal((await curl(server.url('/Service/Dictionary/k'))).status, 404);
 });
 
@@ -61,7 +71,11 @@ test('neither a version nor a REST route gets round the access rules', async (t,
   const client = await server.connect({ path: `/jsonrpc/Dictionary.1?token=${token}` });
   for (const method of ['set', 'Dictionary.1.1.set', 'Dictionary.01.1.set', 'Dictionary..set']) {
     const { code, message } = await client.refusal(method, { ...key, value: 'v' });
-    t.strictSame([code, message], [-32604, 'method invokation not allowed.'], method);
+    t.strictSame(
+      [code, message],
+      [codes44.ERROR_PRIVILIGED_REQUEST, 'method invokation not allowed.'],
+      method,
+    );
   }
   const url = server.url('/Service/Dictionary.1/k');
   t.equal((await curl(url, '-d', 'v', ...bearer(token))).status, 401);
@@ -76,20 +90,80 @@ test("an error's message is exactly Thunder's, and its cause is in data", async 
   const me = { event: 'all', id: 'me' };
   await client.call('register', me);
   for (const [method, params, code, message, cause] of [
-    ['status@Nobody', undefined, 22, 'ERROR_UNKNOWN_KEY', 'there is no plugin Nobody'],
-    ['activate', { callsign: 'Waiting' }, 31, 'ERROR_PENDING_CONDITIONS', 'waits for !Network'],
-    ['Waiting.1.get', key, 2, 'Service is not active', 'Waiting is not activated'],
-    ['Nobody.1.get', key, -32603, 'Could not access requested service', 'no plugin Nobody'],
-    ['nothing', undefined, -32601, 'Unknown method.', 'has no method nothing'],
-    ['Controller.2.status', undefined, -32602, 'Requested version is not supported.', 'not 2'],
-    ['register', me, 22, 'Registration already done!!!.', 'already registered'],
-    ['unregister', { ...me, id: 'x' }, 22, 'Unregister was already done!!!.', 'not registered'],
-    ['suspend', { callsign: 'Dictionary' }, 2, 'ERROR_UNAVAILABLE', 'cannot be suspended'],
-    ['activate', { callsign: 'Controller' }, -32604, 'method invocation not allowed.', 'cannot'],
+    [
+      'status@Nobody',
+      undefined,
+      codes44.ERROR_UNKNOWN_KEY,
+      'ERROR_UNKNOWN_KEY',
+      'there is no plugin Nobody',
+    ],
+    [
+      'activate',
+      { callsign: 'Waiting' },
+      codes44.ERROR_PENDING_CONDITIONS,
+      'ERROR_PENDING_CONDITIONS',
+      'waits for !Network',
+    ],
+    [
+      'Waiting.1.get',
+      key,
+      codes44.ERROR_UNAVAILABLE,
+      'Service is not active',
+      'Waiting is not activated',
+    ],
+    [
+      'Nobody.1.get',
+      key,
+      codes44.ERROR_NOT_EXIST,
+      'Could not access requested service',
+      'no plugin Nobody',
+    ],
+    [
+      'nothing',
+      undefined,
+      codes44.ERROR_UNKNOWN_METHOD,
+      'Unknown method.',
+      'has no method nothing',
+    ],
+    [
+      'Controller.2.status',
+      undefined,
+      codes44.ERROR_INVALID_SIGNATURE,
+      'Requested version is not supported.',
+      'not 2',
+    ],
+    [
+      'register',
+      me,
+      codes44.ERROR_FAILED_REGISTERED,
+      'Registration already done!!!.',
+      'already registered',
+    ],
+    [
+      'unregister',
+      { ...me, id: 'x' },
+      codes44.ERROR_FAILED_UNREGISTERED,
+      'Unregister was already done!!!.',
+      'not registered',
+    ],
+    [
+      'suspend',
+      { callsign: 'Dictionary' },
+      codes44.ERROR_UNAVAILABLE,
+      'ERROR_UNAVAILABLE',
+      'cannot be suspended',
+    ],
+    [
+      'activate',
+      { callsign: 'Controller' },
+      codes44.ERROR_PRIVILIGED_REQUEST,
+      'method invocation not allowed.',
+      'cannot',
+    ],
     [
       'unavailable',
       { callsign: 'Dictionary' },
-      5,
+      codes44.ERROR_ILLEGAL_STATE,
       'The service is in an illegal state!!!.',
       'deactivated first',
     ],
@@ -156,7 +230,7 @@ test('the notification socket hears of the plugins that its token may', async (t
 
 test('a subscriber needs no id, and the subsystems are those of 4.4', async (t, box) => {
   const client = await (await box.start({ compatibility })).connect();
-  t.equal(await client.call('register', { event: 'statechange' }), 0);
+  t.equal(await client.call('register', { event: 'statechange' }), codes44.ERROR_NONE);
   await client.call('deactivate', { callsign: 'Dictionary' });
   t.equal((await client.next()).method, '.statechange');
   const names = (await client.call('subsystems')).map(({ subsystem }) => subsystem);

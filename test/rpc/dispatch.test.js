@@ -1,3 +1,4 @@
+import { codes, existsResults } from '../support/error-codes.js';
 import { dictionary, sample, test } from '../support/server.js';
 
 const config = { plugins: [sample()] };
@@ -11,10 +12,14 @@ test('designators', async (t, box) => {
   t.equal(await client.call('org.rdk.Sample.level@a.b@c'), 3, 'no version, and an odd index');
   t.equal(await client.call('org.rdk.Sample.1.level'), 40, 'no index');
   t.equal(await client.call('Dictionary.2.get', { path: '', key: 'k' }), '', 'configured versions');
-  t.match(await client.refusal('org.rdk.Sample.2.level'), { code: -31038 });
-  t.match(await client.refusal('org.rdk.sample.1.level'), { code: -31043 });
+  t.match(await client.refusal('org.rdk.Sample.2.level'), { code: codes.ERROR_INVALID_SIGNATURE });
+  t.match(await client.refusal('org.rdk.sample.1.level'), { code: codes.ERROR_NOT_EXIST });
   for (const name of ['Level', 'changed', 'constructor', 'context', 'onActivate', '__proto__']) {
-    t.match(await client.refusal(`org.rdk.Sample.1.${name}`), { code: -32601 }, name);
+    t.match(
+      await client.refusal(`org.rdk.Sample.1.${name}`),
+      { code: codes.ERROR_UNKNOWN_METHOD },
+      name,
+    );
   }
   const scoped = await server.connect({ path: '/jsonrpc/org.rdk.Sample' });
   t.equal(await scoped.call('level@a.b@c'), 3, 'the path supplies the callsign');
@@ -28,7 +33,10 @@ test('versions and exists', async (t, box) => {
   ]);
   for (const [method, exists] of Object.entries({ level: true, register: true, changed: false })) {
     t.equal(await client.call('Sample.1.exists', { method }), exists);
-    t.equal(await client.call('Sample.1.exists', method), exists ? 0 : 22);
+    t.equal(
+      await client.call('Sample.1.exists', method),
+      exists ? existsResults.ERROR_NONE : existsResults.ERROR_UNKNOWN_KEY,
+    );
   }
 });
 
@@ -38,23 +46,41 @@ test('properties', async (t, box) => {
   t.equal(await client.call('Sample.1.level', {}), 0, 'an empty object reads');
   await client.call('Sample.1.level', { value: 12 });
   t.equal(await client.call('Sample.1.level'), 12);
-  t.match(await client.refusal('Sample.1.level', 101), { code: -32602, message: /from 0 to 100/ });
-  t.match(await client.refusal('Sample.1.held', 1), { code: -31044, message: /read-only/ });
+  t.match(await client.refusal('Sample.1.level', 101), {
+    code: codes.ERROR_INVALID_PARAMETER,
+    message: /from 0 to 100/,
+  });
+  t.match(await client.refusal('Sample.1.held', 1), {
+    code: codes.ERROR_NOT_SUPPORTED,
+    message: /read-only/,
+  });
 });
 
 test('a refused parameter is named', async (t, box) => {
   const client = await (await box.start(config)).connect();
   for (const [params, code, message] of [
-    [{}, -31030, 'params.count is missing'],
-    [{ count: 1.5 }, -32602, 'params.count must be a whole number from 1 to 9'],
-    [{ count: 1, urgent: 'perhaps' }, -32602, 'params.urgent must be true or false'],
-    [{ count: 1, items: [{ colour: 'red' }, {}] }, -31030, 'params.items[1].colour is missing'],
+    [{}, codes.ERROR_BAD_REQUEST, 'params.count is missing'],
+    [
+      { count: 1.5 },
+      codes.ERROR_INVALID_PARAMETER,
+      'params.count must be a whole number from 1 to 9',
+    ],
+    [
+      { count: 1, urgent: 'perhaps' },
+      codes.ERROR_INVALID_PARAMETER,
+      'params.urgent must be true or false',
+    ],
+    [
+      { count: 1, items: [{ colour: 'red' }, {}] },
+      codes.ERROR_BAD_REQUEST,
+      'params.items[1].colour is missing',
+    ],
     [
       { count: 1, items: [{ colour: 1 }] },
-      -32602,
+      codes.ERROR_INVALID_PARAMETER,
       'params.items[0].colour must be one of Red, Green',
     ],
-    [[1], -31050, 'params must be an object with count, urgent, items'],
+    [[1], codes.ERROR_PARSE_FAILURE, 'params must be an object with count, urgent, items'],
   ]) {
     t.match(await client.refusal('Sample.1.order', params), { code, message });
   }
@@ -69,10 +95,14 @@ test('a handler that goes wrong costs one reply and one log line', async (t, box
   const server = await box.start(config);
   const client = await server.connect();
   for (const how of ['throws', 'rejects', 'cycles', 'recurses', 'throwsNothingness']) {
-    t.match(await client.refusal('Sample.1.fail', { how }), { code: -32603 }, how);
+    t.match(
+      await client.refusal('Sample.1.fail', { how }),
+      { code: codes.ERROR_INTERNAL_JSONRPC },
+      how,
+    );
   }
   t.match(await client.refusal('Sample.1.fail', { how: 'refuses' }), {
-    code: -31012,
+    code: codes.ERROR_INPROGRESS,
     message: 'ERROR_INPROGRESS: refused on request',
   });
   await client.call('Sample.1.fail', { how: 'forgets' });

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { request } from '../support/clients.js';
+import { codes } from '../support/error-codes.js';
 import { Raw } from '../support/raw.js';
 import { sample, test, until } from '../support/server.js';
 
@@ -16,14 +17,19 @@ test('ids come back exactly as they were written', async (t, box) => {
 test('what is not a request is refused with its cause', async (t, box) => {
   const client = await (await box.start(config)).connect();
   for (const [text, id, code, message] of [
-    ['', null, -32700, /at byte 0/],
-    ['{"id":1,"method":"x"} more', null, -32700, /at byte 22/],
-    ['[]', null, -32600, /batch is empty/],
-    ['42', null, -32600, /must be an object/],
-    ['{"id":{},"method":"x"}', null, -32600, /id must be/],
-    ['{"id":1,"method":7}', 1, -32600, /method must be/],
-    ['{"params":{}}', null, -32600, /method must be/],
-    [`{"id":1,"method":"${'x'.repeat(2000)}"}`, 1, -32600, /limits.namelength/],
+    ['', null, codes.PARSE_ERROR, /at byte 0/],
+    ['{"id":1,"method":"x"} more', null, codes.PARSE_ERROR, /at byte 22/],
+    ['[]', null, codes.ERROR_INVALID_ENVELOPPE, /batch is empty/],
+    ['42', null, codes.ERROR_INVALID_ENVELOPPE, /must be an object/],
+    ['{"id":{},"method":"x"}', null, codes.ERROR_INVALID_ENVELOPPE, /id must be/],
+    ['{"id":1,"method":7}', 1, codes.ERROR_INVALID_ENVELOPPE, /method must be/],
+    ['{"params":{}}', null, codes.ERROR_INVALID_ENVELOPPE, /method must be/],
+    [
+      `{"id":1,"method":"${'x'.repeat(2000)}"}`,
+      1,
+      codes.ERROR_INVALID_ENVELOPPE,
+      /limits.namelength/,
+    ],
   ]) {
     client.write(text);
     const reply = await client.next();
@@ -57,8 +63,8 @@ test('a batch is answered once, when its slowest call is', async (t, box) => {
     replies.map(({ id, result, error }) => [id, result ?? error.code]),
     [
       [2, 'two'],
-      [3, -32601],
-      [null, -32600],
+      [3, codes.ERROR_UNKNOWN_METHOD],
+      [null, codes.ERROR_INVALID_ENVELOPPE],
       [1, 'released'],
     ],
   );
@@ -94,7 +100,7 @@ test('damaged JSON is refused exactly when JSON.parse refuses it', async (t, box
     } catch {
       valid = false;
     }
-    if ((await client.next()).error?.code !== (valid ? undefined : -32700)) {
+    if ((await client.next()).error?.code !== (valid ? undefined : codes.PARSE_ERROR)) {
       disagreements.push(text);
     }
   }

@@ -1,6 +1,7 @@
 // Unusual requests that a running Thunder answers, in 4.4.3 and in 5.
 
 import { curl, request } from '../support/clients.js';
+import { codes } from '../support/error-codes.js';
 import { dictionary, sample, test } from '../support/server.js';
 
 const call = JSON.stringify(request(1, 'Controller.1.exists', { method: 'status' }));
@@ -17,7 +18,7 @@ test('a closing brace too many, or a NUL, may follow a request', async (t, box) 
   }
   for (const ending of [',"lost":1}', call]) {
     client.write(call + ending);
-    t.equal((await client.next()).error.code, -32700, 'but nothing that would be lost');
+    t.equal((await client.next()).error.code, codes.PARSE_ERROR, 'but nothing that would be lost');
   }
 });
 
@@ -48,7 +49,7 @@ test('the cause of an error is in data, in both encodings', async (t, box) => {
   for (const protocol of ['json', 'msgpack']) {
     const client = await server.connect({ protocol });
     t.strictSame(await client.refusal('activate', {}), {
-      code: -31030,
+      code: codes.ERROR_BAD_REQUEST,
       message: 'ERROR_BAD_REQUEST: params.callsign is missing',
       data: 'params.callsign is missing',
     });

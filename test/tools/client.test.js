@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { connect } from 'thunderlet/client';
+import { codes, codes44 } from '../support/error-codes.js';
 import { freePort } from '../support/free-port.js';
 import { patienceMs, sample, test, until } from '../support/server.js';
 
@@ -40,7 +41,7 @@ for (const compatibility of ['5', '4.4']) {
     t.strictSame(heard, [1, 2, 3]);
     await t.rejects(client.call('Sample.1.level', 101), {
       name: 'ERROR_INVALID_PARAMETER',
-      code: compatibility === '5' ? -32602 : 54,
+      code: compatibility === '5' ? codes.ERROR_INVALID_PARAMETER : codes44.ERROR_INVALID_PARAMETER,
     });
     await t.rejects(
       client.on('Absent.1.changed', () => {}),

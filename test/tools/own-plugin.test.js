@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import tap from 'tap';
+import { codes } from '../support/error-codes.js';
 import { blocksOf } from '../support/examples.js';
 import { freePort } from '../support/free-port.js';
 import { startRegistry } from '../support/registry.js';
@@ -106,7 +107,7 @@ for (const mode of ['Off', 'Local']) {
     await client.call('Volume.1.muted', true);
     t.strictSame((await client.next()).params, { muted: true });
     await client.call('Light.1.brightness', 5);
-    t.match(await client.refusal('Light.1.brightness', 8), { code: -31045 });
+    t.match(await client.refusal('Light.1.brightness', 8), { code: codes.ERROR_INVALID_RANGE });
     t.equal(await client.call('Light.1.brightness'), 5);
     await client.refusal('FrontPanel.1.muted', true);
     const line =

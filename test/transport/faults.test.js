@@ -1,6 +1,7 @@
 // Clients at their worst, against the default limits. Each is refused while a bystander is served.
 
 import { request } from '../support/clients.js';
+import { codes } from '../support/error-codes.js';
 import { frame, opcodes, post, Raw } from '../support/raw.js';
 import { dictionary, instrumented, quickJs, sample, test, until } from '../support/server.js';
 
@@ -76,7 +77,9 @@ fault('nesting of 200,000', async (t, server) => {
     [await server.connectSocket({ msgpack: true }), packed],
   ]) {
     client.write(message);
-    t.match(await client.next(), { error: { code: -32600, message: 'limits.nesting' } });
+    t.match(await client.next(), {
+      error: { code: codes.ERROR_INVALID_ENVELOPPE, message: 'limits.nesting' },
+    });
   }
 });
 

@@ -1,4 +1,5 @@
 import { curl, request } from '../support/clients.js';
+import { codes } from '../support/error-codes.js';
 import { post, Raw } from '../support/raw.js';
 import { dictionary, sample, test } from '../support/server.js';
 
@@ -21,10 +22,13 @@ test('statuses, with curl', async (t, box) => {
     json(1, 'get', { path: '/', key: 'k' }),
   );
   t.strictSame([get.status, get.json()], [200, { jsonrpc: '2.0', id: 1, result: 'v' }]);
-  t.match(await curl(server.url(), '-d', json(1, 'Nobody.1.get')), { status: 200, body: '-31043' });
+  t.match(await curl(server.url(), '-d', json(1, 'Nobody.1.get')), {
+    status: 200,
+    body: String(codes.ERROR_NOT_EXIST),
+  });
   t.match(await curl(server.url(), '-d', 'junk'), {
     status: 400,
-    body: '"id":null,"error":{"code":-32700',
+    body: `"id":null,"error":{"code":${codes.PARSE_ERROR}`,
   });
   t.match(await curl(server.url(), '-d', `[${level},${level}]`), {
     status: 200,

@@ -1,4 +1,5 @@
 import { request } from '../support/clients.js';
+import { closeCodes, codes } from '../support/error-codes.js';
 import { post, Raw } from '../support/raw.js';
 import { dictionary, sample, test, until } from '../support/server.js';
 
@@ -15,8 +16,10 @@ test('a message of 1 MiB is taken, and one byte more is not', async (t, box) => 
     t.match(await client.next(), { result: 40 });
     client.write(sized(2 ** 20 + 1));
   }
-  t.equal(await webSocket.closed, 1009);
-  t.match(await stream.next(), { error: { code: -32600, message: 'limits.messagebytes' } });
+  t.equal(await webSocket.closed, closeCodes.MESSAGE_TOO_BIG);
+  t.match(await stream.next(), {
+    error: { code: codes.ERROR_INVALID_ENVELOPPE, message: 'limits.messagebytes' },
+  });
   await stream.closed;
   const raw = await Raw.open(server.port);
   raw.write(post(sized(2 ** 20)), post(sized(2 ** 20 + 1)));
@@ -29,7 +32,10 @@ test('nesting', async (t, box) => {
   t.ok((await client.next()).result);
   for (const depth of [65, 200_000]) {
     client.write(nested(depth));
-    t.match(await client.next(), { id: 1, error: { code: -32600, message: 'limits.nesting' } });
+    t.match(await client.next(), {
+      id: 1,
+      error: { code: codes.ERROR_INVALID_ENVELOPPE, message: 'limits.nesting' },
+    });
   }
 });
 
@@ -74,7 +80,10 @@ test('calls past the limit in flight wait their turn', async (t, box) => {
 test('a plugin that owes too many answers takes no more calls', async (t, box) => {
   const client = await (await box.start(limited({ plugincalls: 2 }))).connect();
   client.send([request(1, 'Sample.1.hold'), request(2, 'Sample.1.hold')]);
-  t.match(await client.refusal('Sample.1.level'), { code: -31002, message: 'limits.plugincalls' });
+  t.match(await client.refusal('Sample.1.level'), {
+    code: codes.ERROR_UNAVAILABLE,
+    message: 'limits.plugincalls',
+  });
   t.ok(await client.call('Dictionary.1.versions'));
 });
 
@@ -86,7 +95,7 @@ test('subscriptions', async (t, box) => {
     [
       { error: undefined },
       { error: undefined },
-      { error: { code: -31048, message: 'limits.subscriptions' } },
+      { error: { code: codes.ERROR_FAILED_REGISTERED, message: 'limits.subscriptions' } },
     ],
   );
   await client.call('Sample.1.unregister', { event: 'changed', id: 'a' });
@@ -107,7 +116,7 @@ test('a subscriber that stops reading is cut off, and the others miss nothing', 
   t.match(server.log, /refused 127.0.0.1@\d+: it does not read/);
   t.equal(keen.inbox.length, sent);
   deaf.socket.resume();
-  t.equal(await deaf.closed, 1006);
+  t.equal(await deaf.closed, closeCodes.ABNORMAL_CLOSURE);
 });
 
 test('a client that reads late is slowed down, and one that never reads is cut off', async (t, box) => {
@@ -197,7 +206,7 @@ test('large parameters in flight hold a connection back, and then the plugin', a
   hold(clients[2]);
   await reaches(3);
   t.match(await clients[3].refusal('Sample.1.held'), {
-    code: -31002,
+    code: codes.ERROR_UNAVAILABLE,
     message: 'limits.bufferedbytes',
   });
 });

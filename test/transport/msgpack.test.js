@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { pack, unpack } from 'msgpackr';
 import { request } from '../support/clients.js';
+import { closeCodes, codes } from '../support/error-codes.js';
 import { Raw } from '../support/raw.js';
 import { dictionary, sample, test } from '../support/server.js';
 
@@ -21,7 +22,10 @@ for (const [name, connect] of Object.entries(transports)) {
     );
     await client.call('Dictionary.1.set', { path: '/', key: 'k', value: { a: [1] } });
     t.equal(await client.call('Dictionary.1.get', { path: '/', key: 'k' }), '{"a":[1]}');
-    t.match(await client.refusal('Dictionary.1.get', {}), { code: -31030, message: 'params.path' });
+    t.match(await client.refusal('Dictionary.1.get', {}), {
+      code: codes.ERROR_BAD_REQUEST,
+      message: 'params.path',
+    });
 
     client.send([
       request(2n ** 63n + 1n, 'Sample.1.echo', Buffer.from([0, 255])),
@@ -30,7 +34,7 @@ for (const [name, connect] of Object.entries(transports)) {
     ]);
     t.match(await client.next(), [
       { jsonrpc: '2.0', id: 2n ** 63n + 1n, result: Buffer.from([0, 255]) },
-      { id: null, error: { code: -32600, message: 'must be an object' } },
+      { id: null, error: { code: codes.ERROR_INVALID_ENVELOPPE, message: 'must be an object' } },
     ]);
   });
 
@@ -58,18 +62,26 @@ test('bad MessagePack is refused', async (t, box) => {
   const client = await server.connect({ protocol: 'msgpack' });
   const call = pack(request(1, 'Sample.1.echo', 'ab'));
   for (const [what, bytes, code] of [
-    ['cut short', call.subarray(0, -1), -32700],
-    ['two values', Buffer.concat([call, call]), -32700],
-    ['not UTF-8', Buffer.concat([call.subarray(0, -1), Buffer.from([0xff])]), -32700],
-    ['a key that is a list', pack(request(1, 'Sample.1.echo', new Map([[[], 1]]))), -32700],
-    ['an extension type', pack(request(1, 'Sample.1.echo', new Date())), -32700],
-    ['too deep', Buffer.concat([call.subarray(0, -3), Buffer.alloc(200_000, 0x91)]), -32600],
+    ['cut short', call.subarray(0, -1), codes.PARSE_ERROR],
+    ['two values', Buffer.concat([call, call]), codes.PARSE_ERROR],
+    ['not UTF-8', Buffer.concat([call.subarray(0, -1), Buffer.from([0xff])]), codes.PARSE_ERROR],
+    [
+      'a key that is a list',
+      pack(request(1, 'Sample.1.echo', new Map([[[], 1]]))),
+      codes.PARSE_ERROR,
+    ],
+    ['an extension type', pack(request(1, 'Sample.1.echo', new Date())), codes.PARSE_ERROR],
+    [
+      'too deep',
+      Buffer.concat([call.subarray(0, -3), Buffer.alloc(200_000, 0x91)]),
+      codes.ERROR_INVALID_ENVELOPPE,
+    ],
   ]) {
     client.write(bytes);
     t.match(await client.next(), { error: { code } }, what);
   }
   client.write('{}');
-  t.equal(await client.closed, 1003, 'a text frame');
+  t.equal(await client.closed, closeCodes.UNSUPPORTED_DATA, 'a text frame');
 
   for (const header of ['81dbffffffff', 'ddffffffff']) {
     const stream = await server.connectSocket({ msgpack: true });

@@ -2,6 +2,7 @@
 // Thunder 4.4.3 and 5.
 
 import { curl, request } from '../support/clients.js';
+import { closeCodes, codes } from '../support/error-codes.js';
 import { frame, handshake, opcodes, Raw } from '../support/raw.js';
 import { test } from '../support/server.js';
 
@@ -60,7 +61,7 @@ test('a call that fills its last frame runs, although the message goes on', asyn
   t.strictSame(await nextMessage(raw), { jsonrpc: '2.0', id: 3, result: false });
 
   raw.write(unmasked(text, '{"id":4,"method":"an"open"quote"'), unmasked(text, third));
-  t.match(await nextMessage(raw), { error: { code: -32700 } });
+  t.match(await nextMessage(raw), { error: { code: codes.PARSE_ERROR } });
   t.equal((await nextMessage(raw)).id, 3, 'a broken call costs only itself');
 });
 
@@ -79,7 +80,11 @@ test('a web page gains nothing by its habits', async (t, box) => {
   t.equal(response.status, 101);
   raw.write(unmasked(text, call(1, 'version')));
   const { opcode, payload } = await raw.frame();
-  t.strictSame([opcode, payload.readUInt16BE()], [close, 1002], 'a listed page must still mask');
+  t.strictSame(
+    [opcode, payload.readUInt16BE()],
+    [close, closeCodes.PROTOCOL_ERROR],
+    'a listed page must still mask',
+  );
 });
 
 test('it needs a token like any other client', async (t, box) => {

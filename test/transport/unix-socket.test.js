@@ -1,5 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { connectWebSocket, request } from '../support/clients.js';
+import { codes } from '../support/error-codes.js';
 import { Raw } from '../support/raw.js';
 import { dictionary, sample, test, until } from '../support/server.js';
 
@@ -29,7 +30,7 @@ test('a bad line costs only itself', async (t, box) => {
   ]) {
     client.write(line);
     const { id, error } = await client.next();
-    t.strictSame([id, error.code], [null, -32700]);
+    t.strictSame([id, error.code], [null, codes.PARSE_ERROR]);
     t.equal(await client.call('Sample.1.level'), 40);
   }
 });
@@ -38,7 +39,10 @@ test('a client that has finished sending still gets its replies', async (t, box)
   const raw = await Raw.open((await box.start(config)).socket);
   const params = { path: '/', key: 'k', value: 'v', type: 'PersistentKey' };
   raw.socket.end(`${JSON.stringify(request(1, 'Dictionary.1.set', params))}{"unfinished":`);
-  t.match((await raw.end()).trim().split('\n').sort(), [/"id":1,"result":null/, /-32700/]);
+  t.match((await raw.end()).trim().split('\n').sort(), [
+    /"id":1,"result":null/,
+    new RegExp(String(codes.PARSE_ERROR)),
+  ]);
 });
 
 test('what a client sent before it left is carried out', async (t, box) => {

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { request } from '../support/clients.js';
+import { closeCodes } from '../support/error-codes.js';
 import { frame, handshake, opcodes, Raw } from '../support/raw.js';
 import { sample, test } from '../support/server.js';
 
@@ -94,7 +95,14 @@ test('a close is echoed, and nothing after it is run', async (t, box) => {
   const server = await box.start(config);
   for (const payload of [
     '',
-    ...[1000, 1003, 1007, 1011, 3000, 4999].map((code) => closeCode(code, 'é')),
+    ...[
+      closeCodes.NORMAL_CLOSURE,
+      closeCodes.UNSUPPORTED_DATA,
+      closeCodes.INVALID_PAYLOAD,
+      closeCodes.INTERNAL_ERROR,
+      closeCodes.FIRST_REGISTERED,
+      closeCodes.LAST_PRIVATE,
+    ].map((code) => closeCode(code, 'é')),
   ]) {
     const raw = await Raw.openWebSocket(server.port);
     raw.write(frame(close, payload), frame(text, JSON.stringify(request(1, 'Sample.1.level', 1))));
@@ -106,33 +114,58 @@ test('a close is echoed, and nothing after it is run', async (t, box) => {
 
 const unfinished = frame(text, '{', { final: false });
 const violations = {
-  'no mask': [1002, frame(text, '{}', { masked: false })],
-  'a fragmented ping': [1002, frame(ping, '', { final: false })],
-  'a long ping': [1002, frame(ping, 'x'.repeat(126))],
-  'a continuation of nothing': [1002, frame(continuation, '{}')],
-  'a message inside a message': [1002, unfinished, frame(text, '{}')],
-  'a length with its top bit set': [1002, frame(text, '', { length: 2n ** 63n })],
-  'a close of one byte': [1002, frame(close, 'x')],
-  'a close reason that is not UTF-8': [1007, frame(close, closeCode(1000, [0xff]))],
-  'broken UTF-8 in a later fragment': [1007, unfinished, frame(continuation, [0x80])],
-  'a length past 4 GiB, with no payload sent': [1009, frame(text, '', { length: 2n ** 32n + 2n })],
+  'no mask': [closeCodes.PROTOCOL_ERROR, frame(text, '{}', { masked: false })],
+  'a fragmented ping': [closeCodes.PROTOCOL_ERROR, frame(ping, '', { final: false })],
+  'a long ping': [closeCodes.PROTOCOL_ERROR, frame(ping, 'x'.repeat(126))],
+  'a continuation of nothing': [closeCodes.PROTOCOL_ERROR, frame(continuation, '{}')],
+  'a message inside a message': [closeCodes.PROTOCOL_ERROR, unfinished, frame(text, '{}')],
+  'a length with its top bit set': [
+    closeCodes.PROTOCOL_ERROR,
+    frame(text, '', { length: 2n ** 63n }),
+  ],
+  'a close of one byte': [closeCodes.PROTOCOL_ERROR, frame(close, 'x')],
+  'a close reason that is not UTF-8': [
+    closeCodes.INVALID_PAYLOAD,
+    frame(close, closeCode(closeCodes.NORMAL_CLOSURE, [0xff])),
+  ],
+  'broken UTF-8 in a later fragment': [
+    closeCodes.INVALID_PAYLOAD,
+    unfinished,
+    frame(continuation, [0x80]),
+  ],
+  'a length past 4 GiB, with no payload sent': [
+    closeCodes.MESSAGE_TOO_BIG,
+    frame(text, '', { length: 2n ** 32n + 2n }),
+  ],
   'fragments that add up to too much': [
-    1009,
+    closeCodes.MESSAGE_TOO_BIG,
     unfinished,
     frame(continuation, '', { length: 2 ** 20 }),
   ],
 };
 for (const bits of [0x10, 0x20, 0x40]) {
-  violations[`reserved bit ${bits}`] = [1002, frame(text, '{}', { bits })];
+  violations[`reserved bit ${bits}`] = [closeCodes.PROTOCOL_ERROR, frame(text, '{}', { bits })];
 }
 for (const opcode of [3, 4, 5, 6, 7, 11, 12, 13, 14, 15]) {
-  violations[`opcode ${opcode}`] = [1002, frame(opcode)];
+  violations[`opcode ${opcode}`] = [closeCodes.PROTOCOL_ERROR, frame(opcode)];
 }
-for (const code of [0, 999, 1004, 1005, 1006, 1015, 2999, 5000]) {
-  violations[`close code ${code}`] = [1002, frame(close, closeCode(code))];
+for (const code of [
+  0,
+  999,
+  closeCodes.RESERVED,
+  closeCodes.NO_STATUS_RECEIVED,
+  closeCodes.ABNORMAL_CLOSURE,
+  closeCodes.TLS_HANDSHAKE,
+  2999,
+  5000,
+]) {
+  violations[`close code ${code}`] = [closeCodes.PROTOCOL_ERROR, frame(close, closeCode(code))];
 }
 for (const hex of ['c0af', 'e08080', 'eda080', 'f0808080', 'f4908080', 'f5', 'e282']) {
-  violations[`the bytes ${hex}`] = [1007, frame(text, Buffer.from(hex, 'hex'))];
+  violations[`the bytes ${hex}`] = [
+    closeCodes.INVALID_PAYLOAD,
+    frame(text, Buffer.from(hex, 'hex')),
+  ];
 }
 
 test('a violation ends the connection with its close code', async (t, box) => {
@@ -149,5 +182,5 @@ test('a stopping server says that it is going away', async (t, box) => {
   const server = await box.start(config);
   const closed = once((await server.connect()).socket, 'close');
   await server.stop();
-  t.equal((await closed)[0], 1001);
+  t.equal((await closed)[0], closeCodes.GOING_AWAY);
 });
