@@ -1,4 +1,4 @@
-import { figure, median, printTable } from './measure.js';
+import { formatNumber, median, printTable } from './measure.js';
 
 /** @typedef {import('./servers.js').Server} Server */
 /** @typedef {import('./measure.js').Figures} Figures */
@@ -35,8 +35,8 @@ export async function compare(title, servers, rounds, measure) {
     [title, 'a second', ...bases.map(({ label }) => label), 'p50 µs', 'p99 µs', 'CPU µs'],
     ...medians.map(({ rate, p50, p99, cpu }, index) => [
       servers[index]?.name ?? '',
-      ...[figure(rate), ...bases.map(({ base }) => figure(rate / base, 2))],
-      ...[figure(p50), figure(p99), figure(cpu, 1)],
+      ...[formatNumber(rate), ...bases.map(({ base }) => formatNumber(rate / base, 2))],
+      ...[formatNumber(p50), formatNumber(p99), formatNumber(cpu, 1)],
     ]),
   ]);
 }

@@ -6,8 +6,8 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import WebSocket from 'ws';
 import { timeShell } from './jobs.js';
-import { figure, median, printTable } from './measure.js';
-import { family, megabytes } from './processes.js';
+import { formatNumber, median, printTable } from './measure.js';
+import { megabytes, processTree } from './processes.js';
 import { scratch, startThunderlet } from './servers.js';
 
 const bundle = join(scratch, 'bundles/app');
@@ -61,27 +61,27 @@ for (let round = 0; round < 21; round++) {
       await call({ method: 'memory@app' }, { method: 'cpu@app' });
     }
   });
-  const [, shimId = 0, containerId = 0] = family(server.pid ?? 0);
+  const [, shimId = 0, containerId = 0] = processTree(server.pid ?? 0);
   shim = megabytes(shimId) - megabytes(containerId);
   await call({ method: 'stop', params: { name: 'app' } });
   rounds.push({ bare, events, start, sample: samples / 200 });
 }
 /** @param {keyof (typeof rounds)[number]} name */
-const middle = (name) => median(rounds, (round) => round[name])[name];
+const medianOf = (name) => median(rounds, (round) => round[name])[name];
 printTable([
   ['', 'ms', 'runc ms', 'ratio'],
   [
     'start',
-    figure(middle('start'), 1),
-    figure(middle('bare'), 1),
-    figure(middle('start') / middle('bare'), 2),
+    formatNumber(medianOf('start'), 1),
+    formatNumber(medianOf('bare'), 1),
+    formatNumber(medianOf('start') / medianOf('bare'), 2),
   ],
   [
     'memory@ and cpu@',
-    figure(middle('sample'), 3),
-    figure(middle('events'), 1),
-    `1/${figure(middle('events') / middle('sample'))}`,
+    formatNumber(medianOf('sample'), 3),
+    formatNumber(medianOf('events'), 1),
+    `1/${formatNumber(medianOf('events') / medianOf('sample'))}`,
   ],
 ]);
-console.log(`A shim has ${figure(shim, 1)} MB resident.`);
+console.log(`A shim has ${formatNumber(shim, 1)} MB resident.`);
 process.exit();

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { peakDuring, serveScratch, timeOperation, timeShell } from './jobs.js';
-import { entry, figure, measure, median, printTable } from './measure.js';
+import { entry, formatNumber, measure, median, printTable } from './measure.js';
 import { megabytes } from './processes.js';
 import { call, scratch, startThunderlet } from './servers.js';
 
@@ -46,7 +46,7 @@ for (const size of [48, 480]) {
   await sleep(100);
   memory.push([
     `${size} MB`,
-    ...[idle, peak, megabytes(server.pid ?? 0)].map((value) => figure(value, 1)),
+    ...[idle, peak, megabytes(server.pid ?? 0)].map((value) => formatNumber(value, 1)),
   ]);
 }
 printTable(memory);
@@ -63,9 +63,15 @@ for (let round = 0; round < 5; round++) {
 }
 printTable([
   ['480 MB', 'seconds'],
-  ['curl, tee, openssl and sync', figure(median(rounds, (round) => round.pipeline).pipeline, 2)],
-  ['Download, hash and sync', figure(median(rounds, (round) => round.downloaded).downloaded, 2)],
-  ['The whole upgrade', figure(median(rounds, (round) => round.installed).installed, 2)],
+  [
+    'curl, tee, openssl and sync',
+    formatNumber(median(rounds, (round) => round.pipeline).pipeline, 2),
+  ],
+  [
+    'Download, hash and sync',
+    formatNumber(median(rounds, (round) => round.downloaded).downloaded, 2),
+  ],
+  ['The whole upgrade', formatNumber(median(rounds, (round) => round.installed).installed, 2)],
 ]);
 
 await call(server, 'Dictionary.1.set', entry);
@@ -76,7 +82,7 @@ const [busy] = await Promise.all([
 ]);
 printTable([
   ['Dictionary.1.get at 1x1', 'p99 µs'],
-  ['Idle', figure(quiet.p99)],
-  ['During an upgrade', figure(busy.p99)],
+  ['Idle', formatNumber(quiet.p99)],
+  ['During an upgrade', formatNumber(busy.p99)],
 ]);
 process.exit();

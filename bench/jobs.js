@@ -33,13 +33,13 @@ export async function timeShell(command) {
  * Makes a call, and returns the seconds until an event has the status `wanted`.
  * @param {import('./servers.js').Server} server
  * @param {{ callsign: string, event: string, method: string, params: object, wanted: string, bad: RegExp }} plan
- * @param {(status: string) => void} [heard]
+ * @param {(status: string) => void} [onStatus]
  * @returns {Promise<number>}
  */
 export async function timeOperation(
   server,
   { callsign, event, method, params, wanted, bad },
-  heard,
+  onStatus,
 ) {
   const socket = new WebSocket(`${server.url}/${callsign}`);
   await once(socket, 'open');
@@ -49,7 +49,7 @@ export async function timeOperation(
   return new Promise((resolve, reject) => {
     socket.on('message', (data) => {
       const { error, params: { status = '' } = {} } = JSON.parse(String(data));
-      heard?.(status);
+      onStatus?.(status);
       if (error || bad.test(status)) {
         reject(new Error(String(data)));
       } else if (status === wanted) {

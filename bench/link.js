@@ -9,9 +9,9 @@ import WebSocket from 'ws';
 /**
  * A connection that sends calls in batches, so that the client is not the slower side.
  * @param {import('./servers.js').Server} server
- * @param {'json' | 'msgpack' | 'unix'} way
+ * @param {'json' | 'msgpack' | 'unix'} transport
  */
-export async function openLink(server, way) {
+export async function openLink(server, transport) {
   /** @type {Message[]} */
   const events = [];
   /** @type {(replies: Message[]) => void} */
@@ -33,15 +33,15 @@ export async function openLink(server, way) {
   let send;
   /** @type {() => void} */
   let close;
-  if (way === 'unix') {
+  if (transport === 'unix') {
     const socket = connect(String(server.socket));
     createInterface({ input: socket }).on('line', (line) => receive(JSON.parse(line)));
     send = (message) => socket.write(JSON.stringify(message));
     close = () => socket.destroy();
     await once(socket, 'connect');
   } else {
-    const socket = new WebSocket(server.url, way);
-    const isJson = way === 'json';
+    const socket = new WebSocket(server.url, transport);
+    const isJson = transport === 'json';
     socket.on('message', (/** @type {Buffer} */ data) =>
       receive(isJson ? JSON.parse(String(data)) : unpack(data)),
     );
@@ -59,7 +59,7 @@ export async function openLink(server, way) {
      * @param {boolean} [asBatch]
      * @returns {Promise<Message[]>}
      */
-    ask(calls, asBatch = true) {
+    callAll(calls, asBatch = true) {
       const messages = calls.map(({ method, params }, id) => ({ id, method, params }));
       [replies, due] = [[], calls.length];
       for (const message of asBatch ? [messages] : messages) {

@@ -19,7 +19,7 @@ async function load(parameters) {
 }
 
 /** @param {URL} url */
-function placeOf(url) {
+function addressOf(url) {
   return `${url.hostname}:${url.port || 80}${url.pathname}${url.search}`;
 }
 
@@ -40,21 +40,21 @@ async function loadServer({ pid }, parameters) {
  * @param {Server} server
  * @param {string} shape Connections x calls in flight.
  * @param {number} seconds
- * @param {{ way?: 'unix' | 'msgpack', asked?: typeof entry }} [options]
+ * @param {{ transport?: 'unix' | 'msgpack', stored?: typeof entry }} [options]
  */
-export function measure(server, shape, seconds, { way, asked = entry } = {}) {
-  const { value, ...params } = asked;
+export function measure(server, shape, seconds, { transport, stored = entry } = {}) {
+  const { value, ...params } = stored;
   const call = { method: 'Dictionary.1.get', params };
   const encoded =
-    way === 'msgpack'
+    transport === 'msgpack'
       ? [
           Buffer.concat(Object.entries(call).flatMap((pair) => pair.map((part) => pack(part)))),
           pack(value),
         ]
       : [`,${JSON.stringify(call).slice(1)}`, JSON.stringify(value)];
   return loadServer(server, [
-    ...['calls', way === 'unix' ? String(server.socket) : placeOf(server.url)],
-    way === 'msgpack' ? way : server.isFloor ? 'fixed' : 'json',
+    ...['calls', transport === 'unix' ? String(server.socket) : addressOf(server.url)],
+    transport === 'msgpack' ? transport : server.isFloor ? 'fixed' : 'json',
     ...[...shape.split('x'), String(seconds)],
     ...encoded.map((part) => Buffer.from(part).toString('base64')),
   ]);
@@ -69,7 +69,7 @@ export function measure(server, shape, seconds, { way, asked = entry } = {}) {
 export function measureEvents(server, subscribers, seconds) {
   return loadServer(server, [
     'events',
-    placeOf(server.url),
+    addressOf(server.url),
     server.isFloor ? 'fixed' : 'json',
     String(subscribers),
     String(seconds),
@@ -83,7 +83,7 @@ export function measureEvents(server, subscribers, seconds) {
  * @returns {Promise<number>}
  */
 export function measureLaunch(url, command) {
-  return load(['launch', placeOf(url), ...command]);
+  return load(['launch', addressOf(url), ...command]);
 }
 
 /**
@@ -101,7 +101,7 @@ export function median(items, by) {
  * @param {number} value
  * @param {number} [digits]
  */
-export function figure(value, digits = 0) {
+export function formatNumber(value, digits = 0) {
   const options = { minimumFractionDigits: digits, maximumFractionDigits: digits };
   return Number.isFinite(value) ? value.toLocaleString('en', options) : '-';
 }

@@ -3,13 +3,13 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { peakDuring, serveScratch, timeOperation, timeShell } from './jobs.js';
-import { figure, median, printTable } from './measure.js';
+import { formatNumber, median, printTable } from './measure.js';
 import { call, scratch, startThunderlet } from './servers.js';
 
 const source = await serveScratch();
 const plugin = (configuration = {}) => [{ classname: 'PackageManager', configuration }];
 /** @param {number[]} values */
-const middle = (values) => median(values, Number);
+const medianOf = (values) => median(values, Number);
 
 /**
  * @param {import('./servers.js').Server} server
@@ -40,7 +40,7 @@ for (const size of [10, 100]) {
   await timeShell(`mkdir ${size}; od -An -tx8 /dev/urandom | head -c ${size}000000 | split -b 50000 -a 4 - ${size}/
     tar czf ${size}.tar.gz ${size}; sync`);
   const server = await startThunderlet('QuickJS', plugin());
-  memory.push([`${size} MB`, figure(await peakDuring(server, install(server, size, 0)), 1)]);
+  memory.push([`${size} MB`, formatNumber(await peakDuring(server, install(server, size, 0)), 1)]);
 }
 printTable(memory);
 
@@ -56,8 +56,8 @@ for (let round = 0; round < 5; round++) {
 }
 printTable([
   ['100 MB in 2,000 files', 'seconds'],
-  ['curl, tar and sync', figure(middle(pipelines), 2)],
-  ['install', figure(middle(installs), 2)],
+  ['curl, tar and sync', formatNumber(medianOf(pipelines), 2)],
+  ['install', formatNumber(medianOf(installs), 2)],
 ]);
 
 const growth = [['Apps', 'getList ms', 'start-up ms']];
@@ -74,7 +74,11 @@ for (const count of [100, 1000]) {
     starts.push(await milliseconds(() => call(filled, 'activate', { callsign: 'PackageManager' })));
     lists.push(await milliseconds(() => call(filled, 'PackageManager.1.getList', {})));
   }
-  growth.push([figure(count), figure(middle(lists), 1), figure(middle(starts), 1)]);
+  growth.push([
+    formatNumber(count),
+    formatNumber(medianOf(lists), 1),
+    formatNumber(medianOf(starts), 1),
+  ]);
 }
 printTable(growth);
 process.exit();

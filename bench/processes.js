@@ -35,9 +35,9 @@ function processIds() {
  * @param {number} pid
  * @returns {number[]}
  */
-export function family(pid) {
+export function processTree(pid) {
   const isChild = (/** @type {number} */ id) => proc(`${id}/status`).includes(`PPid:\t${pid}\n`);
-  return [pid, ...processIds().filter(isChild).flatMap(family)];
+  return [pid, ...processIds().filter(isChild).flatMap(processTree)];
 }
 
 /** @param {number[]} numbers */
@@ -48,11 +48,13 @@ function sum(numbers) {
 /**
  * In MB of 10^6 bytes, for the whole family.
  * @param {number} pid
- * @param {'VmRSS' | 'VmHWM'} [figure] Resident now, or at its peak.
+ * @param {'VmRSS' | 'VmHWM'} [field] Resident now, or at its peak.
  */
-export function megabytes(pid, figure = 'VmRSS') {
-  const pattern = new RegExp(`${figure}:\\s+(\\d+)`);
-  const kibibytes = family(pid).map((id) => Number(pattern.exec(proc(`${id}/status`))?.[1] ?? 0));
+export function megabytes(pid, field = 'VmRSS') {
+  const pattern = new RegExp(`${field}:\\s+(\\d+)`);
+  const kibibytes = processTree(pid).map((id) =>
+    Number(pattern.exec(proc(`${id}/status`))?.[1] ?? 0),
+  );
   return (sum(kibibytes) * 1024) / 1e6;
 }
 
@@ -61,7 +63,7 @@ export function megabytes(pid, figure = 'VmRSS') {
  * @param {string} file
  */
 function ofEachThread(pid, file) {
-  return family(pid).flatMap((id) =>
+  return processTree(pid).flatMap((id) =>
     list(`${id}/task`).map((thread) => proc(`${id}/task/${thread}/${file}`)),
   );
 }
@@ -72,7 +74,7 @@ function ofEachThread(pid, file) {
  */
 export function cpuMicroseconds(pid) {
   const microsecondsPerTick = 10_000;
-  const ticks = family(pid).flatMap((id) => {
+  const ticks = processTree(pid).flatMap((id) => {
     const fields = proc(`${id}/stat`).split(') ').at(-1)?.split(' ') ?? [];
     return fields.slice(11, 13).map(Number);
   });

@@ -10,7 +10,7 @@ import { freePort } from '../test/support/free-port.js';
 import { compare } from './compare.js';
 import {
   entry,
-  figure,
+  formatNumber,
   measure,
   measureEvents,
   measureLaunch,
@@ -56,7 +56,7 @@ for (let round = 0; round < 21; round++) {
 }
 printTable([
   ['Launch to first reply', 'ms'],
-  ...launches.map(({ name, times }) => [name, figure(median(times, Number), 1)]),
+  ...launches.map(({ name, times }) => [name, formatNumber(median(times, Number), 1)]),
 ]);
 
 const ours = [await startThunderlet('QuickJS'), await startThunderlet('Node.js')];
@@ -68,10 +68,10 @@ const full = await startThunderlet(
   'QuickJS',
   allButAvs.map((classname) => ({ classname })),
 );
-const resting = [...servers, { ...full, name: 'QuickJS host, all but AVS' }];
+const idleServers = [...servers, { ...full, name: 'QuickJS host, all but AVS' }];
 
 /** @param {(pid: number) => number} read */
-const sample = (read) => resting.map(({ pid }) => (pid === undefined ? Number.NaN : read(pid)));
+const sample = (read) => idleServers.map(({ pid }) => (pid === undefined ? Number.NaN : read(pid)));
 
 for (const server of servers) {
   await call(server, 'Dictionary.1.set', entry);
@@ -84,34 +84,34 @@ const wakeUps = sample(contextSwitches).map(
 );
 const idle = sample(megabytes);
 
-const sleeper = await start(
+const withoutSpinning = await start(
   'QuickJS host, awakeus 0',
   thunderletCommand('QuickJS', { limits: { awakeus: 0 } }),
 );
-await call(sleeper, 'Dictionary.1.set', entry);
+await call(withoutSpinning, 'Dictionary.1.set', entry);
 for (const server of servers) {
   await measure(server, '1x1', 0.5);
 }
 for (const shape of ['1x1', '16x1', '16x16']) {
-  const compared = [...servers.toSpliced(1, 0, sleeper), floor];
+  const compared = [...servers.toSpliced(1, 0, withoutSpinning), floor];
   await compare(shape, compared, rounds, (server) => measure(server, shape, seconds));
 }
 const loaded = sample(megabytes);
 printTable([
   ['At rest', 'MB', `wake-ups in ${idleSeconds} s`, 'MB after those calls'],
-  ...resting.map(({ name }, index) => [
+  ...idleServers.map(({ name }, index) => [
     name,
-    ...[figure(Number(idle[index]), 1), figure(Number(wakeUps[index]))],
-    index < servers.length ? figure(Number(loaded[index]), 1) : '',
+    ...[formatNumber(Number(idle[index]), 1), formatNumber(Number(wakeUps[index]))],
+    index < servers.length ? formatNumber(Number(loaded[index]), 1) : '',
   ]),
 ]);
 
 await compare('An event to 100', [...ours, ...others, floor], rounds, (server) =>
   measureEvents(server, 100, seconds),
 );
-for (const way of /** @type {const} */ (['unix', 'msgpack'])) {
-  await compare(`16x1, ${way}`, ours, rounds, (server) =>
-    measure(server, '16x1', seconds, { way }),
+for (const transport of /** @type {const} */ (['unix', 'msgpack'])) {
+  await compare(`16x1, ${transport}`, ours, rounds, (server) =>
+    measure(server, '16x1', seconds, { transport }),
   );
 }
 const large = { ...entry, key: 'large', value: 'x'.repeat(64_000) };
@@ -119,9 +119,9 @@ for (const server of servers) {
   await call(server, 'Dictionary.1.set', large);
 }
 await compare('1x1, 64 kB', servers, rounds, (server) =>
-  measure(server, '1x1', seconds, { asked: large }),
+  measure(server, '1x1', seconds, { stored: large }),
 );
 const { all, stolen } = machineTicks();
-const share = figure((100 * (stolen - began.stolen)) / (all - began.all), 1);
+const share = formatNumber((100 * (stolen - began.stolen)) / (all - began.all), 1);
 console.log(`A hypervisor took ${share}% of the processors' time during this run.`);
 process.exit();

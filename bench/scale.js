@@ -1,7 +1,7 @@
 // npm run bench:scale: the QuickJS host at the usual load, and at ten times that.
 
 import { openLink } from './link.js';
-import { entry, figure, measure, measureEvents, printTable } from './measure.js';
+import { entry, formatNumber, measure, measureEvents, printTable } from './measure.js';
 import { megabytes } from './processes.js';
 import { call, start, thunderletCommand } from './servers.js';
 
@@ -15,9 +15,13 @@ async function withConnections(connections) {
   const grown = megabytes(pid, 'VmHWM') - before;
   const events = await measureEvents(server, connections, 3);
   return [
-    figure(connections),
-    ...[figure(calls.rate), figure(calls.cpu, 1), figure((grown * 1000) / connections, 1)],
-    figure(events.cpu / connections, 1),
+    formatNumber(connections),
+    ...[
+      formatNumber(calls.rate),
+      formatNumber(calls.cpu, 1),
+      formatNumber((grown * 1000) / connections, 1),
+    ],
+    formatNumber(events.cpu / connections, 1),
   ];
 }
 
@@ -40,7 +44,7 @@ async function withKeys(count) {
           ...(method.endsWith('set') && { value: `value${first + index}`, type: 'PersistentKey' }),
         },
       }));
-      const wrong = (await link.ask(calls)).find(
+      const wrong = (await link.callAll(calls)).find(
         ({ result }, index) => result !== (method.endsWith('set') ? null : `value${first + index}`),
       );
       if (wrong) {
@@ -60,9 +64,9 @@ async function withKeys(count) {
   await start('QuickJS host', command);
   const load = ((performance.now() - began) * 1000) / count;
   return [
-    figure(count),
-    ...[set, get, load].map((time) => figure(time, 1)),
-    figure((grown * 1e6) / count),
+    formatNumber(count),
+    ...[set, get, load].map((time) => formatNumber(time, 1)),
+    formatNumber((grown * 1e6) / count),
   ];
 }
 

@@ -6,7 +6,7 @@ import { existsSync, mkdirSync, readFileSync, rmdirSync, writeFileSync } from 'n
 import { fail } from '../scripts/shell.js';
 import { codes } from '../test/support/error-codes.js';
 import { openLink } from './link.js';
-import { figure, printTable } from './measure.js';
+import { formatNumber, printTable } from './measure.js';
 import { megabytes } from './processes.js';
 import { start, thunderletCommand } from './servers.js';
 
@@ -17,7 +17,7 @@ const limitBytes = 32_000_000;
 const warmUpShare = 0.2;
 /** The allocator's heap moves in steps of about this. */
 const toleranceMb = 0.5;
-const ways = /** @type {const} */ (['json', 'json', 'msgpack', 'unix']);
+const transports = /** @type {const} */ (['json', 'json', 'msgpack', 'unix']);
 
 function makeCgroup() {
   const own = readFileSync('/proc/self/cgroup', 'utf8');
@@ -90,12 +90,15 @@ const resident = [];
 async function client(number) {
   const [path, model, random] = [`/client${number}`, new Map(), randomBelow(number + 1)];
   while (counts.calls < total) {
-    const link = await openLink(server, ways[counts.connections++ % ways.length] ?? 'json');
+    const link = await openLink(
+      server,
+      transports[counts.connections++ % transports.length] ?? 'json',
+    );
     const params = { event: 'modified', id: 'me' };
-    await link.ask([{ method: `Dictionary.1.register@${path}`, params }]);
+    await link.callAll([{ method: `Dictionary.1.register@${path}`, params }]);
     for (let rounds = 1 + random(20); rounds > 0; rounds--) {
       const steps = Array.from({ length: 1 + random(50) }, () => nextStep(path, model, random));
-      const replies = await link.ask(steps, random(2) === 0);
+      const replies = await link.callAll(steps, random(2) === 0);
       deepStrictEqual(
         replies.map(({ result, error }) => [result, error?.code]),
         steps.map(({ result, code }) => [result, code]),
@@ -120,9 +123,9 @@ try {
   printTable([
     ['Calls', 'connections', 'events', 'MB, first fifth', 'MB, last fifth', "the cgroup's peak MB"],
     [
-      ...Object.values(counts).map((count) => figure(count)),
-      ...[figure(warm, 2), figure(late, 2)],
-      figure(peakFile ? Number(readFileSync(peakFile, 'utf8')) / 1e6 : Number.NaN, 1),
+      ...Object.values(counts).map((count) => formatNumber(count)),
+      ...[formatNumber(warm, 2), formatNumber(late, 2)],
+      formatNumber(peakFile ? Number(readFileSync(peakFile, 'utf8')) / 1e6 : Number.NaN, 1),
     ],
   ]);
   if (late > warm + toleranceMb) {

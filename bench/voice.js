@@ -4,20 +4,20 @@ import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { figure, median, printTable } from './measure.js';
+import { formatNumber, median, printTable } from './measure.js';
 import { cpuMicroseconds, megabytes } from './processes.js';
 
 /**
  * The tests have no types, so they are imported where tsc does not follow.
- * @typedef {{ call(method: string, params?: unknown): Promise<unknown>, utter(sound: Buffer, size?: number): Promise<void>, states(count: number): Promise<string> }} User
+ * @typedef {{ call(method: string, params?: unknown): Promise<unknown>, sendAudio(sound: Buffer, size?: number): Promise<void>, states(count: number): Promise<string> }} User
  * @typedef {{ send(type: string): void, upTo(type: string): Promise<unknown> }} Assistant
  * @typedef {{ server: { pid: number }, user: User, assistant: Assistant, amazon: import('node:events').EventEmitter }} Started
  * @typedef {(scope: object, box: object, keys?: object) => Promise<Started>} Start
  * @type {{ Box: new (scope: object, host: object) => object, build: string, quickJs: object,
- *   raw(): string, say(words: string, format: string, voice: string[]): Buffer, silence(seconds: number): Buffer,
+ *   raw(): string, synthesize(words: string, format: string, voice: string[]): Buffer, silence(seconds: number): Buffer,
  *   startAlexa: Start, startSatellite: Start, withKeyword(box: object): object }}
  */
-const { Box, build, quickJs, raw, say, silence, startAlexa, startSatellite, withKeyword } =
+const { Box, build, quickJs, raw, synthesize, silence, startAlexa, startSatellite, withKeyword } =
   Object.assign(
     {},
     ...(await Promise.all(['box', 'voice'].map((name) => import(`../test/support/${name}.js`)))),
@@ -32,7 +32,7 @@ const newBox = () => new Box(scope, quickJs);
 async function timeFirstByte() {
   const { amazon, server, user } = await startAlexa(scope, newBox());
   const memory = megabytes(server.pid);
-  const microphone = setInterval(() => user.utter(silence(0.01)), 10);
+  const microphone = setInterval(() => user.sendAudio(silence(0.01)), 10);
   const times = [];
   for (let round = 0; round < 50; round++) {
     await sleep(20 + Math.random() * 10);
@@ -76,24 +76,24 @@ async function countKeywords() {
   });
   /** @param {string[]} sentences */
   const count = async (sentences) => {
-    const tally = { hits: 0, all: 0, seconds: 0 };
+    const counts = { hits: 0, all: 0, seconds: 0 };
     for (const speech of voices.flatMap((voice) =>
-      sentences.map((words) => say(words, raw(), voice)),
+      sentences.map((words) => synthesize(words, raw(), voice)),
     )) {
       const sound = Buffer.concat([speech, silence(1)]);
-      await user.utter(sound, 2 ** 19);
+      await user.sendAudio(sound, 2 ** 19);
       // The search takes a tenth of a second of it for each turn of the loop.
       for (let turn = 0; turn <= sound.length / 3200; turn++) {
         await user.call('dialoguestate');
       }
-      tally.hits += (await user.call('dialoguestate')) === 'Idle' ? 0 : 1;
-      tally.all += 1;
-      tally.seconds += sound.length / 32000;
+      counts.hits += (await user.call('dialoguestate')) === 'Idle' ? 0 : 1;
+      counts.all += 1;
+      counts.seconds += sound.length / 32000;
       assistant.send('error');
       assistant.send('ping');
       await assistant.upTo('pong');
     }
-    return tally;
+    return counts;
   };
   const before = cpuMicroseconds(server.pid);
   const [wanted, unwanted] = [await count(commands), await count(others)];
@@ -113,17 +113,20 @@ try {
     ['The ring, for a frame of 10 ms', `${ring[0]} ns to write, ${ring[1]} ns to read`],
     [
       'From `record` to the first audio upstream',
-      `${figure(median(times, Number), 1)} ms; at worst ${figure(Math.max(...times), 1)} ms`,
+      `${formatNumber(median(times, Number), 1)} ms; at worst ${formatNumber(Math.max(...times), 1)} ms`,
     ],
-    ['Resident, with `avs`; with `wyoming`', `${figure(memory, 1)} MB; ${figure(satellite, 1)} MB`],
+    [
+      'Resident, with `avs`; with `wyoming`',
+      `${formatNumber(memory, 1)} MB; ${formatNumber(satellite, 1)} MB`,
+    ],
     [
       'With `wyoming` and the keyword search',
-      `${figure(searching, 1)} MB, and ${figure(load, 1)}% of a core`,
+      `${formatNumber(searching, 1)} MB, and ${formatNumber(load, 1)}% of a core`,
     ],
     ['Keyword hits, synthetic speech', `${wanted.hits} of ${wanted.all}`],
     [
       'False alarms, synthetic speech',
-      `${unwanted.hits} in ${unwanted.all} sentences (${figure(unwanted.seconds)} s)`,
+      `${unwanted.hits} in ${unwanted.all} sentences (${formatNumber(unwanted.seconds)} s)`,
     ],
   ]);
 } finally {

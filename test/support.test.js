@@ -51,9 +51,9 @@ tap.test('a misspelt name of an error code throws', async (t) => {
 });
 
 tap.test('kills that miss are repeated, and a window that none reaches fails', async (t) => {
-  const verdicts = [];
-  const recorder = { passing: () => true, ok: (holds) => verdicts.push(holds) };
+  const results = [];
+  const recorder = { passing: () => true, ok: (passed) => results.push(passed) };
   const round = (window, index) => window === 'narrow' && index % 3 === 0;
   await killUntilLanded(recorder, { narrow: 3, closed: 1 }, round);
-  t.strictSame(verdicts, [true, false]);
+  t.strictSame(results, [true, false]);
 });

@@ -102,24 +102,24 @@ test('a token counts for its own request alone', async (t, box) => {
 test('roles', async (t, box) => {
   const { connectAs } = await start(box);
   const app = await connectAs('https://é@x/../a.apps.example');
-  t.match(await app.refusal('Dictionary.1.get', key), denied, 'only the origin counts');
+  t.match(await app.callForError('Dictionary.1.get', key), denied, 'only the origin counts');
   for (const url of [
     'https://a.apps.example.org',
     'https://lost.example',
     'http://elsewhere',
     'https://x?.apps.example',
   ]) {
-    t.match(await (await connectAs(url)).refusal('Dictionary.1.get', key), denied, url);
+    t.match(await (await connectAs(url)).callForError('Dictionary.1.get', key), denied, url);
   }
   const client = await connectAs('https://tv.apps.example/index.html?é#b');
   t.equal(await client.call('Dictionary.1.get@x', key), '');
   t.strictSame(await client.call('Dictionary.pathentries', key), []);
-  t.match(await client.refusal('Dictionary.1.set', { ...key, value: 'v' }), {
+  t.match(await client.callForError('Dictionary.1.set', { ...key, value: 'v' }), {
     ...denied,
     message: 'acl.json',
   });
-  t.match(await client.refusal('Sample.1.level'), denied);
-  t.match(await client.refusal('Sample.1.register', { event: 'changed', id: 'me' }), denied);
+  t.match(await client.callForError('Sample.1.level'), denied);
+  t.match(await client.callForError('Sample.1.register', { event: 'changed', id: 'me' }), denied);
   client.send([
     request(1, 'Dictionary.1.get', key),
     request(2, 'Dictionary.1.remove', key),
@@ -143,7 +143,7 @@ test('a blocked method is blocked under all its names', async (t, box) => {
     'Controller.01.reboot@x',
     '1.deactivate',
   ]) {
-    t.match(await client.refusal(method, { callsign: 'Sample' }), denied, method);
+    t.match(await client.callForError(method, { callsign: 'Sample' }), denied, method);
   }
   const rest = async (verb, path, url) =>
     (
@@ -196,50 +196,50 @@ test('checks begin with the agent, and do not end with it', async (t, box) => {
   const { server, owner, connectAs } = await start(box, agent({}, { autostart: false }));
   const early = await server.connect();
   const listen = (client) => client.call('Sample.1.register', { event: 'changed', id: 'me' });
-  const isShutOut = async (client, level) => {
+  const assertDenied = async (client, level) => {
     await owner.call('Sample.1.level', level);
-    t.match(await client.refusal('Sample.1.level'), denied);
+    t.match(await client.callForError('Sample.1.level'), denied);
     t.strictSame(client.inbox, []);
   };
   await listen(early);
   await early.call('Sample.1.level');
   await owner.call('activate', { callsign: 'SecurityAgent' });
-  await isShutOut(early, 1);
+  await assertDenied(early, 1);
 
   const holder = await connectAs('http://localhost:1');
   await listen(holder);
   await holder.call('Sample.1.level');
   t.match(
-    await holder.refusal('clone', { callsign: 'SecurityAgent', newcallsign: 'Second' }),
+    await holder.callForError('clone', { callsign: 'SecurityAgent', newcallsign: 'Second' }),
     denied,
   );
-  t.match(await holder.refusal('SecurityAgent.1.createtoken', { url: 'x' }), {
+  t.match(await holder.callForError('SecurityAgent.1.createtoken', { url: 'x' }), {
     message: 'Unix socket',
   });
   await holder.call('deactivate', { callsign: 'SecurityAgent' });
-  await isShutOut(holder, 2);
+  await assertDenied(holder, 2);
   await owner.call('activate', { callsign: 'SecurityAgent' });
-  await isShutOut(holder, 3);
+  await assertDenied(holder, 3);
 });
 
 test('whatever goes wrong with the agent, the box stays closed', async (t, box) => {
-  const isClosed = async (plugins, cause) => {
+  const assertLockedDown = async (plugins, cause) => {
     const server = await box.start({ plugins });
     await t.rejects(server.connect(), /403/);
     t.match(server.log, cause);
     t.ok(await (await server.connectSocket()).call('status'), 'its owner can still mend it');
     await server.stop();
   };
-  await isClosed([agent()], /no token allows anything/);
-  await isClosed(
+  await assertLockedDown([agent()], /no token allows anything/);
+  await assertLockedDown(
     [agent({}, { startmode: 'Sometimes' })],
     /tokens are needed and there is no SecurityAgent/,
   );
-  await isClosed(
+  await assertLockedDown(
     [{ callsign: 'SecurityAgent', classname: 'securityagent' }],
     /classname must be SecurityAgent/,
   );
-  await isClosed(
+  await assertLockedDown(
     [{ callsign: 'Controller', configuration: { subsystems: ['Security'] } }],
     /tokens are needed/,
   );
@@ -248,7 +248,10 @@ test('whatever goes wrong with the agent, the box stays closed', async (t, box) 
     'persistent/SecurityAgent/acl.json',
     '{"assign": [], "roles": {"a": {\n"B": {"default": "allowed", "method": ["x"]}}}}',
   );
-  await isClosed([agent()], /persistent\/SecurityAgent\/acl.json:2: roles.a.B.method is neither/);
+  await assertLockedDown(
+    [agent()],
+    /persistent\/SecurityAgent\/acl.json:2: roles.a.B.method is neither/,
+  );
 });
 
 test(
@@ -291,7 +294,7 @@ test('no secret is shown or logged, and writing a configuration back keeps them'
   const { server, owner, tokenFor } = await start(box, agent({ testtoken: 'precious' }));
   const token = await tokenFor('http://localhost:1');
   const client = await server.connect({ path: `/jsonrpc?token=${token}` });
-  await client.refusal(`Sample.1.fail@${token}`, { how: 'throws' });
+  await client.callForError(`Sample.1.fail@${token}`, { how: 'throws' });
   const shown = await owner.call('configuration@Vendor');
   const rest = await curl(server.url('/Service/Controller'), ...bearer(token));
   const everything = JSON.stringify([
@@ -308,7 +311,7 @@ test('no secret is shown or logged, and writing a configuration back keeps them'
   t.equal(JSON.stringify(shown).match(/shown/g).length, 5);
 
   const changed = { ...shown, source: shown.source.replace('path', 'other') };
-  t.match(await owner.refusal('configuration@Vendor', changed), {
+  t.match(await owner.callForError('configuration@Vendor', changed), {
     message: 'write the secret itself',
   });
   shown.command.shift();

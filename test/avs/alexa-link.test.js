@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { Amazon } from '../support/amazon.js';
 import { codes } from '../support/error-codes.js';
 import { certificate } from '../support/origin.js';
-import { fixtures, patienceMs, test, until } from '../support/server.js';
+import { fixtures, test, until, waitTimeoutMs } from '../support/server.js';
 import {
   asMp3,
   connectUser,
@@ -22,7 +22,7 @@ test('a code links the box, and the token is kept and refreshed', async (t, box)
   Object.assign(amazon, { isLinked: false, rotates: true, expiresIn: 1 });
   const server = await box.start(voicePlugins(box, { ...keys, loglevel: 'debug9' }));
   const user = await connectUser(server);
-  await user.reach('Linking');
+  await user.waitForConnection('Linking');
   t.strictSame(await user.call('connection'), {
     state: 'Linking',
     code: 'CODE1',
@@ -30,14 +30,14 @@ test('a code links the box, and the token is kept and refreshed', async (t, box)
   });
   t.strictSame([await user.call('record', true), await user.call('dialoguestate')], [null, 'Idle']);
   await user.call('register', { event: 'connectionchange', id: 'me' });
-  amazon.refusals.push('slow_down', 'servererror', 'expired_token');
+  amazon.tokenErrors.push('slow_down', 'servererror', 'expired_token');
   t.match(
     [await user.next(), await user.next()],
     [{ params: { cause: /expired/ } }, { params: { code: /CODE\d+/ } }],
     'a new code is offered',
   );
   amazon.isLinked = true;
-  await user.reach('Connected');
+  await user.waitForConnection('Connected');
   await until(() => amazon.accessTokens.length >= 4);
   amazon.expiresIn = 3600;
   const count = amazon.accessTokens.length;
@@ -48,8 +48,8 @@ test('a code links the box, and the token is kept and refreshed', async (t, box)
   await server.stop('SIGKILL');
   t.notMatch(server.log, /Atz/);
   amazon.grants.length = 0;
-  await (await connectUser(await box.restart())).reach('Connected');
-  t.strictSame([amazon.grants, amazon.faults], [['refresh_token'], []]);
+  await (await connectUser(await box.restart())).waitForConnection('Connected');
+  t.strictSame([amazon.grants, amazon.violations], [['refresh_token'], []]);
 });
 
 test("the token of Amazon's SDK is taken over, and version 1 of ours opens", async (t, box) => {
@@ -59,13 +59,13 @@ test("the token of Amazon's SDK is taken over, and version 1 of ours opens", asy
     `CREATE TABLE refreshToken (refreshToken TEXT); INSERT INTO refreshToken VALUES ('${amazon.refreshToken}')`,
   ]);
   const server = await box.start(voicePlugins(box, keys));
-  await (await connectUser(server)).reach('Connected');
+  await (await connectUser(server)).waitForConnection('Connected');
   await server.stop();
   amazon.refreshToken = 'Atzr|kept';
   box.write(account, readFileSync(join(fixtures, 'account-1.json')));
   box.write('persistent/AVS/speaker.json', readFileSync(join(fixtures, 'speaker-1.json')));
   const user = await connectUser(await box.restart());
-  await user.reach('Connected');
+  await user.waitForConnection('Connected');
   t.strictSame(
     [amazon.grants, await user.call('muted')],
     [['refresh_token', 'refresh_token'], true],
@@ -82,36 +82,36 @@ test('a refused token is refreshed; a revoked link fails both methods', async (t
   t.ok(await until(isAccepted));
   Object.assign(amazon, { accessTokens: [], refreshToken: 'another' });
   await user.call('record', true);
-  await user.reach('Unauthorised');
+  await user.waitForConnection('Unauthorised');
   t.equal(await user.states(2), 'Listening Idle');
   for (const name of ['mute', 'record']) {
-    t.match(await user.refusal(name, true), {
+    t.match(await user.callForError(name, true), {
       code: codes.ERROR_GENERAL,
       message: /invalid_grant/,
     });
   }
   await user.call('Controller.1.deactivate', { callsign: 'AVS' });
   await user.call('Controller.1.activate', { callsign: 'AVS' });
-  t.ok(await user.reach('Connected'), 'it can be linked again');
+  t.ok(await user.waitForConnection('Connected'), 'it can be linked again');
 });
 
 test('SetGateway is followed and remembered, but only to a verified server', async (t, box) => {
   const { amazon, tls, keys } = await prepareAmazon(t, box);
-  const [near, stranger] = [
+  const [trusted, untrusted] = [
     await Amazon.start(t, tls),
     await Amazon.start(t, certificate(box, 'stranger')),
   ];
-  near.accessTokens = amazon.accessTokens;
-  amazon.movesTo = near.url;
+  trusted.accessTokens = amazon.accessTokens;
+  amazon.newGateway = trusted.url;
   const server = await box.start(voicePlugins(box, keys));
-  await (await connectUser(server)).reach('Connected');
-  await near.next('SynchronizeState');
+  await (await connectUser(server)).waitForConnection('Connected');
+  await trusted.next('SynchronizeState');
   await server.stop();
   const again = await box.restart();
-  await near.next('SynchronizeState');
-  near.downchannel.directive('Alexa.ApiGateway.SetGateway', { gateway: stranger.url });
+  await trusted.next('SynchronizeState');
+  trusted.downchannel.directive('Alexa.ApiGateway.SetGateway', { gateway: untrusted.url });
   await again.logged(/certificate of 127.0.0.1 is refused/);
-  t.strictSame([stranger.sessions, near.faults], [[], []]);
+  t.strictSame([untrusted.sessions, trusted.violations], [[], []]);
   t.equal(amazon.events.filter(({ name }) => name === 'SynchronizeState').length, 1);
 });
 
@@ -139,7 +139,7 @@ test('a quiet link is pinged, and a dead one replaced', async (t, box) => {
   await until(() => pings.length >= 3);
   t.notMatch(server.log, /disconnected/);
   // The mock shares this process, so holding it makes the gateway fall silent.
-  const deadline = performance.now() + patienceMs;
+  const deadline = performance.now() + waitTimeoutMs;
   while (!server.log.includes('does not answer a ping') && performance.now() < deadline) {
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);
   }

@@ -2,16 +2,16 @@ import { constants } from 'node:http2';
 import { test, until } from '../support/server.js';
 import {
   asMp3,
-  likeness,
+  correlation,
   played,
-  say,
   silence,
   startAlexa,
+  synthesize,
   withKeyword,
 } from '../support/voice.js';
 
-const question = say('What time is it?');
-const answer = say('Noon.');
+const question = synthesize('What time is it?');
+const answer = synthesize('Noon.');
 const mp3 = asMp3(answer);
 const expectSpeech = (reply, timeoutInMilliseconds) =>
   reply.directive('SpeechRecognizer.ExpectSpeech', {
@@ -19,7 +19,7 @@ const expectSpeech = (reply, timeoutInMilliseconds) =>
     initiator: { type: 'opaque' },
   });
 
-async function ask({ amazon, user }, how = ['record', true]) {
+async function startTurn({ amazon, user }, how = ['record', true]) {
   await user.call(...how);
   return amazon.next('Recognize');
 }
@@ -28,12 +28,12 @@ test('a whole turn, and a follow-up question', async (t, box) => {
   const alexa = await startAlexa(t, box);
   const { amazon, user, server } = alexa;
   t.equal(server.children().length, 1, 'it runs in a worker');
-  await user.utter(say('A secret.'));
+  await user.sendAudio(synthesize('A secret.'));
   await user.call('record', false);
   await user.call('record', true);
-  const first = await ask(alexa);
+  const first = await startTurn(alexa);
   t.match(first.payload, { profile: 'NEAR_FIELD', initiator: { type: 'TAP' } });
-  await user.utter(question);
+  await user.sendAudio(question);
   await until(() => first.audio.length >= question.length);
   amazon.downchannel.directive('SpeechRecognizer.StopCapture', {}, first.header.dialogRequestId);
   await until(() => first.ended);
@@ -45,7 +45,7 @@ test('a whole turn, and a follow-up question', async (t, box) => {
     .directive('Speaker.SetVolume', { volume: 99 })
     .end();
   const second = await amazon.next('Recognize');
-  t.ok(likeness(answer, played(box)) > 0.95);
+  t.ok(correlation(answer, played(box)) > 0.95);
   t.strictSame(second.payload.initiator, { type: 'opaque' });
   t.match(second.context[0].payload, { token: 'said', playerActivity: 'FINISHED' });
   await user.call('record', false);
@@ -61,7 +61,7 @@ test('a whole turn, and a follow-up question', async (t, box) => {
       .join(' '),
     'SynchronizeState VerifyGateway AddOrUpdateReport SpeechStarted SpeechFinished VolumeChanged',
   );
-  t.strictSame([amazon.faults, await user.drain()], [[], []]);
+  t.strictSame([amazon.violations, await user.drain()], [[], []]);
 });
 
 test('mute silences the output alone, and is remembered', async (t, box) => {
@@ -69,8 +69,8 @@ test('mute silences the output alone, and is remembered', async (t, box) => {
   const { amazon, user, server } = alexa;
   t.equal(await user.call('mute', true), null);
   t.strictSame((await amazon.next('MuteChanged')).payload, { volume: 100, muted: true });
-  const turn = await ask(alexa);
-  await user.utter(question);
+  const turn = await startTurn(alexa);
+  await user.sendAudio(question);
   await until(() => turn.audio.equals(question));
   turn.reply.speak(mp3).end();
   t.equal(await user.states(4), 'Listening Thinking Speaking Idle');
@@ -92,16 +92,16 @@ test('mute silences the output alone, and is remembered', async (t, box) => {
   });
   amazon.downchannel.directive('Speaker.SetMute', { mute: false });
   await until(async () => !(await (await again.connect()).call('AVS.1.muted')));
-  t.strictSame(amazon.faults, []);
+  t.strictSame(amazon.violations, []);
 });
 
 test('a new question barges in, and the old answer is dropped', async (t, box) => {
   const alexa = await startAlexa(t, box);
   const { amazon, user } = alexa;
-  const first = await ask(alexa);
+  const first = await startTurn(alexa);
   first.reply.speak(asMp3(silence(60))).directive('Speaker.SetVolume', { volume: 1 });
   await amazon.next('SpeechStarted');
-  const second = await ask(alexa);
+  const second = await startTurn(alexa);
   t.match((await amazon.next('SpeechInterrupted')).payload, {
     token: 'said',
     offsetInMilliseconds: Number,
@@ -120,7 +120,7 @@ test('a new question barges in, and the old answer is dropped', async (t, box) =
 
 test('listening and thinking have an end', async (t, box) => {
   const alexa = await startAlexa(t, box, { listentime: 1, thinktime: 1 });
-  await ask(alexa);
+  await startTurn(alexa);
   t.equal(await alexa.user.states(3), 'Listening Thinking Idle');
   await alexa.server.logged(/no answer came/);
   await alexa.user.call('record', true);
@@ -129,17 +129,17 @@ test('listening and thinking have an end', async (t, box) => {
 
 test('speech that stalls has an end', async (t, box) => {
   const alexa = await startAlexa(t, box, { stalltime: 4 });
-  (await ask(alexa)).reply.speak(mp3.subarray(0, 1000));
+  (await startTurn(alexa)).reply.speak(mp3.subarray(0, 1000));
   t.equal(await alexa.user.states(4), 'Listening Thinking Speaking Idle');
   await alexa.server.logged(/stalled/);
-  await ask(alexa);
+  await startTurn(alexa);
   t.equal(await alexa.user.states(1), 'Listening', 'the next turn can begin');
 });
 
 test('the wait for a follow-up question has an end', async (t, box) => {
   const alexa = await startAlexa(t, box);
   const { amazon, user } = alexa;
-  const held = await ask(alexa, ['AudioInput.1.start']);
+  const held = await startTurn(alexa, ['AudioInput.1.start']);
   t.match(held.payload, { profile: 'CLOSE_TALK', initiator: { type: 'PRESS_AND_HOLD' } });
   expectSpeech(held.reply, 100).end();
   await amazon.next('ExpectSpeechTimedOut');
@@ -157,10 +157,10 @@ test('a link that is cut in any state leads to Idle, and comes back', async (t, 
   const alexa = await startAlexa(t, box);
   const { amazon, user } = alexa;
   for (const [state, step] of Object.entries(steps)) {
-    await user.reach('Connected');
-    await step(alexa, (await ask(alexa, ['AudioInput.1.start'])).reply);
+    await user.waitForConnection('Connected');
+    await step(alexa, (await startTurn(alexa, ['AudioInput.1.start'])).reply);
     await until(async () => (await user.states(1)) === state);
-    amazon.cut();
+    amazon.dropConnections();
     t.equal(await user.states(1), 'Idle', state);
     await user.call('AudioInput.1.stop');
   }
@@ -193,7 +193,7 @@ test('what cannot be done is reported, and costs only its turn', async (t, box) 
       error: { type },
     });
   }
-  for (const [spoil, cause] of [
+  for (const [breakReply, cause] of [
     [(reply) => reply.speak(Buffer.alloc(5000, 'text')).end(), /cannot be played/],
     [(reply) => reply.stream.respond({ ':status': 500 }), /answered 500/],
     [(reply) => reply.stream.close(constants.NGHTTP2_INTERNAL_ERROR), /reset: INTERNAL_ERROR/],
@@ -203,7 +203,7 @@ test('what cannot be done is reported, and costs only its turn', async (t, box) 
     ],
     [(reply) => reply.part('Content-ID: <a>', Buffer.alloc(5e6)), /wait for their directive/],
   ]) {
-    spoil((await ask(alexa)).reply);
+    breakReply((await startTurn(alexa)).reply);
     await server.logged(cause);
     t.match(await Promise.all([user.call('dialoguestate'), user.call('connection')]), [
       'Idle',
@@ -232,9 +232,9 @@ test('with a screen, cards are passed on, and APL is not offered', async (t, box
 
 test('nothing leaves before the keyword, and then half a second before it does', async (t, box) => {
   const { amazon, user } = await startAlexa(t, box, withKeyword(box));
-  const before = Buffer.concat([say('This is private.'), silence(1)]);
-  const all = Buffer.concat([before, say('Alexa, what time is it?')]);
-  await user.utter(all);
+  const before = Buffer.concat([synthesize('This is private.'), silence(1)]);
+  const all = Buffer.concat([before, synthesize('Alexa, what time is it?')]);
+  await user.sendAudio(all);
   const turn = await amazon.next('Recognize');
   await user.call('record', false);
   await until(() => turn.ended);
@@ -250,7 +250,7 @@ test('nothing leaves before the keyword, and then half a second before it does',
 
   await Promise.all([
     user.call('AudioInput.1.start'),
-    user.utter(all, 2 ** 19),
+    user.sendAudio(all, 2 ** 19),
     user.call('AudioInput.1.stop'),
   ]);
   // The search takes a tenth of a second for each turn of the loop.

@@ -26,11 +26,11 @@ function run(sanitizer, part) {
   return `${status} ${stdout}${stderr}`;
 }
 
-const held = /^0 held, with [1-9]\d* samples overrun\n$/;
+const passed = /^0 held, with [1-9]\d* samples overrun\n$/;
 
 tap.test('wrap-around and overrun follow the model', async (t) =>
-  t.match(run('undefined', 'model'), held),
+  t.match(run('undefined', 'model'), passed),
 );
 tap.test('one writer and three readers, under ThreadSanitizer', async (t) =>
-  t.match(run('thread', 'threads'), held),
+  t.match(run('thread', 'threads'), passed),
 );

@@ -1,43 +1,46 @@
 import { readFileSync } from 'node:fs';
-import { noise } from '../support/origin.js';
+import { seededBytes } from '../support/origin.js';
 import { test, until } from '../support/server.js';
 import {
   audioOf,
   convert,
-  likeness,
+  correlation,
   models,
   raw,
-  say,
   silence,
   startSatellite,
+  synthesize,
 } from '../support/voice.js';
 
 const words = 'Play some music.';
-const speech = say(words);
+const speech = synthesize(words);
 
 test('AudioInput takes PCM at any rate, and ADPCM', async (t, box) => {
   const { server, user, assistant } = await startSatellite(t, box);
-  const heard = async (profile, bytes) => {
+  const streamThrough = async (profile, bytes) => {
     await user.call('AudioInput.1.start', { profile });
     await user.call('AudioInput.1.start');
-    await user.utter(bytes);
+    await user.sendAudio(bytes);
     await user.call('AudioInput.1.stop');
     return audioOf(await assistant.upTo('audio-stop'));
   };
-  t.ok((await heard(undefined, speech)).equals(speech));
+  t.ok((await streamThrough(undefined, speech)).equals(speech));
   for (const [samplerate, channels] of [
     [48000, 2],
     [22050, 1],
     [8000, 1],
   ]) {
-    const converted = await heard({ samplerate, channels }, say(words, raw(samplerate, channels)));
+    const converted = await streamThrough(
+      { samplerate, channels },
+      synthesize(words, raw(samplerate, channels)),
+    );
     t.ok(
-      likeness(speech, converted, 2) > 0.95 && Math.abs(converted.length - speech.length) < 640,
+      correlation(speech, converted, 2) > 0.95 && Math.abs(converted.length - speech.length) < 640,
       `${samplerate} Hz`,
     );
   }
   const adpcm = convert(speech, `sox ${raw()} - -t ima -`);
-  t.ok(likeness(speech, await heard({ codec: 'ADPCM' }, adpcm), 0) > 0.98);
+  t.ok(correlation(speech, await streamThrough({ codec: 'ADPCM' }, adpcm), 0) > 0.98);
 
   const client = await server.connect({ path: '/jsonrpc/AudioInput' });
   await client.call('register', { event: 'audioframe', id: 'me' }).catch(() => {});
@@ -47,10 +50,13 @@ test('AudioInput takes PCM at any rate, and ADPCM', async (t, box) => {
   await client.call('stop');
   t.ok(audioOf(await assistant.upTo('audio-stop')).equals(speech), 'base64');
   t.notMatch(JSON.stringify(await client.drain()), /audioframe/, 'no client hears the room');
-  t.match((await client.refusal('write', { data: 'a b' })).message, /data must be base64/);
-  t.match((await client.refusal('start', { profile: { resolution: 24 } })).message, /resolution/);
+  t.match((await client.callForError('write', { data: 'a b' })).message, /data must be base64/);
   t.match(
-    (await client.refusal('start', { profile: { codec: 'adpcm', channels: 2 } })).message,
+    (await client.callForError('start', { profile: { resolution: 24 } })).message,
+    /resolution/,
+  );
+  t.match(
+    (await client.callForError('start', { profile: { codec: 'adpcm', channels: 2 } })).message,
     /one channel/,
   );
 });
@@ -64,7 +70,7 @@ test('a producer may come late, run in a worker, and go while its key is held', 
   t.equal(await user.call('dialoguestate'), 'Listening', 'a stray stop does nothing');
   await user.call('AudioInput.1.start');
   await assistant.upTo('audio-stop');
-  await user.utter(speech);
+  await user.sendAudio(speech);
   await user.call('Controller.1.deactivate', { callsign: 'AudioInput' });
   t.ok(audioOf(await assistant.upTo('audio-stop')).equals(speech));
   await user.call('Controller.1.deactivate', { callsign: 'AVS' });
@@ -88,7 +94,7 @@ test('a client that dies with the key down does not hold it', async (t, box) => 
 test('an overrun is told', async (t, box) => {
   const { server, user, assistant } = await startSatellite(t, box);
   await user.call('record', true);
-  await user.utter(silence(16), 2 ** 20);
+  await user.sendAudio(silence(16), 2 ** 20);
   await user.call('record', false);
   t.equal(audioOf(await assistant.upTo('audio-stop')).length, silence(15).length);
   assistant.send('error');
@@ -96,12 +102,12 @@ test('an overrun is told', async (t, box) => {
 });
 
 test("PortAudio captures and plays, through ALSA's file device", async (t, box) => {
-  const room = noise(120 * 32000);
+  const microphoneAudio = seededBytes(120 * 32000);
   const device = (name, more) => `${name}.pcm { type file; slave.pcm null; format raw; ${more} }`;
   box.write(
     '.asoundrc',
     `pcm.!default { type asym
-    ${device('capture', `file "/dev/null"; infile "${box.write('room.raw', room)}"`)}
+    ${device('capture', `file "/dev/null"; infile "${box.write('room.raw', microphoneAudio)}"`)}
     ${device('playback', `file "${box.path('speaker.raw')}"`)} }`,
   );
   const { user, assistant } = await startSatellite(
@@ -115,7 +121,10 @@ test("PortAudio captures and plays, through ALSA's file device", async (t, box) 
   await until(() => audioOf(assistant.events).length > 16000);
   assistant.speak(speech);
   assistant.send('audio-stop');
-  t.ok(room.includes(audioOf(await assistant.upTo('played'))), 'no sample is lost or changed');
+  t.ok(
+    microphoneAudio.includes(audioOf(await assistant.upTo('played'))),
+    'no sample is lost or changed',
+  );
   t.ok(readFileSync(box.path('speaker.raw')).includes(speech.subarray(0, -3200)));
   t.equal(await user.states(4), 'Listening Thinking Speaking Idle');
 });
@@ -161,7 +170,7 @@ test('a configuration that cannot work fails the activation', async (t, box) => 
   const client = await (await box.start({ plugins })).connect();
   for (const [index, [, cause]] of cases.entries()) {
     t.match(
-      (await client.refusal('Controller.1.activate', { callsign: `V${index}` })).message,
+      (await client.callForError('Controller.1.activate', { callsign: `V${index}` })).message,
       cause,
     );
   }

@@ -5,15 +5,15 @@ import {
   connectUser,
   played,
   raw,
-  say,
   silence,
   startSatellite,
+  synthesize,
   voicePlugins,
   withKeyword,
 } from '../support/voice.js';
 
-const question = say('Turn on the light.');
-const answer = say('Done.', raw(22050));
+const question = synthesize('Turn on the light.');
+const answer = synthesize('Done.', raw(22050));
 
 test('a whole turn, another one muted, and an announcement', async (t, box) => {
   const { user, assistant } = await startSatellite(t, box, {
@@ -21,7 +21,7 @@ test('a whole turn, another one muted, and an announcement', async (t, box) => {
     enablesmartscreen: true,
   });
   await user.call('register', { event: 'displaycard', id: 'me' });
-  await user.utter(say('A secret.'));
+  await user.sendAudio(synthesize('A secret.'));
   assistant.send('describe');
   assistant.send('ping', { text: 'é' });
   t.match(await assistant.upTo('pong'), [
@@ -36,7 +36,7 @@ test('a whole turn, another one muted, and an announcement', async (t, box) => {
       { data: { rate: 16000 } },
     ]);
     assistant.send('transcribe');
-    await user.utter(question);
+    await user.sendAudio(question);
     await until(() => audioOf(assistant.events).length >= question.length);
     assistant.send('transcript', { text: 'Light?' });
     t.ok(audioOf(await assistant.upTo('audio-stop')).equals(question));
@@ -114,20 +114,20 @@ test('only a listed peer connects, and only one hears', async (t, box) => {
   const { server, user, assistant } = await startSatellite(t, box, {
     wyomingpeers: ['127.0.0.1', '127.0.0.2'],
   });
-  const [second, stranger] = [
+  const [second, unlisted] = [
     await connectAssistant(t, server, '127.0.0.2'),
     await connectAssistant(t, server, '127.0.0.3'),
   ];
-  stranger.send('describe');
-  await stranger.closed;
+  unlisted.send('describe');
+  await unlisted.closed;
   await server.logged(/127.0.0.3 is refused/);
   second.send('run-satellite');
   t.match(await second.upTo('error'), [{ data: { code: 'busy' } }]);
   await user.call('record', true);
-  await user.utter(question);
+  await user.sendAudio(question);
   await user.call('record', false);
   await assistant.upTo('audio-stop');
-  t.strictSame([second.events, stranger.events], [[], []]);
+  t.strictSame([second.events, unlisted.events], [[], []]);
 });
 
 test('a peer that is broken or silent is dropped, and no other', async (t, box) => {
@@ -151,8 +151,11 @@ test('a peer that is broken or silent is dropped, and no other', async (t, box) 
 
   // The link lasts only a second, which is too short to wait for the state Connected.
   const settings = { backend: 'wyoming', wyoming: '127.0.0.1:0', stalltime: 0.5 };
-  const impatient = await box.start(voicePlugins(box, settings));
-  const [user, quiet] = [await connectUser(impatient), await connectAssistant(t, impatient)];
+  const shortTimeoutServer = await box.start(voicePlugins(box, settings));
+  const [user, quiet] = [
+    await connectUser(shortTimeoutServer),
+    await connectAssistant(t, shortTimeoutServer),
+  ];
   quiet.send('run-satellite');
   await quiet.closed;
   t.match([quiet.events, await user.call('connection')], [[{ type: 'ping' }], { cause: /ping/ }]);
@@ -160,7 +163,7 @@ test('a peer that is broken or silent is dropped, and no other', async (t, box) 
 
 test('the keyword starts a turn', async (t, box) => {
   const { user, assistant } = await startSatellite(t, box, withKeyword(box));
-  await user.utter(Buffer.concat([silence(1), say('Alexa, lights on.')]));
+  await user.sendAudio(Buffer.concat([silence(1), synthesize('Alexa, lights on.')]));
   t.match(await assistant.upTo('run-pipeline'), [
     { type: 'detection', data: { name: 'alexa' } },
     {},

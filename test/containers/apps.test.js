@@ -2,9 +2,9 @@ import { execFileSync } from 'node:child_process';
 import { chownSync, existsSync, symlinkSync } from 'node:fs';
 import {
   connect,
+  exitOnSigterm,
   makeBundle,
   needsRunc,
-  polite,
   removeContainersAfter,
 } from '../support/containers.js';
 import { codes } from '../support/error-codes.js';
@@ -31,7 +31,7 @@ async function start(t, box, configuration) {
   return { server, origin, packages, install, client: await connect(server) };
 }
 
-const says = (script) => (spec) => {
+const runsScript = (script) => (spec) => {
   spec.process.args = ['sh', '-c', script];
 };
 
@@ -40,28 +40,32 @@ test(
   async (t, box) => {
     let { server, origin, packages, install, client } = await start(t, box);
     const uninstall = { ...app('tv', '1.10'), uninstallType: 'full' };
-    await install('tv', says('echo old'), '1.9');
+    await install('tv', runsScript('echo old'), '1.9');
     await install(
       'tv',
       (spec) =>
         Object.assign(spec.process, {
           user: { uid: 1000, gid: 1000 },
-          args: ['sh', '-c', `echo kept > /home/private/saved; ${polite}`],
+          args: ['sh', '-c', `echo kept > /home/private/saved; ${exitOnSigterm}`],
         }),
       '1.10',
     );
     t.equal(await client.output('tv:1.9'), 'old\n');
-    t.match(await client.refusal('start', { name: 'tv:2' }), { code: codes.ERROR_UNAVAILABLE });
+    t.match(await client.callForError('start', { name: 'tv:2' }), {
+      code: codes.ERROR_UNAVAILABLE,
+    });
     await client.call('start', { name: 'tv' });
-    t.match(await client.refusal('start', { name: 'tv:1.10' }), { message: 'under another name' });
+    t.match(await client.callForError('start', { name: 'tv:1.10' }), {
+      message: 'under another name',
+    });
     await until(async () => (await client.call('logs@tv')).includes('ready'));
     t.equal(box.read(`${home}/data/0/tv/saved`), 'kept\n');
 
     await server.stop('SIGKILL');
     server = await box.restart();
     [packages, client] = [await connectPackages(server, origin), await connect(server)];
-    t.match(await packages.refusal('uninstall', uninstall), { code: codes.ERROR_APP_LOCKED });
-    t.match(await packages.refusal('reset', { ...app('tv', '1.9'), resetType: 'storage' }), {
+    t.match(await packages.callForError('uninstall', uninstall), { code: codes.ERROR_APP_LOCKED });
+    t.match(await packages.callForError('reset', { ...app('tv', '1.9'), resetType: 'storage' }), {
       code: codes.ERROR_APP_LOCKED,
     });
     t.strictSame(await packages.call('getLockInfo', app('tv', '1.10')), {
@@ -69,7 +73,7 @@ test(
       owner: 'Containers',
     });
     await client.call('stop', { name: 'tv' });
-    t.match(await packages.finish('uninstall', uninstall), success);
+    t.match(await packages.callAndWait('uninstall', uninstall), success);
   },
   needsRunc,
 );
@@ -115,14 +119,14 @@ test(
     ].entries()) {
       await install(`app${index}`, change, '1', link);
       t.match(
-        await client.refusal('start', { name: `app${index}` }),
+        await client.callForError('start', { name: `app${index}` }),
         { code: codes.ERROR_GENERAL, message },
         message,
       );
     }
 
     await install('sly', (spec) => {
-      says(
+      runsScript(
         'busybox grep -E "CapEff|NoNewPrivs" /proc/self/status; busybox grep " /proc/sys " /proc/mounts; echo $HOST',
       )(spec);
       Object.assign(spec, { Hooks: hooks });
@@ -142,7 +146,7 @@ test(
       4000,
     );
     t.match(
-      await client.refusal('start', { name: 'planted' }),
+      await client.callForError('start', { name: 'planted' }),
       { message: 'allow.hooks' },
       "so is another user's",
     );
@@ -165,7 +169,7 @@ test(
     };
     const { install, client } = await start(t, box, { allow });
     await install('tv', (spec) => {
-      says(
+      runsScript(
         'cat /mnt/file; echo x > /mnt/file; echo written > /out/file; busybox stat -c %t:%T /dev/kmsg',
       )(spec);
       spec.hooks = { prestart: [{ path: '/bin/touch', args: ['touch', box.path('hooked')] }] };

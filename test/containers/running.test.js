@@ -2,9 +2,9 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import {
   connect,
+  exitOnSigterm,
   makeBundle,
   needsRunc,
-  polite,
   removeContainersAfter,
 } from '../support/containers.js';
 import { codes } from '../support/error-codes.js';
@@ -86,25 +86,25 @@ test(
     const { client, server } = await setUp(t, box);
     for (const name of ['', 'nobody', '..', '../bundles/app', 'app/', 'a\0']) {
       t.match(
-        [await client.refusal('start', { name }), await client.refusal('stop', { name })],
+        [await client.callForError('start', { name }), await client.callForError('stop', { name })],
         [{ code: codes.ERROR_UNAVAILABLE }, { code: codes.ERROR_UNAVAILABLE }],
       );
     }
     for (const property of ['memory@app', 'cpu@app', 'networks@app', 'logs@app', 'memory']) {
-      t.match(await client.refusal(property), { code: codes.ERROR_UNAVAILABLE }, property);
+      t.match(await client.callForError(property), { code: codes.ERROR_UNAVAILABLE }, property);
     }
     t.equal(await client.call('stop', { name: 'app' }), null);
-    t.match(await client.refusal('start', { name: 'app', command: 'missing' }), {
+    t.match(await client.callForError('start', { name: 'app', command: 'missing' }), {
       code: codes.ERROR_GENERAL,
       message: /runc.*missing.*not found/,
     });
     box.write('bundles/broken/config.json', '{\n"root": {}}');
-    t.match(await client.refusal('start', { name: 'broken' }), {
+    t.match(await client.callForError('start', { name: 'broken' }), {
       code: codes.ERROR_GENERAL,
       message: 'config.json:2: root.path is missing',
     });
-    await client.shell('app', polite);
-    t.match(await client.refusal('start', { name: 'app' }), {
+    await client.shell('app', exitOnSigterm);
+    t.match(await client.callForError('start', { name: 'app' }), {
       code: codes.ERROR_GENERAL,
       message: 'running already',
     });
@@ -133,7 +133,7 @@ test(
         { plugins: [{ classname: 'Containers', configuration }] },
         { wrapper },
       );
-      t.match(await (await connect(server)).refusal('start', { name: 'app' }), {
+      t.match(await (await connect(server)).callForError('start', { name: 'app' }), {
         code: codes.ERROR_GENERAL,
         message,
       });
@@ -146,8 +146,8 @@ test(
 test(
   'stop is gentle first, and answers when all is gone',
   async (t, box) => {
-    for (const [gracetime, script, ending] of [
-      [600, polite, { exitcode: 0 }],
+    for (const [gracetime, script, exit] of [
+      [600, exitOnSigterm, { exitcode: 0 }],
       [0.5, 'trap "" TERM; echo ready; sleep 600', { exitcode: 137, signal: 9 }],
     ]) {
       const { client, server } = await setUp(t, box, { gracetime });
@@ -160,7 +160,7 @@ test(
         [isRunning(pid), groupsOf(ids), await client.call('containers')],
         [false, [], []],
       );
-      t.strictSame(await client.ending(), { name: 'app', state: 'exited', ...ending });
+      t.strictSame(await client.nextExit(), { name: 'app', state: 'exited', ...exit });
       await server.stop();
     }
   },
@@ -205,7 +205,7 @@ test(
       parameters: ['if=/dev/zero', 'of=/dev/null', 'bs=4000M'],
       memory: 20 * 2 ** 20,
     });
-    t.strictSame(await client.ending(), {
+    t.strictSame(await client.nextExit(), {
       name: 'app',
       state: 'oomkilled',
       exitcode: 137,
@@ -239,7 +239,7 @@ test(
   "networks are read from the container's own namespace",
   async (t, box) => {
     const { client } = await setUp(t, box);
-    await client.shell('app', polite);
+    await client.shell('app', exitOnSigterm);
     t.strictSame(await client.call('networks@app'), []);
     const commands =
       'link add eth0 type veth peer name eth1\naddress add 192.0.2.5/24 dev eth0\naddress add 2001:db8::5/64 dev eth0\n';
@@ -259,8 +259,8 @@ test(
   async (t, box) => {
     let { client, server } = await setUp(t, box, { gracetime: 600 });
     makeBundle(box.path('bundles/brief'));
-    await client.shell('app', polite);
-    await client.shell('brief', polite);
+    await client.shell('app', exitOnSigterm);
+    await client.shell('brief', exitOnSigterm);
     await isReady(client);
     const [{ pid }, brief] = await client.call('stats');
     for (const signal of ['SIGTERM', 'SIGKILL']) {
@@ -286,10 +286,10 @@ test(
   'a container whose shim is killed is removed',
   async (t, box) => {
     const { client, server } = await setUp(t, box);
-    await client.shell('app', polite);
+    await client.shell('app', exitOnSigterm);
     const [pid, ids] = [await pidOf(client), box.list('volatile/Containers')];
     process.kill(server.children()[0], 'SIGKILL');
-    t.strictSame(await client.ending(), { name: 'app', state: 'exited' });
+    t.strictSame(await client.nextExit(), { name: 'app', state: 'exited' });
     t.strictSame([isRunning(pid), groupsOf(ids)], [false, []]);
   },
   needsRunc,

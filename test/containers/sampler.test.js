@@ -23,9 +23,9 @@ tap.test('recorded files', async (t) => {
   const sampler = await addon.openSampler(recorded, mountinfo, 'box');
   t.strictSame(addon.memory(sampler), { allocated: 10870784, resident: 8499200, shared: 1417216 });
   t.strictSame(addon.cpu(sampler), { total: 5336750000, cores: [] });
-  const stranger = await addon.openSampler(recorded, mountinfo, 'no-such-container');
+  const unknown = await addon.openSampler(recorded, mountinfo, 'no-such-container');
   t.strictSame(
-    JSON.stringify([addon.memory(stranger), addon.cpu(stranger)]),
+    JSON.stringify([addon.memory(unknown), addon.cpu(unknown)]),
     '[{},{"cores":[]}]',
     'nothing is made up',
   );

@@ -59,7 +59,7 @@ test('a plugin that fails or hangs ends deactivated with its reason', async (t, 
   const failed = { state: 'Deactivated', reason: 'InitializationFailed' };
   t.match(await status(client, 'Hangs'), { ...failed, error: 'limits.activatems' });
   t.match(await status(client, 'Throws'), { ...failed, error: 'it was told to fail' });
-  t.match(await client.refusal('activate', { callsign: 'Throws' }), {
+  t.match(await client.callForError('activate', { callsign: 'Throws' }), {
     code: codes.ERROR_OPENING_FAILED,
     message: 'told to fail',
   });
@@ -106,7 +106,7 @@ test('a class that this build lacks is unavailable, and stays so', async (t, box
   const client = await server.connect();
   await client.call('deactivate', { callsign: 'Web' });
   t.match(await status(client, 'Web'), { state: 'Unavailable', locator: 'libWebKit.so' });
-  t.match(await client.refusal('activate', { callsign: 'Web' }), {
+  t.match(await client.callForError('activate', { callsign: 'Web' }), {
     code: codes.ERROR_ILLEGAL_STATE,
     message: 'no class "WebKitBrowser"',
   });
@@ -124,7 +124,7 @@ test('precondition and termination', async (t, box) => {
   const client = await server.connect();
   const reaches = (state) =>
     until(async () => (await status(client, 'Dictionary')).state === state);
-  t.match(await client.refusal('activate', { callsign: 'Dictionary' }), {
+  t.match(await client.callForError('activate', { callsign: 'Dictionary' }), {
     code: codes.ERROR_PENDING_CONDITIONS,
     message: 'Network, Graphics',
   });
@@ -150,10 +150,10 @@ test('precondition and termination', async (t, box) => {
     'Dictionary Precondition Conditions',
     'Dictionary Activated Conditions',
   ]);
-  const heard = (await watcher.drain()).map(
+  const received = (await watcher.drain()).map(
     ({ params: [{ subsystem, active }] }) => `${subsystem} ${active}`,
   );
-  t.strictSame(heard, [
+  t.strictSame(received, [
     'Network true',
     'Graphics true',
     'Graphics false',
@@ -168,7 +168,7 @@ test('deactivation releases what the plugin opened, and answers its calls', asyn
   const client = await server.connect();
   await client.call('register', { event: 'all', id: 'w' });
   await client.call('Sample.1.open');
-  const held = client.refusal('Sample.1.hold');
+  const held = client.callForError('Sample.1.hold');
   t.strictSame(await client.call('pendingrequests'), ['Sample.1.hold']);
   t.match(await client.next(), { params: { event: 'noise' } });
   t.equal(server.children().length, 1);
@@ -188,10 +188,10 @@ test('deactivation releases what the plugin opened, and answers its calls', asyn
 test('changes of state that are asked for at once take turns', async (t, box) => {
   const client = await (await box.start()).connect();
   const key = { path: '/', key: 'k' };
-  const ask = (method) => client.call(method, { callsign: 'Dictionary' });
-  const calls = client.together(() => [
+  const changeState = (method) => client.call(method, { callsign: 'Dictionary' });
+  const calls = client.inOneWrite(() => [
     client.call('Dictionary.1.set', { ...key, value: 'v', type: 'PersistentKey' }),
-    ...['deactivate', 'activate', 'activate', 'deactivate', 'activate'].map(ask),
+    ...['deactivate', 'activate', 'activate', 'deactivate', 'activate'].map(changeState),
   ]);
   await Promise.all(calls);
   t.equal(await client.call('Dictionary.1.get', key), 'v');

@@ -41,7 +41,7 @@ test('persist and restore, across kills', async (t, box) => {
 
 test('a written configuration is used at the next activation', async (t, box) => {
   const client = await (await box.start(config)).connect();
-  t.match(await client.refusal('configuration@Other', [1]), {
+  t.match(await client.callForError('configuration@Other', [1]), {
     code: codes.ERROR_INVALID_PARAMETER,
     message: 'must be an object',
   });
@@ -76,7 +76,7 @@ test('stored configurations of format 1, a later format, and damaged', async (t,
 
   box.write(overrides, '{"version":2}');
   server = await box.restart();
-  t.match(await (await server.connect()).refusal('persist'), { message: 'has format 2' });
+  t.match(await (await server.connect()).callForError('persist'), { message: 'has format 2' });
   t.equal(box.read(overrides), '{"version":2}');
   await server.stop();
 
@@ -106,13 +106,15 @@ test('delete never leaves the persistent path', async (t, box) => {
     'a\0b',
   ]) {
     t.match(
-      await client.refusal('delete', { path }),
+      await client.callForError('delete', { path }),
       { code: codes.ERROR_PRIVILIGED_REQUEST },
       JSON.stringify(path),
     );
   }
-  t.match(await client.refusal('delete', { path: 'nothing' }), { code: codes.ERROR_UNKNOWN_KEY });
-  t.match(await client.refusal('delete', { path: 'Dictionary' }), {
+  t.match(await client.callForError('delete', { path: 'nothing' }), {
+    code: codes.ERROR_UNKNOWN_KEY,
+  });
+  t.match(await client.callForError('delete', { path: 'Dictionary' }), {
     code: codes.ERROR_ILLEGAL_STATE,
     message: 'deactivated first',
   });

@@ -24,7 +24,7 @@ test('reading', async (t, box) => {
 test('reboot runs the configured command, as an argument list', async (t, box) => {
   const reboot = async (rebootcommand, method = 'reboot') => {
     const server = await box.start({ rebootcommand });
-    const { error } = await (await server.connect()).ask(method);
+    const { error } = await (await server.connect()).callForReply(method);
     await server.stop();
     return error;
   };
@@ -180,7 +180,7 @@ test('the 4.4 dialect, beyond the recording', async (t, box) => {
     callsign: 'Dictionary',
     data: { event: 'modified', params: { key: 'k', value: 'v' } },
   });
-  t.match(await client.refusal('Dictionary.1.get', {}), {
+  t.match(await client.callForError('Dictionary.1.get', {}), {
     code: codes44.ERROR_BAD_REQUEST,
     data: 'params.path',
   });
@@ -193,7 +193,7 @@ test('long and repetitive text does not hold the server up', async (t, box) => {
   ).connect();
   for (const text of ['://', 'eyJ-', 'a', 'a=']) {
     const long = text.repeat(200_000);
-    t.match(await client.refusal('activate', { callsign: long }), {
+    t.match(await client.callForError('activate', { callsign: long }), {
       code: codes.ERROR_UNKNOWN_KEY,
     });
     await client.call('configuration@Dictionary', { long });

@@ -4,7 +4,7 @@ import { killUntilLanded, killWhen } from '../support/kills.js';
 import { test, until, withoutMounts } from '../support/server.js';
 
 const get = (client, key) => client.call('Dictionary.1.get', { path: '/', key });
-const keep = (client, key, value) =>
+const setPersistent = (client, key, value) =>
   client.call('Dictionary.1.set', { path: '/', key, value, type: 'PersistentKey' });
 
 test('no acknowledged write is lost over many SIGKILLs', async (t, box) => {
@@ -12,8 +12,8 @@ test('no acknowledged write is lost over many SIGKILLs', async (t, box) => {
   const padding = ' '.repeat(3000);
   const keys = Array.from({ length: 48 }, (_, index) => `key ${index}`);
   const model = box.path('persistent/Dictionary/DataModel.json');
-  const isFolding = () => existsSync(`${model}.journal.old`);
-  const hasDraft = () => statSync(`${model}.new`, { throwIfNoEntry: false })?.size > 0;
+  const isCompacting = () => existsSync(`${model}.journal.old`);
+  const hasTemporaryFile = () => statSync(`${model}.new`, { throwIfNoEntry: false })?.size > 0;
   const acknowledged = new Map();
   const lost = [];
   let counter = 0;
@@ -28,16 +28,16 @@ test('no acknowledged write is lost over many SIGKILLs', async (t, box) => {
       for (;;) {
         const number = ++counter;
         const key = keys[number % keys.length];
-        await keep(client, key, number + padding);
+        await setPersistent(client, key, number + padding);
         acknowledged.set(key, Math.max(number, acknowledged.get(key) ?? 0));
       }
     });
     const ended = Promise.allSettled(writers);
-    const isDue = { append: () => true, fold: isFolding, draft: hasDraft }[window];
+    const isDue = { append: () => true, fold: isCompacting, draft: hasTemporaryFile }[window];
     await killWhen(server, () => counter > earlier + 24 + (round % 40) && isDue());
     const causes = (await ended).map(({ reason }) => reason.message);
     t.strictSame([...new Set(causes)], ['the connection closed'], `round ${round}`);
-    const landed = { append: false, fold: isFolding(), draft: hasDraft() };
+    const landed = { append: false, fold: isCompacting(), draft: hasTemporaryFile() };
 
     server = await box.restart();
     client = await server.connect();
@@ -69,7 +69,7 @@ test('data and names are synced before the reply, and before the old file goes',
     `trace=${calls}`,
   ];
   const server = await box.start({}, { wrapper, env: { ASAN_OPTIONS: 'detect_leaks=0' } });
-  await keep(await server.connectSocket(), 'k', 'precious');
+  await setPersistent(await server.connectSocket(), 'k', 'precious');
   await server.stop();
   await until(() => new RegExp(`^${server.pid} +\\+{3} exited`, 'm').test(box.read('trace')));
   const steps = [
@@ -99,10 +99,10 @@ test(
     const shell = await box.start({}, { wrapper: ['unshare', '-rm', 'sh', '-c', script, disk] });
     const filler = `/proc/${shell.pid}/root${disk}/filler`;
     let client = await shell.connectSocket();
-    await keep(client, 'k', 'old');
+    await setPersistent(client, 'k', 'old');
     t.throws(() => writeFileSync(filler, Buffer.alloc(300_000)), { code: 'ENOSPC' });
 
-    await t.rejects(keep(client, 'k', 'x'.repeat(20_000)), {
+    await t.rejects(setPersistent(client, 'k', 'x'.repeat(20_000)), {
       code: codes.ERROR_WRITE_ERROR,
       message: /No space left/,
     });
@@ -116,7 +116,7 @@ test(
     client = await shell.connectSocket();
     t.equal(await get(client, 'k'), 'old', 'also after a restart on the full disk');
     rmSync(filler);
-    await keep(client, 'k', 'new');
+    await setPersistent(client, 'k', 'new');
     t.equal(await get(client, 'k'), 'new');
     t.notMatch(shell.log, /torn/);
   },

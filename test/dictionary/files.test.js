@@ -7,17 +7,17 @@ import { dictionary, fixtures, test, until } from '../support/server.js';
 const folder = 'persistent/Dictionary';
 const model = `${folder}/DataModel.json`;
 const journal = `${model}.journal`;
-const thunders = readFileSync(join(fixtures, 'DataModel.json'), 'utf8');
+const thunderFile = readFileSync(join(fixtures, 'DataModel.json'), 'utf8');
 
 const get = (client, path, key) => client.call('Dictionary.1.get', { path, key });
-const keep = (client, path, key, value) =>
+const setPersistent = (client, path, key, value) =>
   client.call('Dictionary.1.set', { path, key, value, type: 'PersistentKey' });
 
 test("Thunder's file opens, and a clean stop leaves one in its format", async (t, box) => {
-  box.write(model, thunders);
+  box.write(model, thunderFile);
   let server = await box.start();
   await server.stop();
-  t.equal(box.read(model), thunders, 'it is not rewritten without a change');
+  t.equal(box.read(model), thunderFile, 'it is not rewritten without a change');
 
   server = await box.restart();
   const client = await server.connect();
@@ -25,10 +25,10 @@ test("Thunder's file opens, and a clean stop leaves one in its format", async (t
   t.equal(await get(client, '/ui', 'lang'), 'fr-FR é/');
   await client.call('Dictionary.1.set', { path: '/ui/audio', key: 'volume', value: '41' });
   await client.call('Dictionary.1.set', { path: '/passing', key: 'k', value: 'v' });
-  await keep(client, '/only/below', 'k', '');
+  await setPersistent(client, '/only/below', 'k', '');
   t.equal(await server.stop(), 0);
 
-  const expected = JSON.parse(thunders.replace('"40"', '"41"'));
+  const expected = JSON.parse(thunderFile.replace('"40"', '"41"'));
   const below = { name: 'below', dictionary: [{ key: 'k', value: '', type: 'persistent' }] };
   expected.spaces.push({ name: 'only', spaces: [below] });
   t.strictSame(JSON.parse(box.read(model)), expected);
@@ -41,7 +41,7 @@ test('storage names the file, and an empty store leaves one too', async (t, box)
 });
 
 test('a journal of format 1 opens', async (t, box) => {
-  box.write(model, thunders);
+  box.write(model, thunderFile);
   box.write(journal, readFileSync(join(fixtures, 'dictionary-1.journal')));
   const server = await box.start();
   const client = await server.connect();
@@ -54,7 +54,7 @@ test('a journal of a later format is left alone', async (t, box) => {
   box.write(journal, later);
   const server = await box.start();
   t.match(server.log, 'has format 2; this release reads 1');
-  t.match(await (await server.connect()).refusal('Dictionary.1.versions'), {
+  t.match(await (await server.connect()).callForError('Dictionary.1.versions'), {
     code: codes.ERROR_UNAVAILABLE,
   });
   await server.stop();
@@ -82,11 +82,11 @@ test('a file as an editor saves it reads like a clean one', async (t, box) => {
 
 test('a damaged file is set aside, and what can be read of it is used', async (t, box) => {
   const damages = [
-    [thunders.slice(0, 100), '', /DataModel.json:1: /],
-    [thunders.slice(0, -3), 'box', /DataModel.json:1: /],
-    [thunders.slice(0, -10), '', /DataModel.json:1: /],
-    [thunders.replace('"lang"', '"x/y"'), 'box', /a key in \/ui has no name, or one with "\/"/],
-    [Buffer.from(thunders.replace('fr-FR', 'é'), 'latin1'), 'box', /not UTF-8/],
+    [thunderFile.slice(0, 100), '', /DataModel.json:1: /],
+    [thunderFile.slice(0, -3), 'box', /DataModel.json:1: /],
+    [thunderFile.slice(0, -10), '', /DataModel.json:1: /],
+    [thunderFile.replace('"lang"', '"x/y"'), 'box', /a key in \/ui has no name, or one with "\/"/],
+    [Buffer.from(thunderFile.replace('fr-FR', 'é'), 'latin1'), 'box', /not UTF-8/],
     ['{"something":"else"}', '', /unknown member "something"/],
     [Buffer.alloc(512), '', /DataModel.json:1: /],
   ];
@@ -106,7 +106,7 @@ test('a journal cut or damaged anywhere keeps its whole lines', async (t, box) =
   let server = await box.start();
   let client = await server.connect();
   for (const key of ['a', 'b', 'c']) {
-    await keep(client, '/', key, `value of ${key}`);
+    await setPersistent(client, '/', key, `value of ${key}`);
   }
   await server.stop('SIGKILL');
   const damaged = box.read(journal).replace('value of b', 'value of x');
@@ -117,7 +117,7 @@ test('a journal cut or damaged anywhere keeps its whole lines', async (t, box) =
   client = await server.connect();
   t.match(server.log, '2 torn line(s)');
   t.match(box.read(`${journal}.damaged-1`), damaged);
-  await keep(client, '/', 'e', 'later');
+  await setPersistent(client, '/', 'e', 'later');
   await server.stop('SIGKILL');
 
   client = await (await box.restart()).connect();
@@ -143,14 +143,14 @@ test('a write appends its own size, and the journal is folded in as it grows', a
   const client = await (await box.start()).connect();
   const size = (name) => statSync(box.path(name), { throwIfNoEntry: false })?.size ?? 0;
   const { ino } = statSync(box.path(model));
-  await keep(client, '/', 'k1', 'first');
+  await setPersistent(client, '/', 'k1', 'first');
   const before = size(journal);
-  await keep(client, '/', 'k1', 'second');
+  await setPersistent(client, '/', 'k1', 'second');
   t.equal(size(journal) - before, '01234567 ["/","k1","second"]\n'.length);
   t.equal(statSync(box.path(model)).ino, ino);
 
   for (let count = 0; count < 100; count++) {
-    await keep(client, '/', 'k1', String(count).repeat(10_000));
+    await setPersistent(client, '/', 'k1', String(count).repeat(10_000));
   }
   t.ok(await until(() => size(journal) + size(`${journal}.old`) < 1_000_000));
   t.equal(JSON.parse(box.read(model)).dictionary.length, 5000);
@@ -174,9 +174,9 @@ test('the file keeps its mode, and loses a volatile key that was removed', async
 test('a journal that is deleted under the server loses nothing', async (t, box) => {
   const server = await box.start();
   let client = await server.connect();
-  await keep(client, '/', 'a', 'before');
+  await setPersistent(client, '/', 'a', 'before');
   rmSync(box.path(journal));
-  await keep(client, '/', 'b', 'after');
+  await setPersistent(client, '/', 'b', 'after');
   await server.stop('SIGKILL');
   client = await (await box.restart()).connect();
   t.strictSame([await get(client, '/', 'a'), await get(client, '/', 'b')], ['before', 'after']);

@@ -14,7 +14,7 @@ test('a key keeps its type unless one is given', async (t, box) => {
   t.equal(await typeAfter('1', 'PersistentKey'), 'PersistentKey');
   t.equal(await typeAfter('2'), 'PersistentKey');
   t.equal(await typeAfter('2', 'VolatileKey'), 'VolatileKey');
-  t.match(await client.refusal('Dictionary.1.set', at('/', 'k', '3', 'Namespace')), {
+  t.match(await client.callForError('Dictionary.1.set', at('/', 'k', '3', 'Namespace')), {
     code: codes.ERROR_INVALID_PARAMETER,
     message: 'params.type must be one of PersistentKey, VolatileKey',
   });
@@ -47,7 +47,7 @@ test('a value that is not a string is kept as it was written', async (t, box) =>
 test('paths with an empty name, or too many, are refused', async (t, box) => {
   const client = await (await box.start()).connect();
   for (const path of ['/a//b', '//', '/a'.repeat(33)]) {
-    t.match(await client.refusal('Dictionary.1.set', at(path, 'k', 'v')), {
+    t.match(await client.callForError('Dictionary.1.set', at(path, 'k', 'v')), {
       code: codes.ERROR_INVALID_PARAMETER,
       message: 'params.path',
     });
@@ -56,9 +56,10 @@ test('paths with an empty name, or too many, are refused', async (t, box) => {
 
 test('the quota refuses growth, and nothing else', async (t, box) => {
   const client = await (await box.start({ plugins: [dictionary({ quota: 10_000 })] })).connect();
-  const set = (key, value) => client.ask('Dictionary.1.set', at('/', key, value, 'PersistentKey'));
+  const set = (key, value) =>
+    client.callForReply('Dictionary.1.set', at('/', key, value, 'PersistentKey'));
   const replies = await Promise.all(
-    client.together(() => ['a', 'b', 'c', 'd'].map((key) => set(key, 'é'.repeat(2000)))),
+    client.inOneWrite(() => ['a', 'b', 'c', 'd'].map((key) => set(key, 'é'.repeat(2000)))),
   );
   const refused = {
     error: { code: codes.ERROR_INVALID_INPUT_LENGTH, message: 'configuration.quota' },

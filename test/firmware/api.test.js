@@ -58,16 +58,16 @@ test("an upgrade, with Thunder's events in Thunder's order", async (t, box) => {
 test('without an interval there is one event, and the next upgrade may follow it at once', async (t, box) => {
   const { client } = await setUp(t, box);
   t.match(
-    await client.finish('upgrade', { name: 'missing' }),
+    await client.callAndWait('upgrade', { name: 'missing' }),
     aborted('unavailable', 'http error 404'),
   );
-  t.match(await client.finish('upgrade', { progressinterval: '' }), completed);
+  t.match(await client.callAndWait('upgrade', { progressinterval: '' }), completed);
   t.strictSame([client.events.length, await client.drain()], [1, []]);
 });
 
 test('progress, a second call, and cancel', async (t, box) => {
   const { client, origin, server } = await setUp(t, box);
-  t.match(await client.refusal('cancel'), { code: codes.ERROR_ILLEGAL_STATE });
+  t.match(await client.callForError('cancel'), { code: codes.ERROR_ILLEGAL_STATE });
   origin.next.push(origin.serve({ upTo: 1_500_000, stall: true }));
   await client.call('upgrade', { name: 'image.bin', progressinterval: 1 });
   // On a loaded machine an event may come while the first half is still arriving.
@@ -82,7 +82,7 @@ test('progress, a second call, and cancel', async (t, box) => {
   });
   t.equal(await client.call('status'), 'downloadstarted');
   for (const method of ['upgrade', 'resume']) {
-    t.match(await client.refusal(method, { name: '' }), { code: codes.ERROR_INPROGRESS });
+    t.match(await client.callForError(method, { name: '' }), { code: codes.ERROR_INPROGRESS });
   }
   await client.call('cancel');
   t.match(await client.drain(), { length: 1, 0: { params: { status: 'upgradecancelled' } } });
@@ -123,14 +123,14 @@ test('what is refused at once', async (t, box) => {
     'a\r\nHost: x',
   ]) {
     t.match(
-      await client.refusal('upgrade', { name }),
+      await client.callForError('upgrade', { name }),
       { code: codes.ERROR_BAD_REQUEST },
       JSON.stringify(name),
     );
   }
   for (const hash of ['', hmac.slice(1), `${hmac}00`, `${hmac.slice(1)}g`]) {
     t.match(
-      await client.refusal('upgrade', { name: 'x', hmac: hash }),
+      await client.callForError('upgrade', { name: 'x', hmac: hash }),
       { code: codes.ERROR_INCORRECT_HASH },
       hash,
     );
@@ -146,7 +146,7 @@ test('what is refused at once', async (t, box) => {
     `${origin.url}/\r\nX: y`,
   ]) {
     t.match(
-      await client.refusal('upgrade', { name: 'x', location }),
+      await client.callForError('upgrade', { name: 'x', location }),
       { code: codes.ERROR_INCORRECT_URL },
       location,
     );
@@ -170,7 +170,7 @@ test('names and locations as people write them', async (t, box) => {
     ],
     [undefined, 'image.bin', '/image.bin'],
   ]) {
-    t.match(await client.finish('upgrade', { location, name }), completed);
+    t.match(await client.callAndWait('upgrade', { location, name }), completed);
     t.equal(origin.requests.at(-1).url, url);
   }
 });
@@ -181,14 +181,14 @@ test('a local folder, and no link out of it', async (t, box) => {
   configure(box, { source: box.path('my stick') });
   const client = await connect(await box.restart());
   for (const location of [undefined, box.path('my stick/'), `file://${box.path('my%20stick')}`]) {
-    t.match(await client.finish('upgrade', { location, hmac }), completed);
+    t.match(await client.callAndWait('upgrade', { location, hmac }), completed);
   }
   t.match(
-    await client.finish('upgrade', { name: 'link' }),
+    await client.callAndWait('upgrade', { name: 'link' }),
     aborted('invalidparameters', 'leads out'),
   );
   t.match(
-    await client.finish('upgrade', { name: 'missing' }),
+    await client.callAndWait('upgrade', { name: 'missing' }),
     aborted('unavailable', 'No such file'),
   );
   t.equal(slotHash(box, 'b'), hmac);
@@ -197,16 +197,16 @@ test('a local folder, and no link out of it', async (t, box) => {
 test('a download folder that is missing, or has a trap in it', async (t, box) => {
   const { client } = await setUp(t, box, { download: box.path('shared') });
   t.equal(await client.call('downloadsize'), 0);
-  t.match(await client.finish('upgrade'), aborted('downloaddirectorynotexist'));
+  t.match(await client.callAndWait('upgrade'), aborted('downloaddirectorynotexist'));
   box.write('shared/elsewhere/precious', '');
   symlinkSync('elsewhere', box.path('shared/FirmwareControl.staging'));
-  t.match(await client.finish('resume'), aborted('generic', 'not a folder of ours'));
-  t.match(await client.finish('upgrade'), completed);
+  t.match(await client.callAndWait('resume'), aborted('generic', 'not a folder of ours'));
+  t.match(await client.callAndWait('upgrade'), completed);
   t.strictSame(box.list('shared/elsewhere'), ['precious']);
   t.notOk(existsSync(box.path('shared/FirmwareControl.staging')));
 });
 
 test('it works in a worker of its own too', async (t, box) => {
   const { client } = await setUp(t, box, { root: { mode: 'Local' } });
-  t.match(await client.finish('upgrade', { hmac }), completed);
+  t.match(await client.callAndWait('upgrade', { hmac }), completed);
 });

@@ -14,7 +14,7 @@ import {
   setUp,
   slotHash,
 } from '../support/firmware.js';
-import { noise, sha256 } from '../support/origin.js';
+import { seededBytes, sha256 } from '../support/origin.js';
 import { fixtures, isRunning, root, test, until } from '../support/server.js';
 
 const run = (program, ...parameters) =>
@@ -26,7 +26,7 @@ const withoutLoops =
 test('the slot that runs is never written, and a restart is no reboot', async (t, box) => {
   box.write(`${folder}/slot-a.img`, 'factory');
   let { client, server } = await setUp(t, box, { cmdline: box.write('cmdline', 'quiet') });
-  await client.finish('upgrade');
+  await client.callAndWait('upgrade');
   await client.call('markgood');
   t.match(
     await client.call('slots'),
@@ -35,13 +35,13 @@ test('the slot that runs is never written, and a restart is no reboot', async (t
   );
   await server.stop();
   client = await connect(await box.restart());
-  t.match(await client.finish('upgrade'), completed);
+  t.match(await client.callAndWait('upgrade'), completed);
   t.strictSame([box.read(`${folder}/slot-a.img`), await selected(client)], ['factory', 'b']);
 
   box.write('cmdline', 'quiet thunderlet.slot=b\n');
   await client.call('markgood');
   t.match(await client.call('slots'), { 1: { running: true, state: 'good' } });
-  t.match(await client.finish('upgrade'), completed);
+  t.match(await client.callAndWait('upgrade'), completed);
   t.strictSame([slotHash(box, 'a'), await selected(client)], [hmac, 'a']);
 });
 
@@ -60,13 +60,13 @@ test('files of format 1 open, and after a reboot the selected slot is the one th
 test('what cannot be trusted stops an upgrade before it starts', async (t, box) => {
   symlinkSync(box.write('one', ''), box.path('two'));
   const { client } = await setUp(t, box, { slots: [box.path('one'), box.path('two')] });
-  t.match(await client.refusal('upgrade', { name: 'image.bin' }), {
+  t.match(await client.callForError('upgrade', { name: 'image.bin' }), {
     code: codes.ERROR_ILLEGAL_STATE,
     message: 'one and the same',
   });
   for (const content of ['thunderlet_slot=c\n', 'thunderlet_format=2\nthunderlet_slot=a\n']) {
     box.write(`${folder}/boot.env`, content);
-    t.match(await client.refusal('upgrade', { name: 'image.bin' }), {
+    t.match(await client.callForError('upgrade', { name: 'image.bin' }), {
       code: codes.ERROR_ILLEGAL_STATE,
       message: "bootloader's thunderlet_",
     });
@@ -76,7 +76,10 @@ test('what cannot be trusted stops an upgrade before it starts', async (t, box) 
 
 test('a bootloader that does not keep the switch fails the upgrade', async (t, box) => {
   const { client } = await setUp(t, box, { bootloader: 'command', bootcommand: ['true'] });
-  t.match(await client.finish('upgrade'), { status: 'installaborted', message: 'did not keep' });
+  t.match(await client.callAndWait('upgrade'), {
+    status: 'installaborted',
+    message: 'did not keep',
+  });
   t.equal(box.read(`${folder}/slot-b.img`), '');
 });
 
@@ -98,7 +101,7 @@ test(
     ];
     const before = sha256(readFileSync(files[1]));
     const { origin, server, client: first } = await setUp(t, box, { slots }, { wrapper });
-    t.match(await first.finish('upgrade'), {
+    t.match(await first.callAndWait('upgrade'), {
       status: 'installaborted',
       error: 'invalidstate',
       message: 'busy',
@@ -108,7 +111,7 @@ test(
     const upgradeWith = async (configuration) => {
       configure(box, { source: origin.url, slots, ...configuration });
       const next = await box.restart();
-      return (await connect(next)).finish('upgrade').finally(() => next.stop());
+      return (await connect(next)).callAndWait('upgrade').finally(() => next.stop());
     };
     t.match(await upgradeWith({ slots: files }), {
       error: 'invalidstate',
@@ -116,11 +119,11 @@ test(
     });
     t.equal(sha256(readFileSync(files[1])), before);
     for (const streaming of [false, true]) {
-      const content = noise(3_000_001, Number(streaming));
+      const content = seededBytes(3_000_001, Number(streaming));
       origin.files.set('/image.bin', content);
       t.match(await upgradeWith({ streaming }), completed);
       t.equal(sha256(readFileSync(files[1]).subarray(0, content.length)), sha256(content));
-      origin.files.set('/image.bin', noise(5_000_000));
+      origin.files.set('/image.bin', seededBytes(5_000_000));
       t.match(await upgradeWith({ streaming }), { error: 'noenoughspace' });
       t.match(box.read(`${folder}/boot.env`), 'slot=b', 'one that does not fit changes nothing');
     }
@@ -156,16 +159,16 @@ test('U-Boot: the real fw_setenv, and the boot script falling back', async (t, b
     boottries: 2,
     cmdline: box.path('cmdline'),
   });
-  t.match(await client.finish('upgrade'), completed);
+  t.match(await client.callAndWait('upgrade'), completed);
   t.equal(boot(), 'b');
-  t.match(await client.refusal('upgrade', { name: 'image.bin' }), {
+  t.match(await client.callForError('upgrade', { name: 'image.bin' }), {
     code: codes.ERROR_ILLEGAL_STATE,
     message: 'markgood',
   });
   t.strictSame([boot(), boot(), boot()], ['b', 'a', 'a'], 'unconfirmed, it falls back');
   t.match(await client.call('slots'), [{ running: true, selected: true }, { state: 'unbootable' }]);
 
-  await client.finish('upgrade');
+  await client.callAndWait('upgrade');
   boot();
   await client.call('markgood');
   t.strictSame([boot(), boot(), boot()], ['b', 'b', 'b']);
@@ -202,20 +205,20 @@ test('installcommand with the real SWUpdate', async (t, box) => {
   );
   shell('printf "sw-description\\nsw-description.sig\\nrootfs\\n" | cpio -o -H crc > v2.swu');
   origin.files.set('/v2.swu', readFileSync(box.path('v2.swu')));
-  t.match(await client.finish('upgrade'), {
+  t.match(await client.callAndWait('upgrade'), {
     status: 'installaborted',
     error: 'generic',
     message: 'swupdate exited',
   });
-  t.match(await client.finish('upgrade', { name: 'v2.swu' }), completed);
+  t.match(await client.callAndWait('upgrade', { name: 'v2.swu' }), completed);
   t.equal(sha256(readFileSync(destination)), hmac);
-  t.match(await client.refusal('slots'), { code: codes.ERROR_NOT_SUPPORTED });
+  t.match(await client.callForError('slots'), { code: codes.ERROR_NOT_SUPPORTED });
 });
 
 test('the last words of a talkative installcommand are reported', async (t, box) => {
   const installcommand = ['sh', '-c', 'seq 300000; echo the flash is worn; exit 3'];
   const { client } = await setUp(t, box, { installcommand });
-  t.match(await client.finish('upgrade'), { message: /status 3: .*the flash is worn$/s });
+  t.match(await client.callAndWait('upgrade'), { message: /status 3: .*the flash is worn$/s });
 });
 
 test('an installcommand is never cut short, and gets text as text', async (t, box) => {
@@ -230,16 +233,19 @@ test('an installcommand is never cut short, and gets text as text', async (t, bo
   await until(
     () => existsSync(box.path('pid')) && box.read(`${folder}/upgrade.json`).includes('installer'),
   );
-  t.match(await client.refusal('cancel'), { code: codes.ERROR_ILLEGAL_STATE, message: 'too late' });
+  t.match(await client.callForError('cancel'), {
+    code: codes.ERROR_ILLEGAL_STATE,
+    message: 'too late',
+  });
   await server.stop('SIGKILL');
 
   client = await connect(await box.restart());
-  t.match(await client.refusal('upgrade', { name }), {
+  t.match(await client.callForError('upgrade', { name }), {
     code: codes.ERROR_INPROGRESS,
     message: 'still running',
   });
   box.write('go', '');
   await until(() => !isRunning(Number(box.read('pid'))));
   t.equal(sha256(readFileSync(box.path(`RCDL ${name}`))), hmac);
-  t.match(await client.finish('upgrade', { name }), completed);
+  t.match(await client.callAndWait('upgrade', { name }), completed);
 });

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { completed, configure, connect, folder, selected, slotHash } from '../support/firmware.js';
 import { killUntilLanded, killWhen } from '../support/kills.js';
-import { noise, Origin, sha256 } from '../support/origin.js';
+import { Origin, seededBytes, sha256 } from '../support/origin.js';
 import { isRunning, test, until } from '../support/server.js';
 
 const staged = 'volatile/FirmwareControl.staging/image.bin';
@@ -12,7 +12,7 @@ for (const [streaming, kills] of [
 ]) {
   test(`SIGKILL at many points: the selected slot is whole, and the upgrade can be finished (streaming ${streaming})`, async (t, box) => {
     const origin = await Origin.start(t);
-    const whole = new Set([sha256('factory')]);
+    const validHashes = new Set([sha256('factory')]);
     const faults = [];
     const sizeOf = (name) => statSync(box.path(name), { throwIfNoEntry: false })?.size ?? 0;
     const record = () => JSON.parse(box.read(`${folder}/upgrade.json`));
@@ -32,9 +32,9 @@ for (const [streaming, kills] of [
       const target = (await client.call('slots')).find(({ running }) => !running).name;
       const slot = `${folder}/slot-${target}.img`;
       // Each image is larger than the last, so a slot's size tells how much of this one is in it.
-      const image = noise(6_000_000 + round, round);
+      const image = seededBytes(6_000_000 + round, round);
       const hmac = sha256(image);
-      whole.add(hmac);
+      validHashes.add(hmac);
       origin.files.set('/image.bin', image);
 
       const point = 1000 + ((round * 700_001) % 4_000_000);
@@ -64,12 +64,16 @@ for (const [streaming, kills] of [
       server = await box.restart();
       client = await connect(server);
       for (const { name, selected, state } of await client.call('slots')) {
-        const isSound = state === 'unbootable' ? !selected : whole.has(slotHash(box, name));
-        if (!isSound) {
+        const isValid = state === 'unbootable' ? !selected : validHashes.has(slotHash(box, name));
+        if (!isValid) {
           faults.push({ round, window, name, state });
         }
       }
-      t.match(await client.finish('resume'), completed, `round ${round}, aimed at "${window}"`);
+      t.match(
+        await client.callAndWait('resume'),
+        completed,
+        `round ${round}, aimed at "${window}"`,
+      );
       if (slotHash(box, await selected(client)) !== hmac) {
         faults.push({ round, window, finished: false });
       }

@@ -12,7 +12,7 @@ import {
   setUp,
   slotHash,
 } from '../support/firmware.js';
-import { answer, certificate, noise, Origin, sha256 } from '../support/origin.js';
+import { certificate, Origin, respondWith, seededBytes, sha256 } from '../support/origin.js';
 import { test, until, withoutMounts } from '../support/server.js';
 
 const staged = 'volatile/FirmwareControl.staging';
@@ -23,14 +23,14 @@ const unframed = (bytes) => (request) =>
 test('only a complete 200 is an image', async (t, box) => {
   const { client, origin } = await setUp(t, box);
   for (const [handler, error, message] of [
-    [answer(500), 'unavailable', 'http error 500'],
-    [answer(403), 'unavailable', 'http error 403'],
-    [answer(401), 'incorrecthash', 'http error 401'],
-    [answer(302), 'unavailable', 'http error 302'],
-    [answer(204, {}, ''), 'unavailable', 'http error 204'],
-    [answer(206, { 'Content-Range': 'bytes 0-12/99' }), 'unavailable', 'http error 206'],
-    [answer(200, { 'Content-Length': 0 }, ''), 'unavailable', 'empty'],
-    [answer(302, { Location: `file://${box.path('config.json')}` }), 'unavailable', /file/],
+    [respondWith(500), 'unavailable', 'http error 500'],
+    [respondWith(403), 'unavailable', 'http error 403'],
+    [respondWith(401), 'incorrecthash', 'http error 401'],
+    [respondWith(302), 'unavailable', 'http error 302'],
+    [respondWith(204, {}, ''), 'unavailable', 'http error 204'],
+    [respondWith(206, { 'Content-Range': 'bytes 0-12/99' }), 'unavailable', 'http error 206'],
+    [respondWith(200, { 'Content-Length': 0 }, ''), 'unavailable', 'empty'],
+    [respondWith(302, { Location: `file://${box.path('config.json')}` }), 'unavailable', /file/],
     [origin.serve({ upTo: 1000 }), 'unavailable', /bytes/],
     [unframed(image.subarray(0, 1000)), 'unavailable', 'gives no length'],
     [
@@ -40,16 +40,16 @@ test('only a complete 200 is an image', async (t, box) => {
     ],
   ]) {
     origin.next.push(handler);
-    t.match(await client.finish('upgrade'), aborted(error, message), String(message));
+    t.match(await client.callAndWait('upgrade'), aborted(error, message), String(message));
   }
   t.equal(await selected(client), 'a');
   for (const handler of [
-    answer(307, { Location: '/image.bin' }),
-    answer(200, {}, image),
+    respondWith(307, { Location: '/image.bin' }),
+    respondWith(200, {}, image),
     unframed(image),
   ]) {
     origin.next.push(handler);
-    t.match(await client.finish('upgrade', { hmac }), completed);
+    t.match(await client.callAndWait('upgrade', { hmac }), completed);
   }
 });
 
@@ -57,7 +57,7 @@ test('stalltime ends a download that stops, or never begins', async (t, box) => 
   const { client, origin } = await setUp(t, box, { stalltime: 0.5 });
   for (const handler of [origin.serve({ upTo: 1000, stall: true }), () => {}]) {
     origin.next.push(handler);
-    t.match(await client.finish('upgrade'), aborted('timedout', 'nothing arrived for 500 ms'));
+    t.match(await client.callAndWait('upgrade'), aborted('timedout', 'nothing arrived for 500 ms'));
   }
   t.equal(await selected(client), 'a');
 });
@@ -65,8 +65,8 @@ test('stalltime ends a download that stops, or never begins', async (t, box) => 
 test('retries go on from where the link was cut, and end', async (t, box) => {
   const { client, origin } = await setUp(t, box, { retries: 2 });
   const cut = origin.serve({ upTo: 500_000 });
-  origin.next.push(cut, answer(503, { 'Retry-After': 0 }), cut, cut, cut);
-  t.match(await client.finish('upgrade', { hmac }), completed);
+  origin.next.push(cut, respondWith(503, { 'Retry-After': 0 }), cut, cut, cut);
+  t.match(await client.callAndWait('upgrade', { hmac }), completed);
   t.strictSame(ranges(origin), [
     'whole',
     'bytes=500000-',
@@ -77,20 +77,20 @@ test('retries go on from where the link was cut, and end', async (t, box) => {
   ]);
 
   origin.next.push(...Array(3).fill(origin.serve({ upTo: 500_000, etag: false })));
-  t.match(await client.finish('upgrade'), aborted('unavailable'));
+  t.match(await client.callAndWait('upgrade'), aborted('unavailable'));
   t.strictSame(
     ranges(origin),
     ['whole', 'whole', 'whole'],
     'with no version to ask for, nothing is joined',
   );
-  await client.finish('upgrade', { name: 'missing' });
+  await client.callAndWait('upgrade', { name: 'missing' });
   t.equal(origin.requests.length, 1, 'a 404 is final');
 });
 
 test('waittime ends a download that takes too long', async (t, box) => {
   const { client, origin } = await setUp(t, box, { waittime: 1 });
   origin.next.push(origin.serve({ upTo: 1000, stall: true }));
-  t.match(await client.finish('upgrade'), aborted('timedout', 'waittime'));
+  t.match(await client.callAndWait('upgrade'), aborted('timedout', 'waittime'));
 });
 
 for (const streaming of [false, true]) {
@@ -99,12 +99,12 @@ for (const streaming of [false, true]) {
     const partial = box.path(streaming ? `${folder}/slot-b.img` : `${staged}/image.bin`);
     origin.next.push(
       origin.serve({ upTo: 1_000_000 }),
-      answer(404),
+      respondWith(404),
       origin.serve({ upTo: 1_000_000, stall: true }),
     );
-    t.match(await client.finish('upgrade', { hmac }), aborted('unavailable'));
-    t.match(await client.finish('resume'), aborted('unavailable', '404'));
-    t.match(await client.refusal('resume', { name: 'other.bin' }), {
+    t.match(await client.callAndWait('upgrade', { hmac }), aborted('unavailable'));
+    t.match(await client.callAndWait('resume'), aborted('unavailable', '404'));
+    t.match(await client.callForError('resume', { name: 'other.bin' }), {
       code: codes.ERROR_ILLEGAL_STATE,
     });
     await client.call('resume', { name: 'image.bin' });
@@ -113,7 +113,7 @@ for (const streaming of [false, true]) {
 
     client = await connect(await box.restart());
     t.match(await client.call('lastresult'), aborted('unavailable', 'the server stopped'));
-    t.match(await client.finish('resume'), completed);
+    t.match(await client.callAndWait('resume'), completed);
     t.match(origin.requests.at(-1), { 'if-range': /^"\w+"$/ });
     t.strictSame(ranges(origin), ['whole', 'bytes=1000000-', 'bytes=1000000-', 'bytes=2000000-']);
     t.equal(slotHash(box, 'b'), hmac);
@@ -123,7 +123,7 @@ for (const streaming of [false, true]) {
 test('after a power cut, only what was synced is kept', async (t, box) => {
   const { client, origin } = await setUp(t, box);
   origin.next.push(origin.serve({ upTo: 1_000_000 }));
-  await client.finish('upgrade');
+  await client.callAndWait('upgrade');
   // What a file system may leave: a length beyond the data.
   box.write(`${staged}/checkpoint.json`, {
     ...JSON.parse(box.read(`${staged}/checkpoint.json`)),
@@ -133,13 +133,13 @@ test('after a power cut, only what was synced is kept', async (t, box) => {
     `${staged}/image.bin`,
     Buffer.concat([readFileSync(box.path(`${staged}/image.bin`)), Buffer.alloc(5000)]),
   );
-  t.match(await client.finish('resume'), completed);
+  t.match(await client.callAndWait('resume'), completed);
   t.strictSame([ranges(origin), slotHash(box, 'b')], [['whole', 'bytes=1000000-'], hmac]);
 });
 
 test('two different files are never joined', async (t, box) => {
   const { client, origin } = await setUp(t, box);
-  const newer = noise(image.length, 1);
+  const newer = seededBytes(image.length, 1);
   for (const [options, expected] of [
     [{}, ['whole', 'bytes=1000000-']],
     [{ ranges: false }, ['whole', 'bytes=1000000-']],
@@ -148,9 +148,9 @@ test('two different files are never joined', async (t, box) => {
   ]) {
     origin.files.set('/image.bin', image);
     origin.next.push(origin.serve({ upTo: 1_000_000 }), origin.serve(options));
-    await client.finish('upgrade');
+    await client.callAndWait('upgrade');
     origin.files.set('/image.bin', newer);
-    t.match(await client.finish('resume'), completed);
+    t.match(await client.callAndWait('resume'), completed);
     t.strictSame(
       [ranges(origin), slotHash(box, 'b')],
       [expected, sha256(newer)],
@@ -162,25 +162,28 @@ test('two different files are never joined', async (t, box) => {
 test('resume keeps the expected hash, across a restart', async (t, box) => {
   const { client, origin, server } = await setUp(t, box);
   origin.next.push(origin.serve({ upTo: 1000 }));
-  await client.finish('upgrade', { hmac });
+  await client.callAndWait('upgrade', { hmac });
   await server.stop();
-  origin.files.set('/image.bin', noise(5000, 1));
-  t.match(await (await connect(await box.restart())).finish('resume'), aborted('unauthenticated'));
+  origin.files.set('/image.bin', seededBytes(5000, 1));
+  t.match(
+    await (await connect(await box.restart())).callAndWait('resume'),
+    aborted('unauthenticated'),
+  );
 });
 
 test('HTTPS is verified, both ways', async (t, box) => {
-  const [own, device, stranger] = [
+  const [own, device, otherHost] = [
     certificate(box, 'origin'),
     certificate(box, 'device'),
     certificate(box, 'stranger', 'DNS:else.example'),
   ];
   const origin = await Origin.start(t, { ...own, ca: device.cert, requestCert: true });
-  const [misnamed, plain] = [await Origin.start(t, stranger), await Origin.start(t)];
+  const [misnamed, plain] = [await Origin.start(t, otherHost), await Origin.start(t)];
   origin.files.set('/image.bin', image);
   const attempt = async (configuration, source = origin.url) => {
     configure(box, { source, ...configuration });
     const server = await box.restart();
-    const outcome = await (await connect(server)).finish('upgrade');
+    const outcome = await (await connect(server)).callAndWait('upgrade');
     await server.stop();
     return outcome;
   };
@@ -189,10 +192,10 @@ test('HTTPS is verified, both ways', async (t, box) => {
   t.match(await attempt({ ...trusting, cafile: undefined }), aborted('unavailable', /certificate/));
   t.match(await attempt({ cafile: own.certfile }), aborted('unavailable'));
   t.match(
-    await attempt({ cafile: stranger.certfile }, misnamed.url),
+    await attempt({ cafile: otherHost.certfile }, misnamed.url),
     aborted('unavailable', /name/),
   );
-  origin.next.push(answer(302, { Location: `${plain.url}/image.bin` }));
+  origin.next.push(respondWith(302, { Location: `${plain.url}/image.bin` }));
   t.match(await attempt(trusting), aborted('unavailable'));
   t.strictSame([misnamed.requests, plain.requests], [[], []], 'and does not step down to HTTP');
 });
@@ -207,7 +210,7 @@ test('a proxy is used, and its password is not shown', async (t, box) => {
     { proxy: proxy.url.replace('//', '//me:precious@') },
     { env },
   );
-  t.match(await client.finish('upgrade', { hmac }), completed);
+  t.match(await client.callAndWait('upgrade', { hmac }), completed);
   t.match(proxy.requests, [{ url: `${origin.url}/image.bin`, 'proxy-authorization': 'Basic' }]);
   t.notMatch(JSON.stringify(await client.call('Controller.1.status')) + server.log, 'precious');
 });
@@ -224,9 +227,9 @@ test(
       { wrapper: ['unshare', '-rm', 'sh', '-c', script, download] },
     );
     writeFileSync(`/proc/${server.pid}/root${download}/filler`, Buffer.alloc(2 ** 21));
-    t.match(await client.finish('upgrade'), aborted('noenoughspace', 'required: 2929 Kb'));
-    origin.next.push(answer(200, {}, image));
-    t.match(await client.finish('upgrade'), aborted('noenoughspace', 'No space left'));
+    t.match(await client.callAndWait('upgrade'), aborted('noenoughspace', 'required: 2929 Kb'));
+    origin.next.push(respondWith(200, {}, image));
+    t.match(await client.callAndWait('upgrade'), aborted('noenoughspace', 'No space left'));
     t.equal(await client.call('downloadsize'), 2 ** 21, 'the part that came is removed');
   },
   { skip: withoutMounts() },

@@ -11,13 +11,13 @@ import {
   selected,
   setUp,
 } from '../support/firmware.js';
-import { noise, openssl } from '../support/origin.js';
+import { openssl, seededBytes } from '../support/origin.js';
 import { test } from '../support/server.js';
 
 test('a wrong hash installs nothing', async (t, box) => {
   const { client } = await setUp(t, box);
   t.match(
-    await client.finish('upgrade', { hmac: '0'.repeat(64) }),
+    await client.callAndWait('upgrade', { hmac: '0'.repeat(64) }),
     aborted('unauthenticated', hmac),
   );
   t.strictSame([await selected(client), statSync(box.path(`${folder}/slot-b.img`)).size], ['a', 0]);
@@ -25,18 +25,18 @@ test('a wrong hash installs nothing', async (t, box) => {
 });
 
 test("with hmackeyfile, the HMAC under the file's bytes is needed", async (t, box) => {
-  const key = Buffer.concat([noise(100, 7), Buffer.from('\0\n')]);
+  const key = Buffer.concat([seededBytes(100, 7), Buffer.from('\0\n')]);
   const keyed = createHmac('sha256', key).update(image).digest('hex');
   const { client, server } = await setUp(t, box, { hmackeyfile: box.write('key', key) });
   for (const method of ['upgrade', 'resume']) {
-    t.match(await client.refusal(method, { name: 'image.bin' }), {
+    t.match(await client.callForError(method, { name: 'image.bin' }), {
       code: codes.ERROR_UNAUTHENTICATED,
     });
   }
-  const wrong = await client.finish('upgrade', { hmac });
+  const wrong = await client.callAndWait('upgrade', { hmac });
   t.match(wrong, aborted('unauthenticated'));
   t.notMatch(JSON.stringify(wrong) + server.log, keyed);
-  t.match(await client.finish('upgrade', { hmac: keyed }), completed);
+  t.match(await client.callAndWait('upgrade', { hmac: keyed }), completed);
 });
 
 test('with publickeyfile, a signature by the openssl command is needed', async (t, box) => {
@@ -54,24 +54,27 @@ test('with publickeyfile, a signature by the openssl command is needed', async (
       '/image.bin.sig',
       openssl(box, `dgst -sha256 -sign private.pem ${options}${file}`),
     );
-    return client.finish('upgrade');
+    return client.callAndWait('upgrade');
   };
   generate('RSA');
-  t.match(await client.finish('upgrade', { hmac }), aborted('unauthenticated', 'no signature'));
+  t.match(
+    await client.callAndWait('upgrade', { hmac }),
+    aborted('unauthenticated', 'no signature'),
+  );
   t.match(await signed('', 'other.bin'), aborted('unauthenticated', 'does not match'));
   t.equal(await selected(client), 'a');
   t.match(await signed(''), completed);
   t.match(await signed('-sigopt rsa_padding_mode:pss '), completed);
   generate('EC -pkeyopt ec_paramgen_curve:P-256');
-  t.match(await client.finish('upgrade'), aborted('unauthenticated'), "another key's");
+  t.match(await client.callAndWait('upgrade'), aborted('unauthenticated'), "another key's");
   t.match(await signed(''), completed);
   t.match(
-    await client.finish('upgrade', { hmac: '0'.repeat(64) }),
+    await client.callAndWait('upgrade', { hmac: '0'.repeat(64) }),
     aborted('unauthenticated'),
     'both must hold',
   );
   generate('ED25519');
-  t.match(await client.finish('upgrade'), aborted('generic', 'not an RSA or EC public key'));
+  t.match(await client.callAndWait('upgrade'), aborted('generic', 'not an RSA or EC public key'));
 });
 
 test('a key that is not there keeps the plugin from starting', async (t, box) => {
@@ -81,10 +84,13 @@ test('a key that is not there keeps the plugin from starting', async (t, box) =>
 
 test('a streamed image that is wrong leaves its slot unbootable', async (t, box) => {
   const { client } = await setUp(t, box, { streaming: true, download: box.path('none') });
-  t.match(await client.finish('upgrade', { hmac }), completed);
-  await client.finish('upgrade', { name: 'missing' });
+  t.match(await client.callAndWait('upgrade', { hmac }), completed);
+  await client.callAndWait('upgrade', { name: 'missing' });
   t.equal(await selected(client), 'b', 'a download that never begins changes nothing');
-  t.match(await client.finish('upgrade', { hmac: '0'.repeat(64) }), aborted('unauthenticated'));
+  t.match(
+    await client.callAndWait('upgrade', { hmac: '0'.repeat(64) }),
+    aborted('unauthenticated'),
+  );
   t.match(await client.call('slots'), [{ selected: true, state: 'good' }, { state: 'unbootable' }]);
 });
 
@@ -96,7 +102,7 @@ test('a staged image that changes after it was verified is not switched to', asy
     bootloader: 'command',
     bootcommand: ['sh', '-c', script, box.write('variables', '')],
   });
-  t.match(await client.finish('upgrade', { hmac }), {
+  t.match(await client.callAndWait('upgrade', { hmac }), {
     status: 'installaborted',
     message: 'does not read back',
   });

@@ -3,7 +3,7 @@ import { codes } from '../support/error-codes.js';
 import { dictionary, quickJs, sample, test, until } from '../support/server.js';
 
 const limits = { handlerms: 300, heapbytes: 8 * 2 ** 20 };
-const breaches = {
+const violations = {
   loops: 'WatchdogExpired',
   loopsLater: 'WatchdogExpired',
   loopsInPromises: 'WatchdogExpired',
@@ -26,9 +26,9 @@ for (const mode of ['Off', 'Local']) {
       const key = { path: '/', key: 'k' };
       await client.call('Dictionary.1.set', { ...key, value: 'volatile' });
       await client.call('register@Sample', { event: 'statechange', id: 'w' });
-      for (const [how, reason] of Object.entries(breaches)) {
+      for (const [how, reason] of Object.entries(violations)) {
         await client.drain();
-        const { error } = await client.ask('Sample.1.fail', { how });
+        const { error } = await client.callForReply('Sample.1.fail', { how });
         t.ok(error || /Timer|Quietly/.test(how), `${how}: the call fails, unless it had returned`);
         t.match(await client.next(), { params: { state: 'Deactivated', reason } }, how);
         t.match(await client.call('status@Sample'), { error: /limits.(handlerms|heapbytes)/ });
@@ -61,8 +61,8 @@ test(
   'parameters that overflow the heap cost their call, not the plugin',
   async (t, box) => {
     const client = await (await box.start({ limits })).connect();
-    const crowd = Array(300_000).fill([]);
-    t.match(await client.refusal('Dictionary.1.get', crowd), {
+    const manyArrays = Array(300_000).fill([]);
+    t.match(await client.callForError('Dictionary.1.get', manyArrays), {
       code: codes.ERROR_INTERNAL_JSONRPC,
       message: 'limits.heapbytes',
     });

@@ -41,16 +41,16 @@ test('a plugin works in a worker as it does outside', async (t, box) => {
     await client.call('Sample.1.level@y', 1);
     await client.call('Sample.1.level@x', 2);
     t.strictSame(client.inbox, [{ jsonrpc: '2.0', method: 'me.changed@x', params: { level: 2 } }]);
-    t.match(await client.refusal('Sample.1.order', {}), {
+    t.match(await client.callForError('Sample.1.order', {}), {
       code: codes.ERROR_BAD_REQUEST,
       message: 'params.count',
     });
-    t.match(await client.refusal('Sample.1.fail', { how: 'refuses' }), {
+    t.match(await client.callForError('Sample.1.fail', { how: 'refuses' }), {
       code: codes.ERROR_INPROGRESS,
     });
     for (const how of ['throws', 'cycles', 'throwsNothingness']) {
       t.match(
-        await client.refusal('Sample.1.fail', { how }),
+        await client.callForError('Sample.1.fail', { how }),
         { code: codes.ERROR_INTERNAL_JSONRPC },
         how,
       );
@@ -65,7 +65,7 @@ test('a worker that dies fails its calls, is reported, and comes back ever more 
   await client.call('register@Sample', { event: 'statechange', id: 'w' });
   await client.next();
   for (let round = 0; round < 3; round++) {
-    const held = client.refusal('Sample.1.hold');
+    const held = client.callForError('Sample.1.hold');
     await client.call('Sample.1.held');
     process.kill(await pidOf(client), 'SIGKILL');
     t.match(await held, { code: codes.ERROR_UNAVAILABLE, message: 'killed by signal 9' });
@@ -100,7 +100,10 @@ test('a Dictionary in a worker loses nothing, and stops cleanly', async (t, box)
   const key = { path: '/', key: 'k' };
   await client.call('Dictionary.1.set', { ...key, value: 'v', type: 'PersistentKey' });
   process.kill(await pidOf(client, 'Dictionary'), 'SIGKILL');
-  t.equal(await until(async () => (await client.ask('Dictionary.1.get', key)).result), 'v');
+  t.equal(
+    await until(async () => (await client.callForReply('Dictionary.1.get', key)).result),
+    'v',
+  );
   t.equal(await server.stop(), 0);
   t.strictSame(box.list('persistent/Dictionary'), ['DataModel.json']);
 });
@@ -111,19 +114,19 @@ test('a worker that is stuck ends on deactivation, and with the server', async (
     limits: { handlerms: 1e6, deactivatems: 2000 },
   });
   const client = await server.connect();
-  const jam = async () => {
+  const hangWorker = async () => {
     await client.call('Sample.1.fail', { how: 'loopsInTimer' });
     const pid = await pidOf(client);
     const before = userMilliseconds(pid);
     await until(() => userMilliseconds(pid) > before + 100, 'the loop to begin');
     return pid;
   };
-  const first = await jam();
+  const first = await hangWorker();
   await client.call('deactivate', { callsign: 'Sample' });
   t.notOk(isRunning(first));
   t.match(server.log, /did not stop cleanly.*limits.deactivatems/);
   await client.call('activate', { callsign: 'Sample' });
-  const second = await jam();
+  const second = await hangWorker();
   await server.stop('SIGKILL');
   t.ok(await until(() => !isRunning(second)));
 });

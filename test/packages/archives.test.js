@@ -44,7 +44,7 @@ test('hard links, holes and odd bytes are kept; devices and pipes are not', asyn
     ['b', 'sparse'].map((name) => lstatSync(box.path(`${folder}/${name}`))),
     [{ nlink: 2 }, { size: 2 ** 20 }],
   );
-  t.match(await client.finish('uninstall', { ...app(), uninstallType: 'full' }), success);
+  t.match(await client.callAndWait('uninstall', { ...app(), uninstallType: 'full' }), success);
   t.notOk(existsSync(box.path(folder)));
 });
 
@@ -84,7 +84,7 @@ test('nothing is written outside', async (t, box) => {
       outcome,
       script.replaceAll(outside, '').replaceAll('../../', ''),
     );
-    await client.finish('uninstall', { ...app(), uninstallType: 'full' }).catch(() => {});
+    await client.callAndWait('uninstall', { ...app(), uninstallType: 'full' }).catch(() => {});
   }
   t.strictSame([box.list('outside'), box.read('outside/precious')], [['precious'], 'kept']);
   t.match([lstatSync(outside).mode & 0o777, lstatSync(`${outside}/precious`).nlink], [0o755, 1]);

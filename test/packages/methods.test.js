@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { codes } from '../support/error-codes.js';
-import { noise } from '../support/origin.js';
+import { seededBytes } from '../support/origin.js';
 import { app, archive, connect, failed, home, setUp, success, type } from '../support/packages.js';
 import { test } from '../support/server.js';
 
@@ -54,7 +54,7 @@ for (const [name, spell] of Object.entries(spellings)) {
       { id: 'com.example.tv', version: '1.0' },
     ]);
 
-    origin.files.set('/icon', noise(10_240));
+    origin.files.set('/icon', seededBytes(10_240));
     t.match(
       await client.outcome(
         await call('download', { ...app(), resKey: 'icons/é', url: `${origin.url}/icon` }),
@@ -75,7 +75,7 @@ for (const [name, spell] of Object.entries(spellings)) {
         auxMetadata: [{ key: 'Kept', value: 'A\0b' }],
       }),
     );
-    box.write(`${home}/data/0/com.example.tv/saved`, noise(3000));
+    box.write(`${home}/data/0/com.example.tv/saved`, seededBytes(3000));
     t.strictSame(
       await call('getStorageDetails', app()),
       spell({
@@ -155,7 +155,7 @@ test('what is refused, and with which number', async (t, box) => {
     ['getLockInfo', app(), codes.ERROR_WRONG_HANDLE],
   ]) {
     t.match(
-      await client.refusal(method, params),
+      await client.callForError(method, params),
       { code },
       `${method} ${JSON.stringify(params).slice(45, 130)}`,
     );
@@ -172,7 +172,7 @@ test('what is refused, and with which number', async (t, box) => {
 test('versions share their data, which upgrade keeps and full removes with the last', async (t, box) => {
   const { client } = await setUp(t, box);
   const uninstall = (version, uninstallType) =>
-    client.finish('uninstall', { ...app(undefined, version), uninstallType });
+    client.callAndWait('uninstall', { ...app(undefined, version), uninstallType });
   for (const version of ['1.9', '1.10', '1.10-rc1']) {
     await client.install(app(undefined, version), { category: version });
   }
@@ -182,7 +182,7 @@ test('versions share their data, which upgrade keeps and full removes with the l
   ]);
   const saved = box.write(`${home}/data/0/com.example.tv/saved`, '');
   await client.call('lock', app(undefined, '1.10'));
-  t.match(await client.refusal('reset', { ...app(undefined, '1.9'), resetType: 'storage' }), {
+  t.match(await client.callForError('reset', { ...app(undefined, '1.9'), resetType: 'storage' }), {
     code: codes.ERROR_APP_LOCKED,
   });
   await client.call('reset', { ...app(undefined, '1.9'), resetType: 'resources' });
@@ -204,8 +204,11 @@ test('a lock ends by its owner, or with the plugin', async (t, box) => {
   await client.install();
   const lock = { ...app(), reason: 'active', owner: 'awc' };
   await client.call('lock', lock);
-  t.match(await client.refusal('lock', lock), { code: codes.ERROR_APP_LOCKED, message: 'awc' });
-  t.match(await client.refusal('unlock', { ...app(), owner: 'another' }), {
+  t.match(await client.callForError('lock', lock), {
+    code: codes.ERROR_APP_LOCKED,
+    message: 'awc',
+  });
+  t.match(await client.callForError('unlock', { ...app(), owner: 'another' }), {
     code: codes.ERROR_WRONG_HANDLE,
   });
   await client.call('unlock', lock);
@@ -213,7 +216,7 @@ test('a lock ends by its owner, or with the plugin', async (t, box) => {
   for (const method of ['deactivate', 'activate']) {
     await client.call(`Controller.1.${method}`, { callsign: 'PackageManager' });
   }
-  t.match(await client.refusal('getLockInfo', app()), { code: codes.ERROR_WRONG_HANDLE });
+  t.match(await client.callForError('getLockInfo', app()), { code: codes.ERROR_WRONG_HANDLE });
 });
 
 test('quotas', async (t, box) => {
@@ -224,8 +227,12 @@ test('quotas', async (t, box) => {
       archive(box, `head -c ${kilobytes}k /dev/zero > f; tar czf ../archive f`),
     );
   const download = (kilobytes) => {
-    origin.files.set('/resource', noise(kilobytes * 1024));
-    return client.finish('download', { ...app('a'), resKey: 'r', url: `${origin.url}/resource` });
+    origin.files.set('/resource', seededBytes(kilobytes * 1024));
+    return client.callAndWait('download', {
+      ...app('a'),
+      resKey: 'r',
+      url: `${origin.url}/resource`,
+    });
   };
   sized(101);
   t.match(await client.install(app('a')), failed('100 Kb that the quota appquotakb'));

@@ -1,5 +1,5 @@
 import { codes } from '../support/error-codes.js';
-import { answer, openssl, sha256 } from '../support/origin.js';
+import { openssl, respondWith, sha256 } from '../support/origin.js';
 import { app, archive, failed, home, setUp, success } from '../support/packages.js';
 import { test, until } from '../support/server.js';
 
@@ -8,15 +8,15 @@ test('operations queue, are judged by what is queued before them, and end once e
   // The first install must not end before the last request has been judged.
   const download = new Promise((resolve) => origin.next.push((...exchange) => resolve(exchange)));
   const replies = await Promise.all([
-    client.ask('install', { ...app('a'), url }),
-    client.ask('install', { ...app('a'), url }),
-    client.ask('lock', app('a')),
-    client.ask('download', { ...app('a'), resKey: 'k', url }),
-    client.ask('uninstall', { ...app('a'), uninstallType: 'upgrade' }),
-    client.ask('lock', app('a')),
-    client.ask('install', { ...app('a'), url: `${url}-missing` }),
-    client.ask('download', { ...app('a'), resKey: 'k', url }),
-    client.ask('install', { ...app('b'), url }),
+    client.callForReply('install', { ...app('a'), url }),
+    client.callForReply('install', { ...app('a'), url }),
+    client.callForReply('lock', app('a')),
+    client.callForReply('download', { ...app('a'), resKey: 'k', url }),
+    client.callForReply('uninstall', { ...app('a'), uninstallType: 'upgrade' }),
+    client.callForReply('lock', app('a')),
+    client.callForReply('install', { ...app('a'), url: `${url}-missing` }),
+    client.callForReply('download', { ...app('a'), resKey: 'k', url }),
+    client.callForReply('install', { ...app('b'), url }),
   ]);
   t.strictSame(
     replies.map(({ error }) => error?.code),
@@ -71,7 +71,7 @@ test('cancel is prompt at every stage', async (t, box) => {
   };
   origin.next.push(origin.serve({ upTo: 10, stall: true }));
   await cancelAt(() => origin.requests.length === 1);
-  origin.next.push(answer(202, { 'Retry-After': 600 }));
+  origin.next.push(respondWith(202, { 'Retry-After': 600 }));
   await cancelAt(() => origin.requests.length === 2);
   origin.files.set(
     '/bundle',
@@ -102,13 +102,13 @@ test('202, Retry-After and a cut link', async (t, box) => {
     retries: 1,
   });
   origin.next.push(
-    answer(202, { 'retry-after': new Date(0).toUTCString() }),
-    answer(202),
+    respondWith(202, { 'retry-after': new Date(0).toUTCString() }),
+    respondWith(202),
     origin.serve({ upTo: 50 }),
   );
   t.match(await client.install(app('a')), success);
   t.equal(origin.requests.at(-1).range, 'bytes=50-');
-  origin.next.push(answer(202), answer(202), answer(202));
+  origin.next.push(respondWith(202), respondWith(202), respondWith(202));
   t.match(await client.install(app('b')), failed('download error failed after max retries'));
 });
 

@@ -18,7 +18,7 @@ test('SIGKILL at many points: catalogue and disk agree, and the other app is unt
   );
   await client.install(app('other'));
   box.write(`${home}/data/0/other/saved`, 'kept');
-  const there = (name) => existsSync(box.path(`${home}/${name}`));
+  const exists = (name) => existsSync(box.path(`${home}/${name}`));
   const filesIn = (name) => {
     try {
       return readdirSync(box.path(`${home}/${name}`)).length;
@@ -41,10 +41,10 @@ test('SIGKILL at many points: catalogue and disk agree, and the other app is unt
       const count = filesIn(`apps/tmp/thunderlet/${handle}/bundle`);
       return count > 0 && count < 100;
     },
-    'manifest written': () => there(manifest),
-    'bundle moved in': () => there(bundle),
-    'removal being committed': () => there(bundle) && existsSync(box.path(`${catalogue}-journal`)),
-    'half removed': () => !there(bundle) && there(saved),
+    'manifest written': () => exists(manifest),
+    'bundle moved in': () => exists(bundle),
+    'removal being committed': () => exists(bundle) && existsSync(box.path(`${catalogue}-journal`)),
+    'half removed': () => !exists(bundle) && exists(saved),
   };
   const wanted = {
     unpacking: box.rounds(10),
@@ -80,10 +80,10 @@ test('SIGKILL at many points: catalogue and disk agree, and the other app is unt
     isListed = apps.includes('victim 1.0');
     t.strictSame(
       {
-        victim: there(bundle) && filesIn(bundle),
-        manifest: there(manifest),
-        data: there(saved),
-        scratch: there('apps/tmp/thunderlet'),
+        victim: exists(bundle) && filesIn(bundle),
+        manifest: exists(manifest),
+        data: exists(saved),
+        scratch: exists('apps/tmp/thunderlet'),
         other: [filesIn('apps/0/other/1.0'), box.read(`${home}/data/0/other/saved`), apps[0]],
       },
       {
@@ -131,7 +131,7 @@ test('a damaged catalogue is set aside and rebuilt, and nothing is deleted', asy
   }
   t.ok(foreign.every(existsSync));
   t.match(
-    await client.finish('uninstall', { ...app('by.hand', '2'), uninstallType: 'full' }),
+    await client.callAndWait('uninstall', { ...app('by.hand', '2'), uninstallType: 'full' }),
     success,
     'its type is not known, so any will do',
   );
@@ -202,8 +202,10 @@ test("LISA's apps are imported once, and its file is left as it was", async (t, 
     metadata: { appName: 'Zoë', type },
     auxMetadata: { length: 2 },
   });
-  t.match(await client.refusal('install', { ...app('left'), url }), { message: 'another type' });
-  await client.finish('uninstall', { ...app('a', '2.0'), uninstallType: 'full' });
+  t.match(await client.callForError('install', { ...app('left'), url }), {
+    message: 'another type',
+  });
+  await client.callAndWait('uninstall', { ...app('a', '2.0'), uninstallType: 'full' });
   await server.stop();
   t.strictSame(await listed(await connect(await box.restart(), origin)), ['a 1.0']);
   t.strictSame(

@@ -40,7 +40,7 @@ test('a plugin that hangs does not hold up the stop, and its calls are answered'
     limits: { deactivatems: 100 },
   });
   const client = await server.connect();
-  const held = client.refusal('Sample.1.hold');
+  const held = client.callForError('Sample.1.hold');
   await client.drain();
   t.equal(await server.stop(), 0);
   t.match(server.log, /did not stop cleanly.*limits.deactivatems/);
@@ -106,7 +106,8 @@ test('a log that no one reads does not stop the server', async (t, box) => {
   const client = await server.connect();
   server.child.stderr.pause();
   for (const callsign of callsigns) {
-    const fail = () => client.refusal(`${callsign}.1.fail@${'x'.repeat(1000)}`, { how: 'throws' });
+    const fail = () =>
+      client.callForError(`${callsign}.1.fail@${'x'.repeat(1000)}`, { how: 'throws' });
     await Promise.all(Array.from({ length: 100 }, fail));
   }
   t.equal(await client.call('A.1.level'), 40);

@@ -1,29 +1,29 @@
 import { codes } from '../support/error-codes.js';
 import { dictionary, sample, test } from '../support/server.js';
 
-const works = async (server, callsign) =>
-  (await (await server.connect()).ask(`${callsign}.1.versions`)).error?.code ?? true;
+const trueOrErrorCode = async (server, callsign) =>
+  (await (await server.connect()).callForReply(`${callsign}.1.versions`)).error?.code ?? true;
 
 test('plugins come from the main file and from configs', async (t, box) => {
-  const thunders = { locator: 'libWPEFrameworkDictionary.so', classname: 'Dictionary' };
-  box.write('conf.d/org.rdk.Named.json', thunders);
-  box.write('conf.d/Old.json', { ...thunders, autostart: true });
-  box.write('conf.d/OldOff.json', { ...thunders, autostart: false });
-  box.write('conf.d/Off.json', { ...thunders, startmode: 'Deactivated', autostart: true });
-  box.write('conf.d/file.json', { ...thunders, callsign: 'Given', startmode: 'activated' });
+  const thunderEntry = { locator: 'libWPEFrameworkDictionary.so', classname: 'Dictionary' };
+  box.write('conf.d/org.rdk.Named.json', thunderEntry);
+  box.write('conf.d/Old.json', { ...thunderEntry, autostart: true });
+  box.write('conf.d/OldOff.json', { ...thunderEntry, autostart: false });
+  box.write('conf.d/Off.json', { ...thunderEntry, startmode: 'Deactivated', autostart: true });
+  box.write('conf.d/file.json', { ...thunderEntry, callsign: 'Given', startmode: 'activated' });
   box.write('conf.d/Foreign.json', { locator: 'libWebKit.so', classname: 'WebKitBrowser' });
-  box.write('conf.d/Backup.json~', thunders);
+  box.write('conf.d/Backup.json~', thunderEntry);
   const server = await box.start({
     configs: 'conf.d',
     plugins: [{ callsign: 'Controller' }, dictionary()],
   });
   for (const callsign of ['Dictionary', 'org.rdk.Named', 'Old', 'Given']) {
-    t.equal(await works(server, callsign), true, callsign);
+    t.equal(await trueOrErrorCode(server, callsign), true, callsign);
   }
   for (const callsign of ['OldOff', 'Off', 'Foreign']) {
-    t.equal(await works(server, callsign), codes.ERROR_UNAVAILABLE, callsign);
+    t.equal(await trueOrErrorCode(server, callsign), codes.ERROR_UNAVAILABLE, callsign);
   }
-  t.equal(await works(server, 'Backup'), codes.ERROR_NOT_EXIST);
+  t.equal(await trueOrErrorCode(server, 'Backup'), codes.ERROR_NOT_EXIST);
   t.strictSame(box.list('persistent'), ['Dictionary', 'Given', 'Old', 'org.rdk.Named']);
   t.strictSame(server.log.match(/^(warning|error).*/gm), [
     'warning: Foreign: unavailable: this build has no class "WebKitBrowser"',
@@ -32,7 +32,7 @@ test('plugins come from the main file and from configs', async (t, box) => {
 
 test('without configs, they are in plugins/ beside the main file', async (t, box) => {
   box.write('plugins/Beside.json', { classname: 'Dictionary' });
-  t.equal(await works(await box.start(), 'Beside'), true);
+  t.equal(await trueOrErrorCode(await box.start(), 'Beside'), true);
 });
 
 test("a plugin's folders", async (t, box) => {
@@ -65,7 +65,7 @@ test('an unknown key is a warning', async (t, box) => {
     'Dictionary: unknown key "configuration.storge"',
   ]);
   t.match(server.log, /info: .* no effect: postmortempath/);
-  t.equal(await works(server, 'Dictionary'), true);
+  t.equal(await trueOrErrorCode(server, 'Dictionary'), true);
 });
 
 test('a broken main file ends the server, with file, line and cause', async (t, box) => {
@@ -119,7 +119,7 @@ test('a broken plugin costs only itself', async (t, box) => {
   ]) {
     t.match(server.log, line);
   }
-  t.equal(await works(server, 'Dictionary'), true);
+  t.equal(await trueOrErrorCode(server, 'Dictionary'), true);
 });
 
 test('a plugin that hangs while it starts is given up', async (t, box) => {
@@ -137,7 +137,7 @@ test('files as people save them read like clean ones', async (t, box) => {
     Buffer.from('// caf\xe9\n{"classname":"Dictionary","autostart":"true"}', 'latin1'),
   );
   const server = await box.restart();
-  t.equal(await works(server, 'Kept'), true);
+  t.equal(await trueOrErrorCode(server, 'Kept'), true);
   t.strictSame(box.list('Zoë / x'), ['Kept']);
 });
 

@@ -38,7 +38,7 @@ test('an empty string means the default, wherever it could not be a value', asyn
   await client.call('Dictionary.1.set', { path: '/', key: 'k', value: '', type: 'PersistentKey' });
   t.match(box.list('persistent/Dictionary'), ['DataModel.json.journal']);
   t.strictSame((await client.call('status@Dictionary')).termination, ['Network']);
-  t.match(await client.refusal('reboot'), { data: 'no "rebootcommand"' });
+  t.match(await client.callForError('reboot'), { data: 'no "rebootcommand"' });
 });
 
 test('an empty argument of a command stays', async (t, box) => {
@@ -58,5 +58,5 @@ test('a fault behind an empty name is reported where it stands in the file', asy
 test('the parameters of a call are not read this way', async (t, box) => {
   const client = await (await box.start()).connect();
   const params = { path: '/', key: 'k', value: 'v', type: '' };
-  t.match(await client.refusal('Dictionary.1.set', params), { data: 'params.type must be' });
+  t.match(await client.callForError('Dictionary.1.set', params), { data: 'params.type must be' });
 });

@@ -14,13 +14,13 @@ test(
         .flatMap((id) => readFileSync(`${threads}/${id}/status`, 'utf8').match(/ctxt_switches.*/g))
         .join();
     // Start-up leaves a little work behind, so the first span need not be still.
-    let isStill = false;
-    for (let span = 0; span < 3 && !isStill; span++) {
+    let isIdle = false;
+    for (let attempt = 0; attempt < 3 && !isIdle; attempt++) {
       const before = switches();
       await sleep(2500);
-      isStill = switches() === before;
+      isIdle = switches() === before;
     }
-    t.ok(isStill);
+    t.ok(isIdle);
     t.strictSame(server.children(), []);
   },
   { only: [quickJs], skip: instrumented },

@@ -18,7 +18,7 @@ import {
 } from '../support/server.js';
 
 const only = [quickJs];
-const lacking = (program) =>
+const withoutProgram = (program) =>
   spawnSync('which', [program]).status !== 0 && `${program} is not installed`;
 const run = (command, env) =>
   spawnSync(command[0], command.slice(1), {
@@ -88,7 +88,7 @@ test(
       stderr: /^(?!.*thunderlet\.s)/s,
     });
   },
-  { only, skip: lacking('systemd-analyze') },
+  { only, skip: withoutProgram('systemd-analyze') },
 );
 
 test(
@@ -96,30 +96,30 @@ test(
   async (t, box) => {
     const listener = spawn('socat', ['-u', `UNIX-RECV:${box.path('notify')}`, '-']);
     t.teardown(() => listener.kill());
-    let told = '';
+    let notifications = '';
     listener.stdout.on('data', (bytes) => {
-      told += bytes;
+      notifications += bytes;
     });
     await until(() => existsSync(box.path('notify')));
     const env = { NOTIFY_SOCKET: box.path('notify'), WATCHDOG_USEC: 100_000 };
     box.write('config.json', '{');
     await box.run(['-c', box.path('config.json')], { env });
     const server = await box.start({}, { env });
-    await until(() => /READY=1(WATCHDOG=1){3}/.test(told));
+    await until(() => /READY=1(WATCHDOG=1){3}/.test(notifications));
     t.match(
-      await (await server.connect()).refusal('environment@NOTIFY_SOCKET'),
+      await (await server.connect()).callForError('environment@NOTIFY_SOCKET'),
       { code: codes.ERROR_UNKNOWN_KEY },
       'no child inherits it',
     );
     await server.stop();
-    await until(() => told.includes('STOPPING'));
+    await until(() => notifications.includes('STOPPING'));
     t.equal(
-      told.replaceAll('WATCHDOG=1', ''),
+      notifications.replaceAll('WATCHDOG=1', ''),
       'READY=1STOPPING=1',
       'the one that failed was never ready',
     );
   },
-  { skip: lacking('socat') },
+  { skip: withoutProgram('socat') },
 );
 
 test(
@@ -143,7 +143,7 @@ test(
       [true, false],
     );
   },
-  { skip: lacking('systemd-socket-activate') },
+  { skip: withoutProgram('systemd-socket-activate') },
 );
 
 test(

@@ -20,7 +20,7 @@ test('an addon of another maker loads, and behaves alike on both hosts', async (
   });
   let made = 0;
   const finalized = await until(async () => {
-    const living = await client.call('AddonUser.1.litter');
+    const living = await client.call('AddonUser.1.makeGarbage');
     made += 2000;
     return living < made - 4000;
   });

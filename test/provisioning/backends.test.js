@@ -1,5 +1,5 @@
 import { codes } from '../support/error-codes.js';
-import { answer, certificate, Origin } from '../support/origin.js';
+import { certificate, Origin, respondWith } from '../support/origin.js';
 import {
   base64,
   connect,
@@ -9,7 +9,7 @@ import {
   reply,
   secret,
   startOffice,
-  vendor,
+  vendorCommand,
 } from '../support/provisioning.js';
 import { isRunning, sample, test, until } from '../support/server.js';
 
@@ -83,14 +83,14 @@ test('a failed attempt says why, and keeps the earlier credentials', async (t, b
   const { origin, start } = await withOrigin(t, box);
   const server = await start();
   const client = await connect(server);
-  const good = (body) => answer(200, {}, body);
+  const good = (body) => respondWith(200, {}, body);
   origin.next.push(good(reply()));
   t.equal(await client.attempt(), 200);
   const endless = (_, response) =>
     response.on('drain', () => response.write(Buffer.alloc(2 ** 17))).write(Buffer.alloc(2 ** 17));
   const cut = (request, response) =>
     response.writeHead(200, { 'Content-Length': 999 }).write(reply(), () => request.socket.end());
-  for (const [behave, status, cause] of [
+  for (const [handler, status, cause] of [
     [good(secret), 2, /not JSON/],
     [good('null'), 2, /must be an object/],
     [good(reply({})), 2, /1 to 256 labels/],
@@ -100,10 +100,10 @@ test('a failed attempt says why, and keeps the earlier credentials', async (t, b
     [good(reply({ a: [] })), 2, /list of keys/],
     [endless, 2, /more than 262144 bytes/],
     [cut, 1, /remaining/],
-    [answer(500, {}, secret), 500, /answered 500/],
-    [answer(307, { Location: '/elsewhere' }), 307, /answered 307/],
+    [respondWith(500, {}, secret), 500, /answered 500/],
+    [respondWith(307, { Location: '/elsewhere' }), 307, /answered 307/],
   ]) {
-    origin.next.push(behave);
+    origin.next.push(handler);
     t.equal(await client.attempt(), status, String(cause));
     t.match(await client.call('lastresult'), { status, cause });
   }
@@ -123,7 +123,7 @@ test('one attempt runs at a time, and deactivation ends it', async (t, box) => {
   const configuration = { command: ['sh', '-c', script], waittime: 600 };
   const client = await connect(await box.start(provisioning(configuration)));
   t.equal(await client.call('provision'), null);
-  t.equal((await client.refusal('provision')).code, codes.ERROR_INPROGRESS);
+  t.equal((await client.callForError('provision')).code, codes.ERROR_INPROGRESS);
   const pid = await until(() => Number(box.read('pid')));
   await client.call('Controller.1.deactivate', { callsign: 'Provisioning' });
   t.ok(await until(() => !isRunning(pid)));
@@ -131,7 +131,7 @@ test('one attempt runs at a time, and deactivation ends it', async (t, box) => {
 
 test('plain HTTP stays on the box', async (t, box) => {
   const [origin, proxy] = [await Origin.start(t), await Origin.start(t)];
-  origin.next.push(answer(200, {}, reply()));
+  origin.next.push(respondWith(200, {}, reply()));
   const env = { http_proxy: proxy.url, no_proxy: '', NO_PROXY: '' };
   const server = await box.start(
     provisioning({ server: `${origin.url}/base/`, operator: 'acme' }),
@@ -163,7 +163,7 @@ test('a configuration that cannot work fails the activation', async (t, box) => 
   const client = await (await box.start({ plugins })).connect();
   for (const [index, [, cause]] of cases.entries()) {
     t.match(
-      (await client.refusal('Controller.1.activate', { callsign: `P${index}` })).message,
+      (await client.callForError('Controller.1.activate', { callsign: `P${index}` })).message,
       cause,
     );
   }
@@ -174,7 +174,7 @@ test("a vendor's command is told the id, and nothing that it prints is logged", 
   const configuration = { command: ['sh', box.path('client')], operator: 'a; b' };
   const server = await box.start(provisioning(configuration));
   const client = await connect(server);
-  const print = vendor(box, `\ufeff${reply()}\r\n`).command.join(' ');
+  const print = vendorCommand(box, `\ufeff${reply()}\r\n`).command.join(' ');
   for (const [script, status, cause] of [
     [`${print}; ${print} >&2; exit 7`, 1, /status 7$/],
     [`echo ${secret}`, 2, /not JSON/],
@@ -206,9 +206,14 @@ test('autoprovision backs off, honours Retry-After, and starts those who wait', 
     sample({}, { precondition: ['Provisioning'] }),
   );
   let release;
-  origin.next.push(answer(403), answer(500), answer(503, { 'Retry-After': 1 }), (...exchange) => {
-    release = () => answer(200, {}, reply())(...exchange);
-  });
+  origin.next.push(
+    respondWith(403),
+    respondWith(500),
+    respondWith(503, { 'Retry-After': 1 }),
+    (...exchange) => {
+      release = () => respondWith(200, {}, reply())(...exchange);
+    },
+  );
   const server = await start();
   const client = await server.connect();
   await until(() => release);

@@ -12,12 +12,12 @@ import {
   reply,
   secret,
   store,
-  vendor,
+  vendorCommand,
 } from '../support/provisioning.js';
 import { fixtures, sample, test, withoutRoot } from '../support/server.js';
 
 async function provisioned(box, more, ...others) {
-  const server = await box.start(provisioning({ ...vendor(box), ...more }, ...others));
+  const server = await box.start(provisioning({ ...vendorCommand(box), ...more }, ...others));
   const status = await (await connect(server)).attempt();
   if (status !== 200) {
     throw new Error(`provisioning ended with ${status}:\n${server.log}`);
@@ -35,7 +35,7 @@ test('the id needs no back office, and the rest does', async (t, box) => {
   const id = await client.call('id');
   t.equal(id, createHash('sha256').update(der).digest('hex').slice(0, 32));
   for (const name of ['provision', 'index', 'state']) {
-    t.equal((await client.refusal(name)).code, codes.ERROR_UNAVAILABLE);
+    t.equal((await client.callForError(name)).code, codes.ERROR_UNAVAILABLE);
   }
   await server.stop('SIGKILL');
   t.equal(await (await connect(await box.restart())).call('id'), id);
@@ -63,14 +63,14 @@ test('a serial number is read however it was saved', async (t, box) => {
 
 test('index picks a key, and is remembered', async (t, box) => {
   const answer = reply({ playready: ['a', 'b'].map(base64), cobalt: ['c', 'd', 'e'].map(base64) });
-  const first = await box.start(provisioning(vendor(box, answer)));
+  const first = await box.start(provisioning(vendorCommand(box, answer)));
   const client = await connect(first);
   await client.attempt();
-  t.match(await client.refusal('index', { label: 'constructor' }), {
+  t.match(await client.callForError('index', { label: 'constructor' }), {
     code: codes.ERROR_UNKNOWN_KEY,
     message: /"constructor"/,
   });
-  t.match(await client.refusal('index', { label: 'cobalt', index: 3 }), {
+  t.match(await client.callForError('index', { label: 'cobalt', index: 3 }), {
     code: codes.ERROR_INVALID_RANGE,
     message: /0 to 2/,
   });
@@ -81,7 +81,7 @@ test('index picks a key, and is remembered', async (t, box) => {
   await first.stop('SIGKILL');
   const server = await box.restart();
   t.strictSame([await readCredential(server, 'cobalt'), await readCredential(server)], ['e', 'b']);
-  vendor(box, reply({ cobalt: [base64('f')] }));
+  vendorCommand(box, reply({ cobalt: [base64('f')] }));
   await (await connect(server)).attempt();
   t.equal(
     await readCredential(server, 'cobalt'),
@@ -94,7 +94,10 @@ test('index picks a key, and is remembered', async (t, box) => {
 test('a credential goes to plugins, and never over TCP', async (t, box) => {
   const server = await provisioned(box, {}, sample({ root: { mode: 'Local' } }));
   const client = await server.connect();
-  t.equal((await client.refusal('Provisioning.1.credential')).code, codes.ERROR_PRIVILIGED_REQUEST);
+  t.equal(
+    (await client.callForError('Provisioning.1.credential')).code,
+    codes.ERROR_PRIVILIGED_REQUEST,
+  );
   t.equal(
     (await client.call('Sample.1.relay', { designator: 'Provisioning.1.credential' })).value,
     base64(secret),
@@ -162,14 +165,14 @@ test('the keys may live elsewhere, and a store waits for its key', async (t, box
   t.equal((await (await connect(without)).call('state')).status, 0);
   await without.logged(/secure\/seal is missing/);
   renameSync(box.path('secure/away'), box.path('secure/seal'));
-  vendor(box, 'the back office is down');
+  vendorCommand(box, 'the back office is down');
   t.equal(await (await connect(without)).attempt(), 200);
   t.equal(await readCredential(without), secret);
 });
 
 test('credentials that cannot be stored are not announced', async (t, box) => {
   const client = await connect(
-    await box.start(provisioning({ ...vendor(box), sealkeyfile: box.path('absent/seal') })),
+    await box.start(provisioning({ ...vendorCommand(box), sealkeyfile: box.path('absent/seal') })),
   );
   t.equal(await client.attempt(), 3);
   t.match(await client.call('state'), { status: 3, tokens: { length: 0 } });
@@ -179,7 +182,7 @@ test('credentials that cannot be stored are not announced', async (t, box) => {
 test('SIGKILL at each step of the write leaves all the old or all the new', async (t, box) => {
   await (await provisioned(box)).stop();
   const old = box.read(store);
-  vendor(box, reply({ playready: [base64(`${secret}2`)], cobalt: ['AA=='] }));
+  vendorCommand(box, reply({ playready: [base64(`${secret}2`)], cobalt: ['AA=='] }));
   const folder = box.path('persistent/Provisioning');
   for (const [calls, path, expected] of [
     ['write,pwrite64', `${folder}/credentials.json.new`, secret],
@@ -198,22 +201,22 @@ test('SIGKILL at each step of the write leaves all the old or all the new', asyn
       '-e',
       `inject=${calls}:signal=KILL`,
     ];
-    const doomed = await box.restart({ wrapper });
-    const client = await connect(doomed);
+    const killed = await box.restart({ wrapper });
+    const client = await connect(killed);
     t.not(await client.attempt(), 200, calls);
     t.match(
       await client.call('lastresult'),
       { cause: 'killed by signal 9' },
       'the kill has landed',
     );
-    await doomed.stop('SIGKILL');
+    await killed.stop('SIGKILL');
     const server = await box.restart();
     t.equal(await readCredential(server), expected);
     t.equal(
       (await (await connect(server)).call('state')).tokens.length,
       expected === secret ? 1 : 2,
     );
-    t.strictSame(leaks(box, doomed), []);
+    t.strictSame(leaks(box, killed), []);
     await server.stop();
   }
 });
@@ -222,7 +225,7 @@ test('version 1 opens, and a later one is left alone', async (t, box) => {
   cpSync(join(fixtures, 'provisioning-1'), box.path('persistent/Provisioning'), {
     recursive: true,
   });
-  const server = await box.start(provisioning(vendor(box)));
+  const server = await box.start(provisioning(vendorCommand(box)));
   t.equal(await readCredential(server, 'cobalt'), 'second');
   await server.stop();
   const later = readFileSync(box.write(store, { version: 2 }), 'utf8');

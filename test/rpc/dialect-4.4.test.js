@@ -44,12 +44,15 @@ test('a callsign may end in its version', async (t, box) => {
   t.equal(record.json().callsign, 'Dictionary');
 
   t.equal(
-    (await client.refusal('activate', { callsign: 'Dictionary.2' })).code,
+    (await client.callForError('activate', { callsign: 'Dictionary.2' })).code,
     codes44.ERROR_UNKNOWN_KEY,
   );
-  t.equal((await client.refusal('Dictionary.2.1.get', key)).code, codes44.ERROR_INVALID_SIGNATURE);
   t.equal(
-    (await client.refusal('deactivate', { callsign: 'Controller.1' })).code,
+    (await client.callForError('Dictionary.2.1.get', key)).code,
+    codes44.ERROR_INVALID_SIGNATURE,
+  );
+  t.equal(
+    (await client.callForError('deactivate', { callsign: 'Controller.1' })).code,
     codes44.ERROR_PRIVILIGED_REQUEST,
   );
 });
@@ -58,10 +61,10 @@ test('in the dialect of Thunder 5 it may not, and Dictionary has no routes', asy
   const server = await box.start();
   const client = await server.connect();
   t.equal(
-    (await client.refusal('activate', { callsign: 'Dictionary.1' })).code,
+    (await client.callForError('activate', { callsign: 'Dictionary.1' })).code,
     codes.ERROR_UNKNOWN_KEY,
   );
-  t.equal((await client.refusal('Dictionary.1.1.get', key)).code, codes.ERROR_NOT_EXIST);
+  t.equal((await client.callForError('Dictionary.1.1.get', key)).code, codes.ERROR_NOT_EXIST);
   t.equal((await curl(server.url('/Service/Dictionary/k'))).status, 404);
 });
 
@@ -70,7 +73,7 @@ test('neither a version nor a REST route gets round the access rules', async (t,
   const { server, token } = await startWithRole(box, role);
   const client = await server.connect({ path: `/jsonrpc/Dictionary.1?token=${token}` });
   for (const method of ['set', 'Dictionary.1.1.set', 'Dictionary.01.1.set', 'Dictionary..set']) {
-    const { code, message } = await client.refusal(method, { ...key, value: 'v' });
+    const { code, message } = await client.callForError(method, { ...key, value: 'v' });
     t.strictSame(
       [code, message],
       [codes44.ERROR_PRIVILIGED_REQUEST, 'method invokation not allowed.'],
@@ -168,7 +171,7 @@ test("an error's message is exactly Thunder's, and its cause is in data", async 
       'deactivated first',
     ],
   ]) {
-    const { data, ...error } = await client.refusal(method, params);
+    const { data, ...error } = await client.callForError(method, params);
     t.strictSame(error, { code, message }, method);
     t.match(data, cause, method);
   }

@@ -12,11 +12,13 @@ test('designators', async (t, box) => {
   t.equal(await client.call('org.rdk.Sample.level@a.b@c'), 3, 'no version, and an odd index');
   t.equal(await client.call('org.rdk.Sample.1.level'), 40, 'no index');
   t.equal(await client.call('Dictionary.2.get', { path: '', key: 'k' }), '', 'configured versions');
-  t.match(await client.refusal('org.rdk.Sample.2.level'), { code: codes.ERROR_INVALID_SIGNATURE });
-  t.match(await client.refusal('org.rdk.sample.1.level'), { code: codes.ERROR_NOT_EXIST });
+  t.match(await client.callForError('org.rdk.Sample.2.level'), {
+    code: codes.ERROR_INVALID_SIGNATURE,
+  });
+  t.match(await client.callForError('org.rdk.sample.1.level'), { code: codes.ERROR_NOT_EXIST });
   for (const name of ['Level', 'changed', 'constructor', 'context', 'onActivate', '__proto__']) {
     t.match(
-      await client.refusal(`org.rdk.Sample.1.${name}`),
+      await client.callForError(`org.rdk.Sample.1.${name}`),
       { code: codes.ERROR_UNKNOWN_METHOD },
       name,
     );
@@ -46,11 +48,11 @@ test('properties', async (t, box) => {
   t.equal(await client.call('Sample.1.level', {}), 0, 'an empty object reads');
   await client.call('Sample.1.level', { value: 12 });
   t.equal(await client.call('Sample.1.level'), 12);
-  t.match(await client.refusal('Sample.1.level', 101), {
+  t.match(await client.callForError('Sample.1.level', 101), {
     code: codes.ERROR_INVALID_PARAMETER,
     message: /from 0 to 100/,
   });
-  t.match(await client.refusal('Sample.1.held', 1), {
+  t.match(await client.callForError('Sample.1.held', 1), {
     code: codes.ERROR_NOT_SUPPORTED,
     message: /read-only/,
   });
@@ -82,7 +84,7 @@ test('a refused parameter is named', async (t, box) => {
     ],
     [[1], codes.ERROR_PARSE_FAILURE, 'params must be an object with count, urgent, items'],
   ]) {
-    t.match(await client.refusal('Sample.1.order', params), { code, message });
+    t.match(await client.callForError('Sample.1.order', params), { code, message });
   }
   t.strictSame(
     await client.call('Sample.1.order', { count: '3', items: [{ colour: 'green' }] }),
@@ -96,12 +98,12 @@ test('a handler that goes wrong costs one reply and one log line', async (t, box
   const client = await server.connect();
   for (const how of ['throws', 'rejects', 'cycles', 'recurses', 'throwsNothingness']) {
     t.match(
-      await client.refusal('Sample.1.fail', { how }),
+      await client.callForError('Sample.1.fail', { how }),
       { code: codes.ERROR_INTERNAL_JSONRPC },
       how,
     );
   }
-  t.match(await client.refusal('Sample.1.fail', { how: 'refuses' }), {
+  t.match(await client.callForError('Sample.1.fail', { how: 'refuses' }), {
     code: codes.ERROR_INPROGRESS,
     message: 'ERROR_INPROGRESS: refused on request',
   });
@@ -120,7 +122,7 @@ test('a handler that goes wrong costs one reply and one log line', async (t, box
 test("a client's text cannot forge a log line or flood the log", async (t, box) => {
   const server = await box.start(config);
   const client = await server.connect();
-  const fail = () => client.refusal('Sample.1.fail@\ninfo: forged', { how: 'throws' });
+  const fail = () => client.callForError('Sample.1.fail@\ninfo: forged', { how: 'throws' });
   await Promise.all(Array.from({ length: 1000 }, fail));
   await server.stop();
   t.match(server.log, 'fail@\\x0ainfo: forged');
@@ -167,7 +169,7 @@ test("a plugin's current state reaches a new subscriber in the 4.4 dialect too",
 
 test('a callsign cannot end as a version does', async (t, box) => {
   const client = await (await box.start({ plugins: [sample()] })).connect();
-  t.match(await client.refusal('clone', { callsign: 'Sample', newcallsign: 'Sample.2' }), {
+  t.match(await client.callForError('clone', { callsign: 'Sample', newcallsign: 'Sample.2' }), {
     message: 'a dot and a number',
   });
 });

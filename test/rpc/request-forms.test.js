@@ -48,7 +48,7 @@ test('the cause of an error is in data, in both encodings', async (t, box) => {
   const server = await box.start();
   for (const protocol of ['json', 'msgpack']) {
     const client = await server.connect({ protocol });
-    t.strictSame(await client.refusal('activate', {}), {
+    t.strictSame(await client.callForError('activate', {}), {
       code: codes.ERROR_BAD_REQUEST,
       message: 'ERROR_BAD_REQUEST: params.callsign is missing',
       data: 'params.callsign is missing',

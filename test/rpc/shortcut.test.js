@@ -18,7 +18,7 @@ test('plain parameters are read as those with an unknown member are', async (t, 
   for (const protocol of protocols) {
     const client = await server.connect({ protocol });
     const outcome = async (given) => {
-      const { result, error } = await client.ask('Sample.1.plain', given);
+      const { result, error } = await client.callForReply('Sample.1.plain', given);
       return { result, error };
     };
     for (const given of fc.sample(params, { seed: 11, numRuns: 150 })) {

@@ -4,7 +4,7 @@
 import { EventEmitter, once } from 'node:events';
 import { createSecureServer } from 'node:http2';
 import { text } from 'node:stream/consumers';
-import { patienceMs } from './box.js';
+import { waitTimeoutMs } from './box.js';
 
 const boundary = '------abcde123';
 const withContext = ['Recognize', 'SynchronizeState', 'ExceptionEncountered'];
@@ -13,14 +13,14 @@ const multipart = {
   'content-type': `multipart/related; boundary=${boundary}; type="application/json"`,
 };
 
-function insist(holds, rule) {
-  if (!holds) {
+function check(condition, rule) {
+  if (!condition) {
     throw new Error(rule);
   }
 }
 
 /** One stream to the client. */
-class Outlet {
+class ResponseStream {
   constructor(stream, dialogRequestId) {
     this.stream = stream;
     this.dialogRequestId = dialogRequestId;
@@ -65,20 +65,20 @@ class Outlet {
 }
 
 export class Amazon extends EventEmitter {
-  faults = [];
+  violations = [];
   /** Each has `name`, `header`, `payload` and `context`; a Recognize also `audio`, `ended`, `reply`. */
   events = [];
   sessions = [];
   /** The grants asked for, and answers that take the place of the next ones. */
   grants = [];
-  refusals = [];
+  tokenErrors = [];
   isLinked = true;
   expiresIn = 3600;
   refreshToken = 'Atzr|0 &=';
   accessTokens = [];
   #sockets = [];
-  #taken = new Set();
-  #seen = new Set();
+  #returned = new Set();
+  #usedIds = new Set();
 
   static async start(t, tls) {
     const amazon = new Amazon();
@@ -87,18 +87,18 @@ export class Amazon extends EventEmitter {
     server.on('connection', (socket) => amazon.#sockets.push(socket));
     server.on('stream', (stream, headers) => {
       stream.on('error', () => {});
-      amazon.#serve(stream, headers).catch((error) => amazon.#refuse(stream, error));
+      amazon.#serve(stream, headers).catch((error) => amazon.#reject(stream, error));
     });
     await once(server.listen(0, '127.0.0.1'), 'listening');
     amazon.url = `https://127.0.0.1:${server.address().port}`;
     t.teardown(() => {
-      amazon.cut();
+      amazon.dropConnections();
       server.close();
     });
     return amazon;
   }
 
-  cut() {
+  dropConnections() {
     for (const socket of this.#sockets.splice(0)) {
       socket.destroy();
     }
@@ -107,19 +107,19 @@ export class Amazon extends EventEmitter {
   /** The first event of that name that has not been given before. */
   async next(name) {
     for (;;) {
-      const event = this.events.find((each) => each.name === name && !this.#taken.has(each));
+      const event = this.events.find((each) => each.name === name && !this.#returned.has(each));
       if (event) {
-        this.#taken.add(event);
+        this.#returned.add(event);
         return event;
       }
-      await once(this, 'event', { signal: AbortSignal.timeout(patienceMs) }).catch(() =>
-        insist(false, `no ${name} came; faults: ${this.faults}`),
+      await once(this, 'event', { signal: AbortSignal.timeout(waitTimeoutMs) }).catch(() =>
+        check(false, `no ${name} came; violations: ${this.violations}`),
       );
     }
   }
 
-  #refuse(stream, error) {
-    this.faults.push(error.message);
+  #reject(stream, error) {
+    this.violations.push(error.message);
     if (!stream.destroyed && !stream.headersSent) {
       stream.respond({ ':status': 400 }, { endStream: true });
     }
@@ -128,7 +128,7 @@ export class Amazon extends EventEmitter {
   async #serve(stream, headers) {
     const route = `${headers[':method']} ${headers[':path']}`;
     if (route.startsWith('POST /auth/O2/')) {
-      insist(headers['content-type'] === 'application/x-www-form-urlencoded', 'a form is posted');
+      check(headers['content-type'] === 'application/x-www-form-urlencoded', 'a form is posted');
       const reply = this.#login(
         route.slice(14),
         Object.fromEntries(new URLSearchParams(await text(stream))),
@@ -138,13 +138,13 @@ export class Amazon extends EventEmitter {
     } else if (!this.accessTokens.some((token) => headers.authorization === `Bearer ${token}`)) {
       stream.respond({ ':status': 403 }, { endStream: true });
     } else if (route === 'GET /v20160207/directives') {
-      insist(!stream.session.downchannel, 'a connection has one downchannel');
+      check(!stream.session.downchannel, 'a connection has one downchannel');
       stream.respond(multipart);
-      stream.session.downchannel = new Outlet(stream);
+      stream.session.downchannel = new ResponseStream(stream);
       this.downchannel = stream.session.downchannel;
     } else {
-      insist(route === 'POST /v20160207/events', `${route} does not exist`);
-      insist(stream.session.downchannel, 'the downchannel comes first');
+      check(route === 'POST /v20160207/events', `${route} does not exist`);
+      check(stream.session.downchannel, 'the downchannel comes first');
       this.#readEvent(
         stream,
         /^multipart\/form-data; boundary=(\S{1,70})$/.exec(headers['content-type'])[1],
@@ -163,7 +163,7 @@ export class Amazon extends EventEmitter {
         productID,
         productInstanceAttributes.deviceSerialNumber,
       ];
-      insist(
+      check(
         String(given) === 'device_code,client,alexa:all,box & co,123',
         'the device describes itself',
       );
@@ -175,12 +175,12 @@ export class Amazon extends EventEmitter {
         interval: 0.05,
       };
     }
-    insist(path === 'token', `${path} does not exist`);
-    if (this.refusals.length > 0) {
-      return { error: this.refusals.shift() };
+    check(path === 'token', `${path} does not exist`);
+    if (this.tokenErrors.length > 0) {
+      return { error: this.tokenErrors.shift() };
     }
     if (form.grant_type === 'device_code') {
-      insist(
+      check(
         form.device_code === 'device' && form.user_code.startsWith('CODE'),
         'the codes are sent back',
       );
@@ -200,10 +200,10 @@ export class Amazon extends EventEmitter {
     };
   }
 
-  #readEvent(stream, mark) {
+  #readEvent(stream, formBoundary) {
     const start = (name, type) =>
-      `--${mark}\r\nContent-Disposition: form-data; name="${name}"\r\nContent-Type: ${type}`;
-    const tail = `\r\n--${mark}--\r\n`;
+      `--${formBoundary}\r\nContent-Disposition: form-data; name="${name}"\r\nContent-Type: ${type}`;
+    const tail = `\r\n--${formBoundary}--\r\n`;
     const pattern = new RegExp(
       `^${start('metadata', 'application/json')}[^\r]*\r\n\r\n(.*)(?:${tail}|\r\n${start('audio', 'application/octet-stream')}\r\n\r\n)`,
     );
@@ -215,7 +215,7 @@ export class Amazon extends EventEmitter {
       try {
         step(bytes);
       } catch (error) {
-        this.#refuse(stream, error);
+        this.#reject(stream, error);
       }
     };
     stream.on(
@@ -236,7 +236,7 @@ export class Amazon extends EventEmitter {
     stream.on(
       'end',
       guarded(() => {
-        insist(
+        check(
           stream.aborted || stream.closed || stream.destroyed || (event && isClosed()),
           'a body is metadata, perhaps audio, and a closing delimiter',
         );
@@ -247,30 +247,36 @@ export class Amazon extends EventEmitter {
 
   #accept(stream, { context, event: { header, payload } }) {
     const { name, messageId, dialogRequestId } = header;
-    const event = { name, header, payload, context, reply: new Outlet(stream, dialogRequestId) };
+    const event = {
+      name,
+      header,
+      payload,
+      context,
+      reply: new ResponseStream(stream, dialogRequestId),
+    };
     stream.session.isSynchronised ||= name === 'SynchronizeState';
-    insist(stream.session.isSynchronised, 'SynchronizeState is the first event');
-    insist(
-      header.namespace && payload && messageId && !this.#seen.has(messageId),
+    check(stream.session.isSynchronised, 'SynchronizeState is the first event');
+    check(
+      header.namespace && payload && messageId && !this.#usedIds.has(messageId),
       'an event has a namespace, a payload and a new id',
     );
-    insist(
+    check(
       !withContext.includes(name) ||
         String(context.map((each) => each.header.name)) === 'SpeechState,VolumeState',
       `${name} has context`,
     );
     if (name === 'Recognize') {
-      insist(
-        dialogRequestId && !this.#seen.has(dialogRequestId),
+      check(
+        dialogRequestId && !this.#usedIds.has(dialogRequestId),
         'a Recognize has a new dialogRequestId',
       );
-      insist(payload.format === 'AUDIO_L16_RATE_16000_CHANNELS_1', 'the format is named');
-    } else if (name === 'VerifyGateway' && this.movesTo) {
-      event.reply.directive('Alexa.ApiGateway.SetGateway', { gateway: this.movesTo }).end();
+      check(payload.format === 'AUDIO_L16_RATE_16000_CHANNELS_1', 'the format is named');
+    } else if (name === 'VerifyGateway' && this.newGateway) {
+      event.reply.directive('Alexa.ApiGateway.SetGateway', { gateway: this.newGateway }).end();
     } else {
       stream.once('end', () => stream.destroyed || event.reply.end());
     }
-    this.#seen.add(messageId).add(dialogRequestId);
+    this.#usedIds.add(messageId).add(dialogRequestId);
     this.events.push(event);
     this.emit('event');
     return event;

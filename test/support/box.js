@@ -44,10 +44,10 @@ export function sample(configuration, more) {
 }
 
 /** How long a test waits for something that must happen. Only a failing test waits this long. */
-export const patienceMs = 120_000;
+export const waitTimeoutMs = 120_000;
 
 export async function until(condition, what = String(condition), intervalMs = 5) {
-  const deadline = performance.now() + patienceMs;
+  const deadline = performance.now() + waitTimeoutMs;
   for (;;) {
     const isLastTry = performance.now() > deadline;
     const result = await condition();

@@ -11,7 +11,7 @@ export function request(id, method, params) {
 }
 
 /**
- * Replies to `ask` and `call` go to them; every other message lands in `inbox`.
+ * Replies to `callForReply` and `call` go to them; every other message lands in `inbox`.
  *
  * Each message is delivered in an event loop iteration of its own, however many one read brought.
  * So right after `await client.call(...)`, the inbox holds exactly what came before that reply.
@@ -80,7 +80,7 @@ class Client {
   }
 
   /** Sends the calls that `makeCalls` makes in one write, so that the server reads them together. */
-  together(makeCalls) {
+  inOneWrite(makeCalls) {
     this.stream.cork();
     try {
       return makeCalls();
@@ -103,7 +103,7 @@ class Client {
   }
 
   /** The whole reply. */
-  ask(method, params) {
+  callForReply(method, params) {
     const id = ++this.#lastId;
     return new Promise((resolve, reject) => {
       if (this.#ended) {
@@ -116,7 +116,7 @@ class Client {
 
   /** The result; an error is thrown. */
   async call(method, params) {
-    const { result, error } = await this.ask(method, params);
+    const { result, error } = await this.callForReply(method, params);
     if (error) {
       throw Object.assign(new Error(error.message), error);
     }
@@ -124,8 +124,8 @@ class Client {
   }
 
   /** The error; a result is thrown. */
-  async refusal(method, params) {
-    const reply = await this.ask(method, params);
+  async callForError(method, params) {
+    const reply = await this.callForReply(method, params);
     if (!reply.error) {
       throw new Error(`${method} was not refused: ${JSON.stringify(reply)}`);
     }
@@ -134,7 +134,7 @@ class Client {
 
   /** Empties the inbox, after a round trip has let everything sent so far arrive. */
   async drain() {
-    await this.ask('NoSuchPlugin.1.barrier');
+    await this.callForReply('NoSuchPlugin.1.barrier');
     return this.inbox.splice(0);
   }
 }

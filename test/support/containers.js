@@ -29,7 +29,7 @@ export function makeBundle(folder, change) {
   return folder;
 }
 
-function whyNot() {
+function runcSkipReason() {
   const folder = mkdtempSync(join(tmpdir(), 'thunderlet-'));
   try {
     makeBundle(folder, (spec) => Object.assign(spec.process, { terminal: false, args: ['true'] }));
@@ -46,7 +46,7 @@ function whyNot() {
   }
 }
 
-export const needsRunc = { skip: whyNot() };
+export const needsRunc = { skip: runcSkipReason() };
 
 /** Containers outlive their server, so a test's own are removed by hand, before its folder is. */
 export function removeContainersAfter(t, box) {
@@ -63,17 +63,17 @@ export async function connect(server) {
   await client.call('register', { event: 'statechange', id: 'me' });
   client.shell = (name, script, more) =>
     client.call('start', { name, command: 'sh', parameters: ['-c', script], ...more });
-  client.ending = async () => {
+  client.nextExit = async () => {
     const { params } = await client.next();
-    return params.state === 'started' ? client.ending() : params;
+    return params.state === 'started' ? client.nextExit() : params;
   };
   /** Runs to its end, and gives what it wrote. */
   client.output = async (name, more) => {
     await client.call('start', { name, ...more });
-    await client.ending();
+    await client.nextExit();
     return client.call(`logs@${name}`);
   };
   return client;
 }
 
-export const polite = 'trap "exit 0" TERM; echo ready; sleep 600 & wait';
+export const exitOnSigterm = 'trap "exit 0" TERM; echo ready; sleep 600 & wait';

@@ -25,12 +25,12 @@ curl() { sleep 0.1; command curl "$@"; }`;
 /** Gives what the first shell block printed. It fails at the first command that does. */
 export async function runExample(page, folder) {
   const [written] = blocksOf(`docs/${page}`);
-  const places = /\b(9998|8443|10700)\b|\/tmp\/box/g;
+  const placeholders = /\b(9998|8443|10700)\b|\/tmp\/box/g;
   const replacements = { '/tmp/box': folder };
-  for (const place of written.match(places) ?? []) {
-    replacements[place] ??= await freePort();
+  for (const placeholder of written.match(placeholders) ?? []) {
+    replacements[placeholder] ??= await freePort();
   }
-  const script = written.replace(places, (place) => replacements[place]);
+  const script = written.replace(placeholders, (placeholder) => replacements[placeholder]);
   const shell = spawn('bash', ['-ec', `${prelude}\n${script}`], {
     cwd: root,
     env: { ...process.env, PATH: `${join(root, 'build')}:${process.env.PATH}`, no_proxy: '*' },

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { noise, Origin, sha256 } from './origin.js';
+import { Origin, seededBytes, sha256 } from './origin.js';
 
-export const image = noise(3_000_000);
+export const image = seededBytes(3_000_000);
 export const hmac = sha256(image);
 export const folder = 'persistent/FirmwareControl';
 const lastStatuses = ['upgradecompleted', 'downloadaborted', 'installaborted', 'upgradecancelled'];
@@ -17,7 +17,7 @@ export async function connect(server) {
     } while (!lastStatuses.includes(client.events.at(-1).status));
     return client.events.at(-1);
   };
-  client.finish = async (method, params) => {
+  client.callAndWait = async (method, params) => {
     await client.call(method, { name: 'image.bin', ...params });
     return client.outcome();
   };

@@ -5,10 +5,10 @@ import { createServer } from 'node:net';
 
 /**
  * Gives a listening server that does not keep the process alive, or nothing if the place is taken.
- * @param {import('node:net').ListenOptions} place
+ * @param {import('node:net').ListenOptions} address
  */
-async function tryToListen(place) {
-  const server = createServer().listen(place).unref();
+async function tryToListen(address) {
+  const server = createServer().listen(address).unref();
   try {
     await once(server, 'listening');
     return server;

@@ -5,9 +5,9 @@ export async function killWhen(server, hasReached) {
   // On tmpfs a window can be shorter than the shortest timer, and could always fall between two
   // looks. Looking without a pause helps with that, but on a loaded machine it costs this process
   // its prompt wake-ups. So only some kills do it, each time for a random part of a millisecond.
-  const longestLookMs = Math.random() < 0.3 ? 1 : 0;
-  const look = () => {
-    const end = performance.now() + Math.random() * longestLookMs;
+  const maxSpinMs = Math.random() < 0.3 ? 1 : 0;
+  const poll = () => {
+    const end = performance.now() + Math.random() * maxSpinMs;
     do {
       if (hasReached()) {
         return true;
@@ -15,7 +15,7 @@ export async function killWhen(server, hasReached) {
     } while (performance.now() < end);
     return false;
   };
-  await until(look, String(hasReached), 1);
+  await until(poll, String(hasReached), 1);
   await server.stop('SIGKILL');
 }
 
@@ -30,16 +30,16 @@ export async function killUntilLanded(t, wanted, round) {
   const windows = Object.keys(wanted);
   const landed = Object.fromEntries(windows.map((window) => [window, 0]));
   const total = Object.values(wanted).reduce((sum, count) => sum + count);
-  const mostRounds = 100 + 30 * total;
+  const maxRounds = 100 + 30 * total;
   let rounds = 0;
-  for (; rounds < mostRounds && t.passing(); rounds++) {
-    const lacking = windows.filter((window) => landed[window] < wanted[window]);
-    if (lacking.length === 0) {
+  for (; rounds < maxRounds && t.passing(); rounds++) {
+    const remaining = windows.filter((window) => landed[window] < wanted[window]);
+    if (remaining.length === 0) {
       break;
     }
-    const aim = lacking[rounds % lacking.length];
-    if (await round(aim, rounds)) {
-      landed[aim] += 1;
+    const target = remaining[rounds % remaining.length];
+    if (await round(target, rounds)) {
+      landed[target] += 1;
     }
   }
   for (const window of windows) {

@@ -10,7 +10,7 @@ import https from 'node:https';
 export const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
 
 /** Bytes that do not compress, and are the same for the same seed. */
-export function noise(size, seed = 0) {
+export function seededBytes(size, seed = 0) {
   return createCipheriv('aes-128-ctr', Buffer.alloc(16, seed), Buffer.alloc(16)).update(
     Buffer.alloc(size),
   );
@@ -77,7 +77,7 @@ export class Origin {
   }
 }
 
-export const answer =
+export const respondWith =
   (status, headers, body = 'Not the file.') =>
   (_request, response) =>
     response.writeHead(status, headers).end(body);

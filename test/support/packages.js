@@ -35,9 +35,9 @@ export async function connect(server, origin, event = 'operationStatus') {
     }
     return find();
   };
-  client.finish = async (method, params) => client.outcome(await client.call(method, params));
+  client.callAndWait = async (method, params) => client.outcome(await client.call(method, params));
   client.install = (named = app(), more) =>
-    client.finish('install', { ...named, url: `${origin.url}/bundle`, ...more });
+    client.callAndWait('install', { ...named, url: `${origin.url}/bundle`, ...more });
   return client;
 }
 

@@ -16,7 +16,7 @@ export function provisioning(configuration, ...others) {
 }
 
 /** A vendor's client that prints the file `answer`. */
-export function vendor(box, content = reply()) {
+export function vendorCommand(box, content = reply()) {
   return { command: ['cat', box.write('answer', content)] };
 }
 
@@ -61,6 +61,6 @@ export function leaks(box, server) {
       .map(({ parentPath, name }) => readFileSync(join(parentPath, name), 'latin1')),
   );
   // A parser's message quotes only a few characters.
-  const signs = [secret.slice(0, 8), base64(secret).slice(0, 8)];
-  return [...texts, server.log].filter((text) => signs.some((sign) => text.includes(sign)));
+  const prefixes = [secret.slice(0, 8), base64(secret).slice(0, 8)];
+  return [...texts, server.log].filter((text) => prefixes.some((prefix) => text.includes(prefix)));
 }

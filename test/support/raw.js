@@ -48,9 +48,9 @@ export class Raw {
   ended = false;
 
   /** `place` is a port on the loopback address, or a socket's path. */
-  static async open(place) {
+  static async open(address) {
     const raw = new Raw();
-    raw.socket = typeof place === 'number' ? connect(place, '127.0.0.1') : connect(place);
+    raw.socket = typeof address === 'number' ? connect(address, '127.0.0.1') : connect(address);
     raw.socket.setNoDelay();
     raw.socket.on('data', (data) => {
       raw.bytes = Buffer.concat([raw.bytes, data]);
@@ -75,7 +75,7 @@ export class Raw {
   }
 
   /** One byte to a packet. */
-  async trickle(bytes) {
+  async writeByteByByte(bytes) {
     for (const byte of Buffer.from(bytes)) {
       await new Promise((resolve) =>
         this.socket.write(Buffer.from([byte]), () => setTimeout(resolve)),

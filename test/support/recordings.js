@@ -14,14 +14,16 @@ export function scenarios(file) {
 }
 
 /** An object may have more members than expected, and an array may be in any order. */
-function fits(actual, expected) {
+function matches(actual, expected) {
   if (Array.isArray(expected)) {
     const [first, ...others] = expected;
     return (
       Array.isArray(actual) &&
       actual.length === expected.length &&
       (expected.length === 0 ||
-        actual.some((item, index) => fits(item, first) && fits(actual.toSpliced(index, 1), others)))
+        actual.some(
+          (item, index) => matches(item, first) && matches(actual.toSpliced(index, 1), others),
+        ))
     );
   }
   if (typeof expected !== 'object' || expected === null) {
@@ -31,7 +33,7 @@ function fits(actual, expected) {
     typeof actual === 'object' &&
     actual !== null &&
     !Array.isArray(actual) &&
-    Object.entries(expected).every(([name, value]) => fits(actual[name], value))
+    Object.entries(expected).every(([name, value]) => matches(actual[name], value))
   );
 }
 
@@ -43,6 +45,6 @@ export async function replay(t, client, steps) {
       messages.push(await client.next());
     }
     messages.push(...(await client.drain()));
-    t.ok(fits(messages, expect), send, { messages, expect });
+    t.ok(matches(messages, expect), send, { messages, expect });
   }
 }

@@ -17,7 +17,7 @@ export function convert(input, command) {
 }
 
 /** Synthetic speech, by default as the ring has it. */
-export function say(words, format = raw(), voice = []) {
+export function synthesize(words, format = raw(), voice = []) {
   return convert(
     execFileSync('espeak-ng', [...voice, '--stdout', words]),
     `sox -R -t wav - ${format} -`,
@@ -29,7 +29,7 @@ export const silence = (seconds) => Buffer.alloc(seconds * 32000);
 export const samplesOf = (bytes) => new Int16Array(Uint8Array.from(bytes).buffer);
 
 /** How alike two sounds are, up to 1, at the best delay of the second. */
-export function likeness(first, second, longestDelay = 1500) {
+export function correlation(first, second, longestDelay = 1500) {
   const [a, b] = [samplesOf(first), samplesOf(second)];
   const energy = (samples) => samples.reduce((sum, sample) => sum + sample * sample, 0);
   let best = 0;
@@ -80,12 +80,13 @@ export async function connectUser(server) {
     user.inbox = user.inbox.filter((message) => !taken.includes(message));
     return taken.map(({ params }) => params).join(' ');
   };
-  user.utter = async (bytes, size = 3201) => {
+  user.sendAudio = async (bytes, size = 3201) => {
     for (let start = 0; start < bytes.length; start += size) {
       await user.call('AudioInput.1.write', { data: bytes.subarray(start, start + size) });
     }
   };
-  user.reach = (state) => until(async () => (await user.call('connection')).state === state, state);
+  user.waitForConnection = (state) =>
+    until(async () => (await user.call('connection')).state === state, state);
   return user;
 }
 
@@ -115,7 +116,7 @@ export async function startAlexa(t, box, more, { input, env } = {}) {
   const { amazon, keys } = await prepareAmazon(t, box);
   const server = await box.start(voicePlugins(box, { ...keys, ...more }, input), { env });
   const user = await connectUser(server);
-  await user.reach('Connected');
+  await user.waitForConnection('Connected');
   return { amazon, server, user };
 }
 
@@ -178,6 +179,6 @@ export async function startSatellite(t, box, more, { input, ...options } = {}) {
   );
   const [user, assistant] = [await connectUser(server), await connectAssistant(t, server)];
   assistant.send('run-satellite');
-  await user.reach('Connected');
+  await user.waitForConnection('Connected');
   return { server, user, assistant };
 }

@@ -2,7 +2,7 @@ import { execFile, spawnSync } from 'node:child_process';
 import { promisify } from 'node:util';
 import { blocksOf } from '../support/examples.js';
 import { freePort } from '../support/free-port.js';
-import { noise, sha256 } from '../support/origin.js';
+import { seededBytes, sha256 } from '../support/origin.js';
 import { archive } from '../support/packages.js';
 import { dictionary, quickJs, root, sample, test, until } from '../support/server.js';
 
@@ -155,7 +155,7 @@ test('check names every fault, and starts nothing', async (t, box) => {
 });
 
 test('an upgrade and an install end by their outcome, with a bar on a terminal', async (t, box) => {
-  const image = noise(1e6);
+  const image = seededBytes(1e6);
   box.write('usb/image', image);
   const url = box.write('usb/app.tgz', archive(box));
   const plugins = ['FirmwareControl', 'PackageManager'].map((classname) => ({

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { connect } from 'thunderlet/client';
 import { codes, codes44 } from '../support/error-codes.js';
 import { freePort } from '../support/free-port.js';
-import { patienceMs, sample, test, until } from '../support/server.js';
+import { sample, test, until, waitTimeoutMs } from '../support/server.js';
 
 function open(t, address, options) {
   const client = connect(address, options);
@@ -14,8 +14,8 @@ for (const compatibility of ['5', '4.4']) {
   test(`it subscribes again after a reactivation and a restart, with ${compatibility}`, async (t, box) => {
     const port = await freePort();
     const client = open(t, `http://127.0.0.1:${port}`);
-    const heard = [];
-    const subscribed = client.on('Sample.1.changed', ({ level }) => heard.push(level), {
+    const received = [];
+    const subscribed = client.on('Sample.1.changed', ({ level }) => received.push(level), {
       index: 'tv',
     });
     const server = await box.start({
@@ -38,7 +38,7 @@ for (const compatibility of ['5', '4.4']) {
     await cycle(3, 'activate');
     stop();
     await cycle(4, 'deactivate', 'activate');
-    t.strictSame(heard, [1, 2, 3]);
+    t.strictSame(received, [1, 2, 3]);
     await t.rejects(client.call('Sample.1.level', 101), {
       name: 'ERROR_INVALID_PARAMETER',
       code: compatibility === '5' ? codes.ERROR_INVALID_PARAMETER : codes44.ERROR_INVALID_PARAMETER,
@@ -83,16 +83,16 @@ test('a refusal that is read together with the activation does not lose the subs
   const server = await box.start({ plugins: [sample({}, { startmode: 'Deactivated' })] });
   const client = open(t, server.url(''));
   await client.call('Controller.1.status');
-  const heard = [];
+  const received = [];
   const both = [
-    client.on('Sample.1.changed', ({ level }) => heard.push(level)),
+    client.on('Sample.1.changed', ({ level }) => received.push(level)),
     client.call('Controller.1.activate', { callsign: 'Sample' }),
   ];
   // The client reads nothing until the server has sent both the refusal and the change of state.
   const status = ['-qs', '--noproxy', '*', server.url('/Service/Controller/Plugin/Sample')];
   let state;
   for (
-    const end = performance.now() + patienceMs;
+    const end = performance.now() + waitTimeoutMs;
     state !== 'Activated' && performance.now() < end;
   ) {
     state = JSON.parse(execFileSync('curl', status)).state;
@@ -100,7 +100,7 @@ test('a refusal that is read together with the activation does not lose the subs
   t.equal(state, 'Activated');
   await Promise.all(both);
   await client.call('Sample.1.level', 7);
-  t.strictSame(heard, [7]);
+  t.strictSame(received, [7]);
 });
 
 test('an error has the same name and cause in both dialects', async (t, box) => {

@@ -4,9 +4,9 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { makeBundle, needsRunc, removeContainersAfter } from '../support/containers.js';
-import { noise } from '../support/origin.js';
+import { seededBytes } from '../support/origin.js';
 import { archive } from '../support/packages.js';
-import { dictionary, patienceMs, sample, test } from '../support/server.js';
+import { dictionary, sample, test, waitTimeoutMs } from '../support/server.js';
 import { connectAssistant, connectUser, silence, voicePlugins } from '../support/voice.js';
 
 const executablePath = '/usr/bin/chromium';
@@ -20,16 +20,16 @@ async function visit(t, url) {
   });
   t.teardown(() => browser.close());
   const page = await browser.newPage({ viewport: { width: 1200, height: 700 } });
-  page.setDefaultTimeout(patienceMs);
+  page.setDefaultTimeout(waitTimeoutMs);
   const seen = { requests: [], faults: [] };
   page.on('request', (request) => seen.requests.push(request.url()));
   page.on('pageerror', (error) => seen.faults.push(error.message));
   const size = (await (await page.goto(url)).body()).length;
-  const shows = (selector, hasText) => page.locator(selector, { hasText }).first().waitFor();
-  const shoot = (name, clip) =>
+  const waitForText = (selector, hasText) => page.locator(selector, { hasText }).first().waitFor();
+  const screenshot = (name, clip) =>
     process.env.THUNDERLET_SCREENSHOTS &&
     page.screenshot({ path: join(process.env.THUNDERLET_SCREENSHOTS, name), fullPage: true, clip });
-  return { page, seen, size, shows, shoot };
+  return { page, seen, size, waitForText, screenshot };
 }
 
 test(
@@ -55,17 +55,17 @@ test(
     removeContainersAfter(t, box);
     const server = await box.start({ plugins });
     const [user, assistant] = [await connectUser(server), await connectAssistant(t, server)];
-    const { page, seen, size, shows, shoot } = await visit(t, server.url('/'));
+    const { page, seen, size, waitForText, screenshot } = await visit(t, server.url('/'));
     t.ok(size < 100_000, `it has ${size} bytes`);
 
     // By keyboard alone.
     const toggle = page.getByRole('switch', { name: 'Dictionary' });
     await toggle.focus();
     await page.keyboard.press('Space');
-    await shows('#plugins li', /Dictionary.*Deactivated/);
+    await waitForText('#plugins li', /Dictionary.*Deactivated/);
     await page.keyboard.press('Space');
-    await shows('#method', 'Dictionary.1.set');
-    await shows('#plugins li', /DictionaryActivated/);
+    await waitForText('#method', 'Dictionary.1.set');
+    await waitForText('#plugins li', /DictionaryActivated/);
     t.ok(await toggle.isChecked());
     await page.getByLabel('Method').selectOption('Dictionary.1.set');
     await page.getByLabel('Method').focus();
@@ -74,7 +74,7 @@ test(
       await page.keyboard.type(words);
       await page.keyboard.press(words === '007' ? 'Enter' : 'Tab');
     }
-    await shows('#events', 'Dictionary.modified');
+    await waitForText('#events', 'Dictionary.modified');
     t.equal(await user.call('Dictionary.1.get', { path: '/ui', key: 'lang' }), '007');
 
     if (!needsRunc.skip) {
@@ -84,9 +84,9 @@ test(
         command: 'sleep',
         parameters: ['600'],
       });
-      await shows('#plots', /Container guide: CPU\d/);
+      await waitForText('#plots', /Container guide: CPU\d/);
     }
-    box.write('usb/image', noise(1e5));
+    box.write('usb/image', seededBytes(1e5));
     await user.call('FirmwareControl.1.upgrade', { name: 'image', location: box.path('usb') });
     await user.call('PackageManager.1.install', {
       type: 't',
@@ -94,20 +94,20 @@ test(
       version: '1',
       url: box.write('usb/app', archive(box)),
     });
-    await shows('#operations', 'upgradecompleted');
-    await shows('#operations', 'com.example.tv: Success');
+    await waitForText('#operations', 'upgradecompleted');
+    await waitForText('#operations', 'com.example.tv: Success');
     assistant.send('run-satellite');
     assistant.send('transcript', { text: 'What time is it?' });
     assistant.send('synthesize', { text: 'It is noon.' });
     assistant.speak(silence(30));
-    await shows('#voice', 'Speaking');
-    await shows('#card', 'It is noon.');
-    await shows('#plots', /Server: CPU\d/);
-    await shoot('console.png', { x: 0, y: 0, width: 1200, height: 960 });
+    await waitForText('#voice', 'Speaking');
+    await waitForText('#card', 'It is noon.');
+    await waitForText('#plots', /Server: CPU\d/);
+    await screenshot('console.png', { x: 0, y: 0, width: 1200, height: 960 });
 
     assistant.send('synthesize', { text: markup });
-    await shows('#card', markup);
-    await shows('#events', markup);
+    await waitForText('#card', markup);
+    await waitForText('#events', markup);
     t.equal(await page.locator('img').count(), 0, 'text stays text');
     await page.setViewportSize({ width: 340, height: 700 });
     t.equal(
@@ -115,7 +115,7 @@ test(
       340,
       'it fits a phone',
     );
-    await shoot('phone.png');
+    await screenshot('phone.png');
     t.strictSame(seen, { requests: [server.url('/')], faults: [] });
   },
   options,
@@ -134,16 +134,16 @@ test(
     const { token } = await (await server.connectSocket()).call('SecurityAgent.createtoken', {
       url: 'http://localhost',
     });
-    const { page, seen, shows } = await visit(t, server.url('/'));
+    const { page, seen, waitForText } = await visit(t, server.url('/'));
     await page.getByLabel('Token').fill(token);
     await page.keyboard.press('Enter');
     await page.getByRole('switch', { name: 'Sample' }).click();
-    await shows('#refusal', 'ERROR_OPENING_FAILED');
+    await waitForText('#refusal', 'ERROR_OPENING_FAILED');
     await page.evaluate(() => sessionStorage.clear());
     await page.goto(server.url(`/?token=${token}`));
-    await shows('#link', 'Connected to');
+    await waitForText('#link', 'Connected to');
     await server.stop();
-    await shows('#link', 'Not connected');
+    await waitForText('#link', 'Not connected');
     t.strictSame(seen.faults, []);
   },
   options,

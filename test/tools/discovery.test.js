@@ -50,9 +50,9 @@ test('metrics count calls, errors and time', async (t, box) => {
   });
   const client = await server.connect();
   await client.call('D.1.set', { path: '/a', key: 'k', value: 'v' });
-  await client.refusal('D.1.get', { path: '/a' });
-  await client.refusal('D.1.absent');
-  await client.refusal('Sample.1.level', 101);
+  await client.callForError('D.1.get', { path: '/a' });
+  await client.callForError('D.1.absent');
+  await client.callForError('Sample.1.level', 101);
   const metrics = await client.call('Controller.1.metrics');
   t.match(metrics, {
     connections: 1,

@@ -107,9 +107,11 @@ for (const mode of ['Off', 'Local']) {
     await client.call('Volume.1.muted', true);
     t.strictSame((await client.next()).params, { muted: true });
     await client.call('Light.1.brightness', 5);
-    t.match(await client.refusal('Light.1.brightness', 8), { code: codes.ERROR_INVALID_RANGE });
+    t.match(await client.callForError('Light.1.brightness', 8), {
+      code: codes.ERROR_INVALID_RANGE,
+    });
     t.equal(await client.call('Light.1.brightness'), 5);
-    await client.refusal('FrontPanel.1.muted', true);
+    await client.callForError('FrontPanel.1.muted', true);
     const line =
       readFileSync(at('front-panel/src/index.ts'), 'utf8')
         .split('\n')

@@ -111,7 +111,7 @@ class Run {
   }
 
   /** Waits until a line prints what matches. */
-  answers(line, pattern) {
+  waitForOutput(line, pattern) {
     return until(async () => pattern.test((await this.paste(line)).output), `${line}: ${pattern}`);
   }
 
@@ -212,7 +212,7 @@ const effects = {
     t.equal(JSON.parse(output).value, readFileSync(enrolled, 'base64'));
   },
   async Containers(t, run) {
-    await run.answers('thunderlet call Containers.1.logs@hello', /this is process 1\./);
+    await run.waitForOutput('thunderlet call Containers.1.logs@hello', /this is process 1\./);
     t.match((await run.paste('thunderlet call Containers.1.containers')).output, '"hello"');
   },
   async AVS(t, run, checkout) {
@@ -263,7 +263,10 @@ tap.test('the sample app runs before it is installed, and after', needsRunc, asy
   await tryCommands(t, first, checkout, ['Containers', 'PackageManager']);
   t.match(await first.paste(first.commands.Containers), { status: 1, output: 'running already' });
   t.match(await first.paste('thunderlet call Containers.1.start name=hello:1.0'), { status: 0 });
-  await first.answers('thunderlet call Containers.1.logs@hello:1.0', /Hello from a container/);
+  await first.waitForOutput(
+    'thunderlet call Containers.1.logs@hello:1.0',
+    /Hello from a container/,
+  );
   await first.pressCtrlC();
   await tryCommands(t, await checkout.start(), checkout, ['Containers']);
 });
@@ -445,7 +448,7 @@ tap.test('the voice server follows a reactivation of AVS', async (t) => {
   const checkout = new Checkout(t);
   const run = await checkout.start();
   await run.paste('thunderlet deactivate AVS && thunderlet activate AVS');
-  await run.answers('thunderlet call AVS.1.connection', /"Connected"/);
+  await run.waitForOutput('thunderlet call AVS.1.connection', /"Connected"/);
   await tryCommands(t, run, checkout, ['AVS']);
 });
 

@@ -10,7 +10,7 @@ const huge = 64_000_000;
 const piece = Buffer.alloc(1_000_000, 'x');
 
 /** `trouble` gets the test and the server. */
-function fault(name, trouble, { limits, ...options } = {}) {
+function fault(name, misbehave, { limits, ...options } = {}) {
   test(name, async (t, box) => {
     const server = await box.start({ plugins: [dictionary(), sample()], limits }, options);
     const bystander = await server.connect();
@@ -22,7 +22,7 @@ function fault(name, trouble, { limits, ...options } = {}) {
         await new Promise((resolve) => setTimeout(resolve, 2));
       }
     })();
-    await Promise.race([trouble(t, server), calling]);
+    await Promise.race([misbehave(t, server), calling]);
     over = true;
     await calling;
     t.strictSame([...answers, await bystander.call('Sample.1.level')], [40, 40], 'the bystander');
@@ -36,14 +36,14 @@ function fault(name, trouble, { limits, ...options } = {}) {
 }
 
 /** Sends on, as a client does that reads nothing until it is done. Gives how much came before the refusal. */
-async function pour(raw, start) {
+async function sendHugeMessage(raw, start) {
   raw.write(start);
-  let beforeRefusal = 0;
+  let sentBeforeError = 0;
   for (let sent = 0; sent < huge && !raw.ended; sent += piece.length) {
-    beforeRefusal += raw.bytes.length === 0 ? piece.length : 0;
+    sentBeforeError += raw.bytes.length === 0 ? piece.length : 0;
     await new Promise((resolve) => raw.socket.write(piece, () => setTimeout(resolve)));
   }
-  return beforeRefusal;
+  return sentBeforeError;
 }
 
 fault('a message of 64 MB', async (t, server) => {
@@ -58,7 +58,7 @@ fault('a message of 64 MB', async (t, server) => {
   await Promise.all(
     ways.map(async ([opening, start]) => {
       const raw = await opening;
-      t.ok((await pour(raw, start)) < huge / 2, 'it is refused before the rest is sent');
+      t.ok((await sendHugeMessage(raw, start)) < huge / 2, 'it is refused before the rest is sent');
       t.match(await raw.end(), 'limits.messagebytes');
     }),
   );
@@ -86,17 +86,17 @@ fault('nesting of 200,000', async (t, server) => {
 fault('subscribers that never read', async (t, server) => {
   const count = 20;
   for (let index = 0; index < count; index++) {
-    const deaf = await (index % 2 ? server.connect() : server.connectSocket());
-    await deaf.call('Sample.1.register', { event: 'noise', id: 'me' });
-    deaf.socket.pause();
-    t.teardown(() => deaf.socket[index % 2 ? 'terminate' : 'destroy']());
+    const stalled = await (index % 2 ? server.connect() : server.connectSocket());
+    await stalled.call('Sample.1.register', { event: 'noise', id: 'me' });
+    stalled.socket.pause();
+    t.teardown(() => stalled.socket[index % 2 ? 'terminate' : 'destroy']());
   }
-  const loud = await server.connect();
-  const listening = async () => (await loud.call('Controller.1.links')).length - 2;
+  const publisher = await server.connect();
+  const listening = async () => (await publisher.call('Controller.1.links')).length - 2;
   // Events this short are copied for each subscriber.
-  const shouts = Array(50).fill(request(undefined, 'Sample.1.shout', { bytes: 4000 }));
+  const emitCalls = Array(50).fill(request(undefined, 'Sample.1.shout', { bytes: 4000 }));
   await until(async () => {
-    loud.send(shouts);
+    publisher.send(emitCalls);
     return (await listening()) === 0;
   });
   t.equal(server.log.match(/refused .*limits.(unsent|buffered)bytes/g).length, count);
@@ -105,12 +105,12 @@ fault('subscribers that never read', async (t, server) => {
 fault(
   'hundreds of slow handshakes',
   async (t, server) => {
-    const crowd = [];
-    while (crowd.length < 600) {
-      crowd.push(await Raw.open(server.port));
-      crowd.at(-1).write(`GET /jsonrpc HTTP/1.1\r\nSlow: ${'x'.repeat(15_000)}`);
+    const connections = [];
+    while (connections.length < 600) {
+      connections.push(await Raw.open(server.port));
+      connections.at(-1).write(`GET /jsonrpc HTTP/1.1\r\nSlow: ${'x'.repeat(15_000)}`);
     }
-    const ends = await Promise.all(crowd.map((raw) => raw.end()));
+    const ends = await Promise.all(connections.map((raw) => raw.end()));
     t.strictSame(
       ends.filter((end) => !/408.*limits.handshakems/s.test(end)),
       [],
@@ -131,10 +131,10 @@ fault('hundreds of large messages that are never finished', async (t, server) =>
 fault(
   'running out of descriptors',
   async (t, server) => {
-    const crowd = await Promise.all(Array.from({ length: 200 }, () => Raw.open(server.port)));
+    const connections = await Promise.all(Array.from({ length: 200 }, () => Raw.open(server.port)));
     await server.logged(/no file descriptor is left/);
-    await until(() => crowd.filter(({ ended }) => ended).length > 200 - 64);
-    for (const raw of crowd) {
+    await until(() => connections.filter(({ ended }) => ended).length > 200 - 64);
+    for (const raw of connections) {
       raw.socket.destroy();
     }
     t.ok(await until(() => server.connect().catch(() => false)), 'places come free');

@@ -84,7 +84,7 @@ test('a chunked request may arrive a byte at a time', async (t, box) => {
   const chunks = [level.slice(0, 17), level.slice(17)].map(
     (chunk) => `${chunk.length.toString(16)};x=y\r\n${chunk}\r\n`,
   );
-  await raw.trickle(
+  await raw.writeByteByByte(
     `POST /jsonrpc HTTP/1.1\r\nEmpty:\r\nTransfer-Encoding: chunked\r\n\r\n${chunks.join('')}0\r\nA: b\r\n\r\n`,
   );
   t.match(await raw.response(), { status: 200, body: '"result":40' });

@@ -67,8 +67,8 @@ test('connections', async (t, box) => {
 
 test('calls past the limit in flight wait their turn', async (t, box) => {
   const server = await box.start(limited({ callsinflight: 4 }));
-  const [eager, other] = [await server.connect(), await server.connect()];
-  const calls = Array.from({ length: 10 }, () => eager.call('Sample.1.hold'));
+  const [pipelining, other] = [await server.connect(), await server.connect()];
+  const calls = Array.from({ length: 10 }, () => pipelining.call('Sample.1.hold'));
   for (const held of [4, 4, 2]) {
     await until(async () => (await other.call('Sample.1.held')) >= held);
     t.equal(await other.call('Sample.1.held'), held);
@@ -80,7 +80,7 @@ test('calls past the limit in flight wait their turn', async (t, box) => {
 test('a plugin that owes too many answers takes no more calls', async (t, box) => {
   const client = await (await box.start(limited({ plugincalls: 2 }))).connect();
   client.send([request(1, 'Sample.1.hold'), request(2, 'Sample.1.hold')]);
-  t.match(await client.refusal('Sample.1.level'), {
+  t.match(await client.callForError('Sample.1.level'), {
     code: codes.ERROR_UNAVAILABLE,
     message: 'limits.plugincalls',
   });
@@ -89,7 +89,7 @@ test('a plugin that owes too many answers takes no more calls', async (t, box) =
 
 test('subscriptions', async (t, box) => {
   const client = await (await box.start(limited({ subscriptions: 2 }))).connect();
-  const register = (id) => client.ask('Sample.1.register', { event: 'changed', id });
+  const register = (id) => client.callForReply('Sample.1.register', { event: 'changed', id });
   t.match(
     [await register('a'), await register('b'), await register('c')],
     [
@@ -104,19 +104,19 @@ test('subscriptions', async (t, box) => {
 
 test('a subscriber that stops reading is cut off, and the others miss nothing', async (t, box) => {
   const server = await box.start(limited());
-  const [deaf, keen] = [await server.connect(), await server.connect()];
-  for (const client of [deaf, keen]) {
+  const [stalled, reading] = [await server.connect(), await server.connect()];
+  for (const client of [stalled, reading]) {
     await client.call('Sample.1.register', { event: 'noise', id: 'me' });
   }
-  deaf.socket.pause();
+  stalled.socket.pause();
   let sent = 0;
   for (; sent < 1000 && !server.log.includes('limits.unsentbytes'); sent++) {
-    await keen.call('Sample.1.shout', { bytes: 100_000 });
+    await reading.call('Sample.1.shout', { bytes: 100_000 });
   }
   t.match(server.log, /refused 127.0.0.1@\d+: it does not read/);
-  t.equal(keen.inbox.length, sent);
-  deaf.socket.resume();
-  t.equal(await deaf.closed, closeCodes.ABNORMAL_CLOSURE);
+  t.equal(reading.inbox.length, sent);
+  stalled.socket.resume();
+  t.equal(await stalled.closed, closeCodes.ABNORMAL_CLOSURE);
 });
 
 test('a client that reads late is slowed down, and one that never reads is cut off', async (t, box) => {
@@ -152,10 +152,10 @@ test('a slow handshake is ended, and an idle connection is not', async (t, box) 
   kept.write(post(sized(50)));
   await kept.response();
   slow.write('POST /jsonrpc HTTP/1.1\r\nSlow: ');
-  const dripping = setInterval(() => slow.write('x'), 50);
+  const slowWrites = setInterval(() => slow.write('x'), 50);
   t.match(await silent.end(), /408.*limits.handshakems/s);
   await slow.end();
-  clearInterval(dripping);
+  clearInterval(slowWrites);
   for (const client of idle) {
     t.equal(await client.call('Sample.1.level'), 40);
   }
@@ -196,7 +196,7 @@ test('large parameters in flight hold a connection back, and then the plugin', a
   const reaches = (count) =>
     until(async () => (await clients[3].call('pendingrequests')).length >= count);
   // The second call is small, so that it has arrived by the time the first one is held.
-  clients[0].together(() => {
+  clients[0].inOneWrite(() => {
     hold(clients[0]);
     clients[0].send(request(2, 'Sample.1.hold'));
   });
@@ -205,7 +205,7 @@ test('large parameters in flight hold a connection back, and then the plugin', a
   hold(clients[1]);
   hold(clients[2]);
   await reaches(3);
-  t.match(await clients[3].refusal('Sample.1.held'), {
+  t.match(await clients[3].callForError('Sample.1.held'), {
     code: codes.ERROR_UNAVAILABLE,
     message: 'limits.bufferedbytes',
   });
@@ -222,10 +222,10 @@ test('a large event is held once, however many listen', async (t, box) => {
     await client.call('Sample.1.register', { event: 'noise', id: 'me' });
   }
   await clients[0].call('Sample.1.shout', { bytes: 900_000 });
-  const heard = await Promise.all(
+  const received = await Promise.all(
     clients.map(async (client) => (await client.next()).params.text.length),
   );
-  t.strictSame(heard, Array(20).fill(900_000));
+  t.strictSame(received, Array(20).fill(900_000));
 });
 
 test('an answered request holds no memory', async (t, box) => {

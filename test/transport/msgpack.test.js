@@ -22,7 +22,7 @@ for (const [name, connect] of Object.entries(transports)) {
     );
     await client.call('Dictionary.1.set', { path: '/', key: 'k', value: { a: [1] } });
     t.equal(await client.call('Dictionary.1.get', { path: '/', key: 'k' }), '{"a":[1]}');
-    t.match(await client.refusal('Dictionary.1.get', {}), {
+    t.match(await client.callForError('Dictionary.1.get', {}), {
       code: codes.ERROR_BAD_REQUEST,
       message: 'params.path',
     });
@@ -51,7 +51,7 @@ for (const [name, connect] of Object.entries(transports)) {
 
 test('a message may arrive a byte at a time', async (t, box) => {
   const raw = await Raw.open((await box.start(config)).socket);
-  await raw.trickle(pack(request('a', 'Sample.1.echo', [70000, 'x'.repeat(40), {}])));
+  await raw.writeByteByByte(pack(request('a', 'Sample.1.echo', [70000, 'x'.repeat(40), {}])));
   raw.socket.end();
   await raw.end();
   t.strictSame(unpack(raw.bytes), { jsonrpc: '2.0', id: 'a', result: [70000, 'x'.repeat(40), {}] });

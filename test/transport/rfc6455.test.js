@@ -114,15 +114,15 @@ test('5.5.1, 7.1.7: after its close the server sends nothing, and runs nothing',
 
 test('5.5: pings and a close are answered while the calls in flight are at their limit', async (t, box) => {
   const server = await box.start({ ...config, limits: { callsinflight: 1 } });
-  const [raw, eager] = await Promise.all([1, 2].map(() => Raw.openWebSocket(server.port)));
+  const [raw, pipelining] = await Promise.all([1, 2].map(() => Raw.openWebSocket(server.port)));
   const other = await server.connect();
   raw.write(call('Sample.1.hold'), frame(pong));
-  await raw.trickle(frame(ping, 'there?'));
+  await raw.writeByteByByte(frame(ping, 'there?'));
   t.match(await raw.frame(), { opcode: pong, payload: Buffer.from('there?') });
   raw.write(frame(close));
   t.equal((await raw.frame()).opcode, close);
 
-  eager.write(call('Sample.1.hold'), frame(pong), call('Sample.1.hold'));
+  pipelining.write(call('Sample.1.hold'), frame(pong), call('Sample.1.hold'));
   await until(async () => (await other.call('Sample.1.held')) > 1);
   t.equal(await other.call('Sample.1.held'), 2, 'a pong lets no call past the limit');
 });
@@ -136,7 +136,7 @@ test('5.5: and so are pings that come together on several such connections', asy
   }
   await until(async () => (await other.call('Sample.1.held')) === raws.length);
   process.kill(server.pid, 'SIGSTOP');
-  await Promise.all(raws.map((raw) => raw.trickle(frame(ping))));
+  await Promise.all(raws.map((raw) => raw.writeByteByByte(frame(ping))));
   process.kill(server.pid, 'SIGCONT');
   for (const raw of raws) {
     t.equal((await raw.frame()).opcode, pong);

@@ -11,10 +11,16 @@ const call = (id, method, params) => JSON.stringify(request(id, method, params))
 const unmasked = (opcode, content, final = true) =>
   frame(opcode, content, { masked: false, final });
 
-async function shakeHands(place, Origin, Host = '127.0.0.1') {
-  const raw = await Raw.open(place);
-  const habits = { Connection: 'UPGRADE', Upgrade: 'WEBSOCKET', 'Sec-WebSocket-Protocol': 'JSON' };
-  raw.write(handshake({ ...habits, Host, Origin, 'Content-Length': 0 }, 'GET /jsonrpc/ HTTP/1.1'));
+async function connectAsLinkType(address, Origin, Host = '127.0.0.1') {
+  const raw = await Raw.open(address);
+  const linkTypeHeaders = {
+    Connection: 'UPGRADE',
+    Upgrade: 'WEBSOCKET',
+    'Sec-WebSocket-Protocol': 'JSON',
+  };
+  raw.write(
+    handshake({ ...linkTypeHeaders, Host, Origin, 'Content-Length': 0 }, 'GET /jsonrpc/ HTTP/1.1'),
+  );
   return { raw, response: await raw.response() };
 }
 
@@ -24,14 +30,14 @@ async function nextMessage(raw) {
 
 test('it calls and gets events, over loopback and the Unix socket', async (t, box) => {
   const server = await box.start();
-  for (const [place, origin, host] of [
+  for (const [address, origin, host] of [
     [server.port, '0.0.0.0', '127.0.0.1'],
     [server.port, '0.0.0.0@0', `127.0.0.1@${server.port}`],
     [server.port, '::@0', `localhost@${server.port}`],
     [server.socket, '', server.socket],
     [server.socket, 'box@3', `${server.socket}@3`],
   ]) {
-    const { raw, response } = await shakeHands(place, origin, host);
+    const { raw, response } = await connectAsLinkType(address, origin, host);
     t.match(response, { status: 101, head: 'Sec-WebSocket-Protocol: JSON\r\n' }, origin);
     const change = { key: 'k', value: `from ${origin}` };
     raw.write(unmasked(text, call(1, 'Dictionary.1.register', { event: 'modified', id: 'me' })));
@@ -44,7 +50,7 @@ test('it calls and gets events, over loopback and the Unix socket', async (t, bo
 });
 
 test('a call that fills its last frame runs, although the message goes on', async (t, box) => {
-  const { raw } = await shakeHands((await box.start()).port, '0.0.0.0');
+  const { raw } = await connectAsLinkType((await box.start()).port, '0.0.0.0');
   const [first, second, third] = [1, 2, 3].map((id) => call(id, 'exists', { method: '}"}' }));
   const insideString = first.indexOf('}') + 1;
   raw.write(
@@ -67,16 +73,16 @@ test('a call that fills its last frame runs, although the message goes on', asyn
 
 test('a web page gains nothing by its habits', async (t, box) => {
   const server = await box.start({ origins: ['https://app.example'] });
-  for (const place of [server.port, server.socket]) {
+  for (const address of [server.port, server.socket]) {
     for (const origin of ['null', 'file://', 'http://0.0.0.0', 'http://a@0', 'null, 0.0.0.0@0']) {
-      t.equal((await shakeHands(place, origin)).response.status, 403, origin);
+      t.equal((await connectAsLinkType(address, origin)).response.status, 403, origin);
     }
   }
-  t.equal((await shakeHands(server.port, '')).response.status, 403);
+  t.equal((await connectAsLinkType(server.port, '')).response.status, 403);
   const post = await curl(server.url(), '-H', 'Origin: 0.0.0.0@0', '-d', call(1, 'version'));
   t.equal(post.status, 403, 'the client uses only WebSockets');
 
-  const { raw, response } = await shakeHands(server.port, 'https://app.example');
+  const { raw, response } = await connectAsLinkType(server.port, 'https://app.example');
   t.equal(response.status, 101);
   raw.write(unmasked(text, call(1, 'version')));
   const { opcode, payload } = await raw.frame();
@@ -89,5 +95,8 @@ test('a web page gains nothing by its habits', async (t, box) => {
 
 test('it needs a token like any other client', async (t, box) => {
   const server = await box.start({ plugins: [{ classname: 'SecurityAgent' }] });
-  t.match((await shakeHands(server.port, '0.0.0.0@0')).response, { status: 403, body: 'token' });
+  t.match((await connectAsLinkType(server.port, '0.0.0.0@0')).response, {
+    status: 403,
+    body: 'token',
+  });
 });

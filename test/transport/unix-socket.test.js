@@ -16,7 +16,7 @@ test('JSON texts follow one another, with or without newlines', async (t, box) =
     [{ result: 1 }, { result: '}"\\' }, { result: [3] }, [{ result: 4 }]],
   );
   const raw = await Raw.open(server.socket);
-  await raw.trickle(echo('a\n"é'));
+  await raw.writeByteByByte(echo('a\n"é'));
   t.equal(await raw.takeThrough('\n'), '{"jsonrpc":"2.0","id":1,"result":"a\\n\\"é"}\n');
 });
 

@@ -8,7 +8,7 @@ const config = { plugins: [sample()] };
 const { continuation, text, binary, close, ping, pong } = opcodes;
 const echo = (value) => Buffer.from(JSON.stringify(request(1, 'Sample.1.echo', value)));
 const resultOf = async (raw) => JSON.parse((await raw.frame()).payload).result;
-const closeCode = (code, reason = '') =>
+const closePayload = (code, reason = '') =>
   Buffer.concat([Buffer.from([code >> 8, code & 255]), Buffer.from(reason)]);
 
 test('subprotocols', async (t, box) => {
@@ -31,26 +31,26 @@ test('subprotocols', async (t, box) => {
 
 test('the handshake', async (t, box) => {
   const { port } = await box.start(config);
-  const shake = async (...changes) => {
+  const tryHandshake = async (...changes) => {
     const raw = await Raw.open(port);
     raw.write(handshake(...changes));
     return raw.response();
   };
-  t.match(await shake({ Upgrade: 'WebSocket', Connection: 'keep-alive, upgrade' }), {
+  t.match(await tryHandshake({ Upgrade: 'WebSocket', Connection: 'keep-alive, upgrade' }), {
     status: 101,
     head: 'Sec-WebSocket-Accept: s3pPLMBiTxaQ9kYGzzhZRbK+xOo=\r\n',
   });
-  t.match(await shake({ 'Sec-WebSocket-Version': '8' }), {
+  t.match(await tryHandshake({ 'Sec-WebSocket-Version': '8' }), {
     status: 426,
     head: 'Sec-WebSocket-Version: 13',
   });
-  t.match(await shake({ 'Sec-WebSocket-Key': undefined }), { status: 400 });
-  t.match(await shake({ 'Sec-WebSocket-Key': 'c2hvcnQ=' }), { status: 400 });
-  t.match(await shake({ Host: undefined }), { status: 400 });
-  t.match(await shake({ Connection: undefined }), { status: 404 });
-  t.match(await shake({}, 'POST /jsonrpc HTTP/1.1'), { status: 400 });
-  t.match(await shake({}, 'GET /jsonrpc HTTP/1.0'), { status: 400 });
-  t.match(await shake({}, 'GET /elsewhere HTTP/1.1'), { status: 404 });
+  t.match(await tryHandshake({ 'Sec-WebSocket-Key': undefined }), { status: 400 });
+  t.match(await tryHandshake({ 'Sec-WebSocket-Key': 'c2hvcnQ=' }), { status: 400 });
+  t.match(await tryHandshake({ Host: undefined }), { status: 400 });
+  t.match(await tryHandshake({ Connection: undefined }), { status: 404 });
+  t.match(await tryHandshake({}, 'POST /jsonrpc HTTP/1.1'), { status: 400 });
+  t.match(await tryHandshake({}, 'GET /jsonrpc HTTP/1.0'), { status: 400 });
+  t.match(await tryHandshake({}, 'GET /elsewhere HTTP/1.1'), { status: 404 });
 });
 
 test('a frame may follow the handshake at once, and arrive a byte at a time', async (t, box) => {
@@ -58,7 +58,7 @@ test('a frame may follow the handshake at once, and arrive a byte at a time', as
   raw.write(handshake(), frame(text, echo('first')));
   await raw.response();
   t.equal(await resultOf(raw), 'first');
-  await raw.trickle(frame(text, echo('é'.repeat(40))));
+  await raw.writeByteByByte(frame(text, echo('é'.repeat(40))));
   t.equal(await resultOf(raw), 'é'.repeat(40));
 });
 
@@ -102,7 +102,7 @@ test('a close is echoed, and nothing after it is run', async (t, box) => {
       closeCodes.INTERNAL_ERROR,
       closeCodes.FIRST_REGISTERED,
       closeCodes.LAST_PRIVATE,
-    ].map((code) => closeCode(code, 'é')),
+    ].map((code) => closePayload(code, 'é')),
   ]) {
     const raw = await Raw.openWebSocket(server.port);
     raw.write(frame(close, payload), frame(text, JSON.stringify(request(1, 'Sample.1.level', 1))));
@@ -126,7 +126,7 @@ const violations = {
   'a close of one byte': [closeCodes.PROTOCOL_ERROR, frame(close, 'x')],
   'a close reason that is not UTF-8': [
     closeCodes.INVALID_PAYLOAD,
-    frame(close, closeCode(closeCodes.NORMAL_CLOSURE, [0xff])),
+    frame(close, closePayload(closeCodes.NORMAL_CLOSURE, [0xff])),
   ],
   'broken UTF-8 in a later fragment': [
     closeCodes.INVALID_PAYLOAD,
@@ -159,7 +159,7 @@ for (const code of [
   2999,
   5000,
 ]) {
-  violations[`close code ${code}`] = [closeCodes.PROTOCOL_ERROR, frame(close, closeCode(code))];
+  violations[`close code ${code}`] = [closeCodes.PROTOCOL_ERROR, frame(close, closePayload(code))];
 }
 for (const hex of ['c0af', 'e08080', 'eda080', 'f0808080', 'f4908080', 'f5', 'e282']) {
   violations[`the bytes ${hex}`] = [
