@@ -6,8 +6,8 @@ import { formatNumber, median, printTable } from './measure.js';
 const failed = { count: 0, rate: Number.NaN, p50: Number.NaN, p99: Number.NaN, cpu: Number.NaN };
 
 /**
- * Measures each server, and prints a table of their median rounds. The servers take turns, so that
- * a change in the machine's mood falls on all alike.
+ * Measures each server, and prints a table of each server's median round. The servers take turns,
+ * so that a change in the machine's load affects all of them alike.
  * @param {string} title
  * @param {Server[]} servers
  * @param {number} rounds
@@ -21,7 +21,7 @@ export async function compare(title, servers, rounds, measure) {
         all.push(await measure(server));
       } catch (error) {
         console.error(`${server.name}, ${title}: ${error}`);
-        // A peer's failure is a finding; ours fails the run.
+        // A peer's failure is only reported. A failure of one of our servers fails the run.
         process.exitCode ||= server.name.startsWith('peer') ? 0 : 1;
       }
     }

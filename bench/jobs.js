@@ -9,7 +9,7 @@ import { root } from '../scripts/shell.js';
 import { megabytes } from './processes.js';
 import { scratch, start } from './servers.js';
 
-/** The base URL of a server for the scratch folder. */
+/** Starts an HTTP server for the scratch folder, and returns its base URL. */
 export async function serveScratch() {
   const { url } = await start('files', [
     process.execPath,
@@ -20,7 +20,7 @@ export async function serveScratch() {
 }
 
 /**
- * Runs a shell command in the scratch folder, and returns its seconds.
+ * Runs a shell command in the scratch folder, and returns how many seconds it took.
  * @param {string} command
  */
 export async function timeShell(command) {
@@ -61,7 +61,8 @@ export async function timeOperation(
 }
 
 /**
- * The most that the server and its workers have had resident together, by their high-water marks.
+ * Returns the peak resident memory of the server and its workers during `work`, in MB. Each sample
+ * is the sum of their high-water marks.
  * @param {import('./servers.js').Server} server
  * @param {Promise<unknown>} work
  */

@@ -61,7 +61,7 @@ export function measure(server, shape, seconds, { transport, stored = entry } = 
 }
 
 /**
- * Changes a key again and again, each time when all have heard of the last change.
+ * Changes a key repeatedly. Each change waits until all subscribers have received the last one.
  * @param {Server} server
  * @param {number} subscribers
  * @param {number} seconds
@@ -77,7 +77,7 @@ export function measureEvents(server, subscribers, seconds) {
 }
 
 /**
- * The milliseconds from starting a server to its first result. It is then killed.
+ * Starts a server, and returns the milliseconds until its first result. The server is then killed.
  * @param {URL} url
  * @param {string[]} command
  * @returns {Promise<number>}
@@ -106,7 +106,7 @@ export function formatNumber(value, digits = 0) {
   return Number.isFinite(value) ? value.toLocaleString('en', options) : '-';
 }
 
-/** @param {string[][]} rows The first is the heading. */
+/** @param {string[][]} rows The first row is the heading. */
 export function printTable(rows) {
   const [heading = [], ...body] = rows;
   const widths = heading.map((_, column) =>

@@ -36,7 +36,7 @@ async function milliseconds(step) {
 
 const memory = [['Bundle', 'peak MB']];
 for (const size of [10, 100]) {
-  // Files of 50 kB, which gzip takes to about half.
+  // The files have 50 kB each, and gzip compresses them to about half.
   await timeShell(`mkdir ${size}; od -An -tx8 /dev/urandom | head -c ${size}000000 | split -b 50000 -a 4 - ${size}/
     tar czf ${size}.tar.gz ${size}; sync`);
   const server = await startThunderlet('QuickJS', plugin());
@@ -62,7 +62,7 @@ printTable([
 
 const growth = [['Apps', 'getList ms', 'start-up ms']];
 for (const count of [100, 1000]) {
-  // Folders that are there before the catalogue are taken into it.
+  // PackageManager imports the app folders that exist when it creates its catalogue.
   const appspath = join(scratch, `apps-${count}`);
   for (let index = 0; index < count; index++) {
     mkdirSync(join(appspath, `0/com.example.app${index}/1.0`), { recursive: true });

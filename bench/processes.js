@@ -1,9 +1,9 @@
-// What /proc says of the servers under test.
+// Reads the memory and processor use of the servers under test from /proc.
 
 import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 
 /**
- * A process may end while it is looked at.
+ * Returns `fallback` if `read` throws, because a process may exit while its files are being read.
  * @template Result
  * @param {() => Result} read
  * @param {Result} fallback
@@ -31,7 +31,7 @@ function processIds() {
 }
 
 /**
- * A process and all that it has started.
+ * The ids of a process and all its descendants.
  * @param {number} pid
  * @returns {number[]}
  */
@@ -46,7 +46,7 @@ function sum(numbers) {
 }
 
 /**
- * In MB of 10^6 bytes, for the whole family.
+ * The memory of a process and its descendants, in MB of 10^6 bytes.
  * @param {number} pid
  * @param {'VmRSS' | 'VmHWM'} [field] Resident now, or at its peak.
  */
@@ -69,7 +69,7 @@ function ofEachThread(pid, file) {
 }
 
 /**
- * Processor time so far, in user and kernel mode, for the whole family.
+ * The processor time that a process and its descendants have used, in user and kernel mode.
  * @param {number} pid
  */
 export function cpuMicroseconds(pid) {
@@ -82,7 +82,7 @@ export function cpuMicroseconds(pid) {
 }
 
 /**
- * How often the family's threads have left a processor so far.
+ * The number of context switches so far, over all threads of a process and its descendants.
  * @param {number} pid
  */
 export function contextSwitches(pid) {
@@ -99,7 +99,8 @@ export function machineTicks() {
 }
 
 /**
- * The process that listens on a TCP port of this machine, if we may know.
+ * The id of the process that listens on a local TCP port, or undefined if /proc does not show it to
+ * this user.
  * @param {number} port
  */
 export function listenerOn(port) {

@@ -15,7 +15,7 @@ import { listenerOn } from './processes.js';
  * @property {URL} url
  * @property {number | undefined} pid
  * @property {string} [socket]
- * @property {boolean} [isFloor] It has one fixed reply.
+ * @property {boolean} [isFloor] Whether this is bench-floor, which has one fixed reply.
  */
 
 export const scratch = mkdtempSync(join(tmpdir(), 'thunderlet-bench-'));
@@ -86,7 +86,8 @@ export function urlOf(address) {
 }
 
 /**
- * Another maker's server. Without a command it is running already.
+ * Starts a third-party server to compare with. Without a command, the server must already be
+ * running.
  * @param {URL} url
  * @param {string[]} [command]
  * @returns {Promise<Server>}

@@ -15,14 +15,15 @@ import { start, thunderletCommand } from './servers.js';
 const total = Number(process.argv[2] ?? 5_000_000);
 const limitBytes = 32_000_000;
 const warmUpShare = 0.2;
-/** The allocator's heap moves in steps of about this. */
+/** The allocator grows and shrinks its heap in steps of about this size. */
 const toleranceMb = 0.5;
 const transports = /** @type {const} */ (['json', 'json', 'msgpack', 'unix']);
 
 function makeCgroup() {
   const own = readFileSync('/proc/self/cgroup', 'utf8');
   const [, version1] = /^\d+:memory:(.*)$/m.exec(own) ?? [];
-  // In version 2 a cgroup with processes can have no children with limits, so this is a sibling.
+  // In cgroups version 2, a cgroup that has processes cannot have children with limits. So the new
+  // cgroup is a sibling of ours there.
   const parent =
     version1 === undefined
       ? `/sys/fs/cgroup${/^0::(.*)\/.*$/m.exec(own)?.[1]}`
@@ -48,7 +49,8 @@ function randomBelow(seed) {
 }
 
 /**
- * A call, with what it must answer. `model` follows the keys of `path`.
+ * Returns a random call with its expected result or error code. `model` tracks the values that the
+ * keys under `path` should have.
  * @param {string} path
  * @param {Map<string, string>} model
  * @param {(bound: number) => number} random

@@ -28,7 +28,10 @@ const steps = [];
 const scope = { teardown: (/** @type {() => unknown} */ step) => steps.unshift(step) };
 const newBox = () => new Box(scope, quickJs);
 
-/** The source sends a frame each 10 ms, as a microphone does, and `record` comes at any moment. */
+/**
+ * Measures the time from `record` to the first audio upstream. The source sends a frame every 10
+ * ms, as a microphone does, and `record` is called at a random moment.
+ */
 async function timeFirstByte() {
   const { amazon, server, user } = await startAlexa(scope, newBox());
   const memory = megabytes(server.pid);
@@ -82,7 +85,8 @@ async function countKeywords() {
     )) {
       const sound = Buffer.concat([speech, silence(1)]);
       await user.sendAudio(sound, 2 ** 19);
-      // The search takes a tenth of a second of it for each turn of the loop.
+      // The keyword search handles 0.1 s of audio in each event loop iteration, and each call
+      // forces one iteration.
       for (let turn = 0; turn <= sound.length / 3200; turn++) {
         await user.call('dialoguestate');
       }

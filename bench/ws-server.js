@@ -1,4 +1,5 @@
-// What one would write in plain Node.js: `ws`, JSON.parse and a Map.
+// A baseline to compare with: the server that one would write in plain Node.js, with `ws`,
+// JSON.parse and a Map.
 
 import { WebSocketServer } from 'ws';
 

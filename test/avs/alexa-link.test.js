@@ -138,7 +138,7 @@ test('a quiet link is pinged, and a dead one replaced', async (t, box) => {
   amazon.downchannel.stream.session.on('ping', (payload) => pings.push(payload));
   await until(() => pings.length >= 3);
   t.notMatch(server.log, /disconnected/);
-  // The mock shares this process, so holding it makes the gateway fall silent.
+  // The mock runs in this process, so blocking the event loop makes the gateway stop answering.
   const deadline = performance.now() + waitTimeoutMs;
   while (!server.log.includes('does not answer a ping') && performance.now() < deadline) {
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);

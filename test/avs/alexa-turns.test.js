@@ -147,7 +147,8 @@ test('the wait for a follow-up question has an end', async (t, box) => {
 });
 
 test('a link that is cut in any state leads to Idle, and comes back', async (t, box) => {
-  // The speech and the wait outlast the test's patience, so only the cut can end them.
+  // The speech and the wait for a follow-up last longer than `waitTimeoutMs`, so only the dropped
+  // connection can end them in time.
   const steps = {
     Listening: () => {},
     Thinking: ({ user }) => user.call('record', false),
@@ -253,7 +254,8 @@ test('nothing leaves before the keyword, and then half a second before it does',
     user.sendAudio(all, 2 ** 19),
     user.call('AudioInput.1.stop'),
   ]);
-  // The search takes a tenth of a second for each turn of the loop.
+  // The keyword search handles 0.1 s of audio in each event loop iteration, and each call forces
+  // one iteration.
   for (let left = all.length; left > 0; left -= 3200) {
     await user.call('muted');
   }

@@ -149,7 +149,8 @@ test('a peer that is broken or silent is dropped, and no other', async (t, box) 
   t.match(await assistant.upTo('pong'), [{ data: { text: 'b' } }]);
   await server.stop();
 
-  // The link lasts only a second, which is too short to wait for the state Connected.
+  // This connection lasts only a second, so the test could miss the state Connected and does not
+  // wait for it.
   const settings = { backend: 'wyoming', wyoming: '127.0.0.1:0', stalltime: 0.5 };
   const shortTimeoutServer = await box.start(voicePlugins(box, settings));
   const [user, quiet] = [

@@ -1,4 +1,5 @@
-// The addon's reader on version 2 of cgroups, which a hybrid machine does not run containers on.
+// Tests the addon's reader of cgroups version 2 directly. A machine with both versions runs its
+// containers on version 1, so the other tests do not reach this reader there.
 
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';

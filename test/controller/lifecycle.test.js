@@ -6,8 +6,9 @@ const changes = async (client) =>
   (await client.drain()).map(({ params }) => `${params.callsign} ${params.state} ${params.reason}`);
 
 /**
- * Starts a server whose plugins with a `startuporder` from 45 on get their turn only once the file
- * `gate` is written. A slow plugin holds up the later ones for just a second, so 45 stand in front.
+ * Starts a server in which plugins with a `startuporder` of 45 or more start only after the test
+ * writes the file `gate`. A slow plugin delays the later ones by just one second, so 45 gated
+ * plugins are put in front.
  */
 async function launchGated(box, plugins) {
   const gated = { activation: 'gated', gate: box.path('gate') };
@@ -178,7 +179,8 @@ test('deactivation releases what the plugin opened, and answers its calls', asyn
   await until(() => server.children().length === 0);
   await client.drain();
   await new Promise((resolve) => setTimeout(resolve, 50));
-  // A server that has not run meanwhile may answer once before it looks at its timers.
+  // If the server was not scheduled during the pause, it may answer one call before it runs its
+  // timers. So the test drains twice.
   const events = [...(await client.drain()), ...(await client.drain())];
   t.strictSame(events, [], 'the timer has stopped');
   await client.call('activate', { callsign: 'Sample' });
@@ -198,7 +200,8 @@ test('changes of state that are asked for at once take turns', async (t, box) =>
 });
 
 test('1,000 rounds of activation leave memory and descriptors flat', async (t, box) => {
-  // V8 lets its heap grow as long as it may, so there the cap is the check.
+  // V8 grows its heap up to the limit, so on Node.js the check is that the server survives a small
+  // limit.
   const server = await box.start(
     {},
     { env: { NODE_OPTIONS: '--max-old-space-size=16 --max-semi-space-size=1' } },

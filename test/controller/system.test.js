@@ -146,7 +146,8 @@ test('process: priority, oomadjust and umask', async (t, box) => {
   });
 });
 
-// Node.js reads the bundle from the checkout as it goes, and another user may not be able to.
+// This runs on QuickJS only. Node.js reads the bundle from the checkout while it runs, and another
+// user may not have permission to.
 test(
   'process: user and group, for the server and for a worker',
   async (t, box) => {

@@ -8,7 +8,7 @@ const setPersistent = (client, key, value) =>
   client.call('Dictionary.1.set', { path: '/', key, value, type: 'PersistentKey' });
 
 test('no acknowledged write is lost over many SIGKILLs', async (t, box) => {
-  // Values are large, so that the journal is soon folded in.
+  // The values are large, so that the journal is soon compacted into DataModel.json.
   const padding = ' '.repeat(3000);
   const keys = Array.from({ length: 48 }, (_, index) => `key ${index}`);
   const model = box.path('persistent/Dictionary/DataModel.json');
@@ -46,7 +46,7 @@ test('no acknowledged write is lost over many SIGKILLs', async (t, box) => {
       if (!(Number(value) >= number && value.endsWith(padding))) {
         lost.push({ key, number, found: value.trim() });
       }
-      // A write of this round is in the journal, but its reply never came.
+      // The kill landed in an append if a write of this round is in the journal but got no reply.
       landed.append ||= Number(value) > Math.max(number, earlier);
     }
     return landed[window];
@@ -55,7 +55,8 @@ test('no acknowledged write is lost over many SIGKILLs', async (t, box) => {
   t.strictSame(lost, []);
 });
 
-// A kill leaves the page cache alone, so only the order of system calls speaks for a power cut.
+// A kill does not lose the page cache as a power cut does. So the only evidence that data survives
+// a power cut is the order of the system calls.
 test('data and names are synced before the reply, and before the old file goes', async (t, box) => {
   const calls = 'pwrite64,fsync,fdatasync,sendto,rename,renameat,renameat2,unlink,unlinkat';
   const wrapper = [

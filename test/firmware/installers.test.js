@@ -140,7 +140,8 @@ test('U-Boot: the real fw_setenv, and the boot script falling back', async (t, b
     'fw_env.config',
     `${box.write('uboot.env', Buffer.concat([header, data]))} 0 0x4000\n`,
   );
-  // sh stands in for U-Boot's shell, with U-Boot's commands made of the real tools.
+  // sh stands in for U-Boot's shell. U-Boot's commands are shell functions, built on the real
+  // fw_printenv and fw_setenv.
   const boot = () => {
     const commands = `eval "$(fw_printenv -c "$0")"
       setenv() { export "$1=$2"; }

@@ -25,13 +25,15 @@ for (const [streaming, kills] of [
       Object.entries(kills).map(([window, count]) => [window, box.rounds(count)]),
     );
     await killUntilLanded(t, wanted, async (window, round) => {
-      // Without a reboot, the slot that is selected is the one that is written again.
+      // Most rounds simulate a reboot into the selected slot. In the other rounds, the upgrade
+      // writes the selected slot again.
       if (round % 3 !== 1) {
         box.write('cmdline', `thunderlet.slot=${await selected(client)}`);
       }
       const target = (await client.call('slots')).find(({ running }) => !running).name;
       const slot = `${folder}/slot-${target}.img`;
-      // Each image is larger than the last, so a slot's size tells how much of this one is in it.
+      // Each image is larger than the last, so a slot's size shows how much of this image is
+      // written.
       const image = seededBytes(6_000_000 + round, round);
       const hmac = sha256(image);
       validHashes.add(hmac);
@@ -46,7 +48,7 @@ for (const [streaming, kills] of [
         'read-back': () => sizeOf(slot) === image.length && record().result.sha256 === undefined,
         switch: () => record().switching !== undefined,
       }[window];
-      // A download that lacks its end cannot finish before the kill.
+      // The origin withholds the end of the image, so the download cannot finish before the kill.
       const isDuringDownload = window === (streaming ? 'slot write' : 'download');
       const serve = origin.serve(isDuringDownload ? { upTo: 5_000_000, stall: true } : {});
       let workers;
@@ -56,7 +58,7 @@ for (const [streaming, kills] of [
       });
       await client.call('upgrade', { name: 'image.bin', hmac });
       await until(() => workers);
-      // The only event is the last one, which says that the window has been missed.
+      // The upgrade sends only its final event, so any event means that the window was missed.
       await killWhen(server, () => isInWindow() || client.inbox.length > 0);
       await until(() => !workers.some(isRunning));
       const landed = isInWindow();

@@ -124,7 +124,7 @@ test('after a power cut, only what was synced is kept', async (t, box) => {
   const { client, origin } = await setUp(t, box);
   origin.next.push(origin.serve({ upTo: 1_000_000 }));
   await client.callAndWait('upgrade');
-  // What a file system may leave: a length beyond the data.
+  // After a power cut, a file system may leave a file longer than the data that reached the disk.
   box.write(`${staged}/checkpoint.json`, {
     ...JSON.parse(box.read(`${staged}/checkpoint.json`)),
     boot: 'earlier',

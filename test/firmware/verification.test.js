@@ -95,7 +95,8 @@ test('a streamed image that is wrong leaves its slot unbootable', async (t, box)
 });
 
 test('a staged image that changes after it was verified is not switched to', async (t, box) => {
-  // The bootloader is asked between the verifying and the copying.
+  // The bootloader command runs after the image is verified and before it is copied, so this script
+  // can change the image at that moment.
   const staged = box.path('volatile/FirmwareControl.staging/image.bin');
   const script = `if [ "$1" = get ]; then cat "$0"; else shift; printf '%s\\n' "$@" > "$0"; printf x 1<> ${staged}; fi`;
   const { client } = await setUp(t, box, {

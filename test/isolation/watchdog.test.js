@@ -11,7 +11,7 @@ const violations = {
   hoards: 'MemoryExceeded',
   hoardsQuietly: 'MemoryExceeded',
 };
-// Node.js has no way to stop a script.
+// These tests run on QuickJS only, because the Node.js host has no way to stop a script.
 const only = [quickJs];
 
 for (const mode of ['Off', 'Local']) {

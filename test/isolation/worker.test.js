@@ -75,7 +75,8 @@ test('a worker that dies fails its calls, is reported, and comes back ever more 
   }
   t.strictSame(server.log.match(/(?<=restarting in )\d+/g), ['100', '200', '400']);
 
-  // The deactivation must come while a restart is due. Each miss doubles the time for that.
+  // The deactivation must come while a restart is pending. If it comes too late, the next try has
+  // twice as long, because the restart delay doubles.
   await until(async () => {
     await client.call('activate', { callsign: 'Sample' });
     await client.drain();

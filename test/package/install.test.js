@@ -1,4 +1,4 @@
-// Installs the npm package into empty folders, each way that there is.
+// Installs the npm package into empty folders, in each supported way.
 
 import { execFile, execFileSync, spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
@@ -18,7 +18,8 @@ const env = {
   npm_config_update_notifier: 'false',
   npm_config_audit: 'false',
 };
-// The other addons are built by the same rules in every build, and would take minutes.
+// This build leaves most plugins out. Their addons would take minutes, and every build compiles
+// them by the same rules.
 const quickBuild = {
   CMAKE_BUILD_TYPE: 'None',
   THUNDERLET_WITHOUT: 'AudioInput;AVS;Containers;FirmwareControl;PackageManager;Provisioning',
@@ -40,7 +41,7 @@ async function install(name, parameters, more) {
   return folder;
 }
 
-/** Runs `npx thunderlet` with a network and a /tmp of its own, and then the commands. */
+/** Starts `npx thunderlet` in a private network with a private /tmp, and then runs `commands`. */
 async function serve(folder, commands, more) {
   const script = `ip link set lo up; mkdir -p "$0/root/tmp" "$0/root$0"
     mount --bind "$0" "$0/root$0"; mount --rbind "$0/root/tmp" /tmp; cd "$1"
@@ -92,7 +93,10 @@ tap.test('a tarball needs no compiler and no install script', { skip }, async (t
   });
 });
 
-/** The working tree as a repository. The stand-in packs anew, so no checksum would fit. */
+/**
+ * Copies the working tree into a new git repository. The mock registry repacks each package, so the
+ * lock file's checksums would not match, and are removed.
+ */
 async function makeRepository() {
   const folder = join(outer, 'repository');
   const unwanted = fs.readFileSync(join(root, '.gitignore'), 'utf8').split('\n').concat('/.git/');

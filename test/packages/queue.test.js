@@ -5,7 +5,8 @@ import { test, until } from '../support/server.js';
 
 test('operations queue, are judged by what is queued before them, and end once each', async (t, box) => {
   const { client, origin, url } = await setUp(t, box, { queuelimit: 5 });
-  // The first install must not end before the last request has been judged.
+  // The origin holds the first download, so that the first install does not end before the last
+  // request is accepted or rejected.
   const download = new Promise((resolve) => origin.next.push((...exchange) => resolve(exchange)));
   const replies = await Promise.all([
     client.callForReply('install', { ...app('a'), url }),

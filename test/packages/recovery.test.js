@@ -95,7 +95,7 @@ test('SIGKILL at many points: catalogue and disk agree, and the other app is unt
       },
       `round ${round}, aimed at "${window}"`,
     );
-    // An install that is listed had been committed, so the kill came too late.
+    // If the app is listed, its install was already committed, so the kill came too late.
     return wasInWindow && (removes || !isListed);
   });
 });

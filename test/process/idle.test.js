@@ -13,7 +13,7 @@ test(
       readdirSync(threads)
         .flatMap((id) => readFileSync(`${threads}/${id}/status`, 'utf8').match(/ctxt_switches.*/g))
         .join();
-    // Start-up leaves a little work behind, so the first span need not be still.
+    // A little work remains after start-up, so the server may still wake during the first attempt.
     let isIdle = false;
     for (let attempt = 0; attempt < 3 && !isIdle; attempt++) {
       const before = switches();

@@ -49,7 +49,8 @@ test(
     const second = pid();
     process.kill(second, 'SIGSTOP');
     t.strictSame([init('stop', { PATIENCE: 3 }), init('status')], [0, 3]);
-    // The script sees a process lose its command line a moment before the process has gone.
+    // The init script returns when the process has lost its command line, which happens a moment
+    // before the process is gone.
     t.ok(await until(() => !isRunning(second)), 'one that hangs is killed');
 
     const bystander = spawn('sleep', ['600']);
@@ -161,7 +162,7 @@ test(
       box.configure({ plugins, socket: box.path('own.sock'), persistentpath: box.folder }),
     );
     box.write('etc/WPEFramework/config.json', config);
-    // Its own /etc and its own network, so that no other server can be found.
+    // The script gets a private /etc and a private network, so that it can find no other server.
     const script = `export PATH=${box.path('bin')}:$PATH; mount --bind ${box.path('etc')} /etc; ip link set lo up
     PluginActivator Dictionary; echo "absent $?"
     WPEFramework & trap 'kill $!' EXIT

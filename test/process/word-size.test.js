@@ -1,4 +1,5 @@
-// What goes wrong only on 32 bits, or with a read-only root. `npm run test:arm` runs it there.
+// Tests for failures that occur only on a 32-bit system or with a read-only root. `npm run
+// test:arm` runs them on such a system.
 
 import { statSync, truncateSync, utimesSync } from 'node:fs';
 import { app, archive, home, setUp, success } from '../support/packages.js';

@@ -1,4 +1,4 @@
-// What a running Thunder 4.4.3 answered, beyond the recording.
+// The expected replies are those of a running Thunder 4.4.3, for cases that the recording lacks.
 
 import { curl, request } from '../support/clients.js';
 import { codes, codes44 } from '../support/error-codes.js';

@@ -1,4 +1,5 @@
-// Native code builds plain parameters and encodes plain results. No client may see a difference.
+// Native code has a fast path that builds plain parameters and encodes plain results. A client must
+// see no difference from the general path.
 
 import fc from 'fast-check';
 import { sample, test } from '../support/server.js';
@@ -54,7 +55,8 @@ test('of a repeated member the last counts, and a name may have an escape', asyn
 
 test('results of every kind and length arrive whole', async (t, box) => {
   const server = await box.start(config);
-  // Where MessagePack's header grows, and where a result stops being short.
+  // These lengths lie around the sizes at which MessagePack's header grows, and at which a result
+  // no longer counts as short.
   const lengths = [0, 31, 32, 255, 256, 496, 497, 498, 499, 500, 501, 502, 65535, 65536];
   const results = [
     ...lengths.flatMap((length) => ['x'.repeat(length), `${'x'.repeat(length)}😀`]),
@@ -63,7 +65,7 @@ test('results of every kind and length arrive whole', async (t, box) => {
   for (const protocol of protocols) {
     const client = await server.connect({ protocol });
     for (const result of protocol === 'json' ? [...results, 'a\ud800'] : results) {
-      // Without a backslash, which would rule the shortcut out.
+      // The value is sent as hex, because a backslash in the request would rule out the fast path.
       const hex = Buffer.from(JSON.stringify(result)).toString('hex');
       t.strictSame(await client.call('Sample.1.parse', { hex }), result);
     }

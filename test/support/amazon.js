@@ -1,5 +1,6 @@
-// A strict stand-in for Amazon's login service and gateway, written from the protocol's
-// description. Whatever departs from that is refused, and lands in `faults`.
+// A strict mock of Amazon's login service and gateway, written from the protocol's description. A
+// request that departs from the description is rejected, and the broken rule is added to
+// `violations`.
 
 import { EventEmitter, once } from 'node:events';
 import { createSecureServer } from 'node:http2';
@@ -19,7 +20,7 @@ function check(condition, rule) {
   }
 }
 
-/** One stream to the client. */
+/** A multipart HTTP/2 response, through which a test sends directives to the client. */
 class ResponseStream {
   constructor(stream, dialogRequestId) {
     this.stream = stream;
@@ -36,7 +37,10 @@ class ResponseStream {
     return this;
   }
 
-  /** The delimiter comes only with the next part, which is the harder case. */
+  /**
+   * Sends a part. The delimiter that ends it is sent only with the next part, which is the harder
+   * case for the client's parser.
+   */
   part(headers, body) {
     return this.write(`\r\n--${boundary}\r\n${headers}\r\n\r\n`).write(body);
   }
@@ -66,10 +70,16 @@ class ResponseStream {
 
 export class Amazon extends EventEmitter {
   violations = [];
-  /** Each has `name`, `header`, `payload` and `context`; a Recognize also `audio`, `ended`, `reply`. */
+  /**
+   * The events received so far. Each has `name`, `header`, `payload` and `context`. A Recognize
+   * event also has `audio`, `ended` and `reply`.
+   */
   events = [];
   sessions = [];
-  /** The grants asked for, and answers that take the place of the next ones. */
+  /**
+   * `grants` lists the grant types that the client has requested. Each entry of `tokenErrors` is
+   * returned once, in place of the next token.
+   */
   grants = [];
   tokenErrors = [];
   isLinked = true;
@@ -104,7 +114,7 @@ export class Amazon extends EventEmitter {
     }
   }
 
-  /** The first event of that name that has not been given before. */
+  /** Waits for the oldest event of that name that an earlier call has not returned. */
   async next(name) {
     for (;;) {
       const event = this.events.find((each) => each.name === name && !this.#returned.has(each));

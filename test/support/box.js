@@ -61,14 +61,14 @@ export async function until(condition, what = String(condition), intervalMs = 5)
   }
 }
 
-/** Why a test that needs a mount namespace cannot run here, or false. */
+/** The reason to skip a test that needs a mount namespace, or false if the test can run. */
 export function withoutMounts() {
   const works =
     spawnSync('unshare', ['-rm', 'mount', '-t', 'tmpfs', 'none', tmpdir()]).status === 0;
   return !works && 'this machine does not allow a private mount namespace';
 }
 
-/** Why the server's memory says nothing, or false. */
+/** The reason to skip a test that measures the server's memory, or false if the test can run. */
 export const instrumented =
   process.env.THUNDERLET_BUILD !== undefined &&
   'a sanitizer or an emulator takes memory of its own';
@@ -96,7 +96,9 @@ export class Box {
     });
   }
 
-  /** For a long repetition: all of it, but a fifth under a sanitizer or an emulator. */
+  /**
+   * Scales a long repetition: `count` rounds, or a fifth of them under a sanitizer or an emulator.
+   */
   rounds(count) {
     return instrumented ? Math.ceil(count / 5) : count;
   }
@@ -161,7 +163,7 @@ export class Box {
   }
 }
 
-/** Gives the descriptor of a file that has no name, so that no test finds it in a folder. */
+/** Opens a file and unlinks it, so that a test that lists a folder does not see the file. */
 function openAnonymousFile() {
   const path = join(tmpdir(), `thunderlet-log-${randomUUID()}`);
   const descriptor = openSync(path, 'ax');
@@ -245,7 +247,7 @@ class Server {
     return Number(new RegExp(`${name}:\\s+(\\d+)`).exec(status)[1]);
   }
 
-  /** The ids of the processes that it has started. */
+  /** The process ids of the children of `parent`, which by default is the server. */
   children(parent = this.pid) {
     return childrenOf(parent);
   }

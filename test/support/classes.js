@@ -1,4 +1,4 @@
-/** The classes that the targets for an idle server are set with. */
+/** The plugin classes that are active when an idle server is measured against its targets. */
 export const allButAvs = [
   'AudioInput',
   'Containers',

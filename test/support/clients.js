@@ -11,10 +11,11 @@ export function request(id, method, params) {
 }
 
 /**
- * Replies to `callForReply` and `call` go to them; every other message lands in `inbox`.
+ * A JSON-RPC client. The reply to a call settles that call's promise, and every other message is
+ * added to `inbox`.
  *
- * Each message is delivered in an event loop iteration of its own, however many one read brought.
- * So right after `await client.call(...)`, the inbox holds exactly what came before that reply.
+ * Each message is delivered in its own event loop iteration, even if one read brought several. So
+ * right after `await client.call(...)`, the inbox holds exactly what came before that reply.
  */
 class Client {
   inbox = [];
@@ -22,7 +23,7 @@ class Client {
   #lastId = 1_000_000;
   #changed = () => {};
   #ended = false;
-  /** Steps that deliver a message or the close. The first one has run already. */
+  /** Queued functions that each deliver a message or the close. The first one has already run. */
   #deliveries = [];
 
   constructor(socket, write, encode) {
@@ -79,7 +80,9 @@ class Client {
     this.write(this.encode(message));
   }
 
-  /** Sends the calls that `makeCalls` makes in one write, so that the server reads them together. */
+  /**
+   * Runs `makeCalls` and sends all its calls in one write, so that the server reads them together.
+   */
   inOneWrite(makeCalls) {
     this.stream.cork();
     try {
@@ -102,7 +105,7 @@ class Client {
     return this.inbox.shift();
   }
 
-  /** The whole reply. */
+  /** Makes a call and returns the whole reply, whether it has a result or an error. */
   callForReply(method, params) {
     const id = ++this.#lastId;
     return new Promise((resolve, reject) => {
@@ -114,7 +117,7 @@ class Client {
     });
   }
 
-  /** The result; an error is thrown. */
+  /** Makes a call and returns its result. Throws if the reply is an error. */
   async call(method, params) {
     const { result, error } = await this.callForReply(method, params);
     if (error) {
@@ -123,7 +126,7 @@ class Client {
     return result;
   }
 
-  /** The error; a result is thrown. */
+  /** Makes a call that must fail, and returns its error. Throws if the call succeeds. */
   async callForError(method, params) {
     const reply = await this.callForReply(method, params);
     if (!reply.error) {
@@ -132,7 +135,10 @@ class Client {
     return reply.error;
   }
 
-  /** Empties the inbox, after a round trip has let everything sent so far arrive. */
+  /**
+   * Makes a round trip, so that all that the server has sent so far arrives. Then empties the inbox
+   * and returns its messages.
+   */
   async drain() {
     await this.callForReply('NoSuchPlugin.1.barrier');
     return this.inbox.splice(0);

@@ -13,7 +13,10 @@ import {
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
-/** A bundle straight from `runc spec`, with BusyBox and no mount points. `change` may edit it. */
+/**
+ * Makes a bundle with BusyBox, no mount points, and the config.json that `runc spec` writes.
+ * `change` may edit that configuration.
+ */
 export function makeBundle(folder, change) {
   mkdirSync(join(folder, 'rootfs/bin'), { recursive: true });
   copyFileSync('/bin/busybox', join(folder, 'rootfs/bin/busybox'));
@@ -48,7 +51,10 @@ function runcSkipReason() {
 
 export const needsRunc = { skip: runcSkipReason() };
 
-/** Containers outlive their server, so a test's own are removed by hand, before its folder is. */
+/**
+ * Containers outlive their server, so this deletes a test's containers at teardown, before the
+ * test's folder is removed.
+ */
 export function removeContainersAfter(t, box) {
   t.teardown(() => {
     const folder = box.path('volatile/Containers');
@@ -67,7 +73,7 @@ export async function connect(server) {
     const { params } = await client.next();
     return params.state === 'started' ? client.nextExit() : params;
   };
-  /** Runs to its end, and gives what it wrote. */
+  /** Runs a container until it exits, and returns its log. */
   client.output = async (name, more) => {
     await client.call('start', { name, ...more });
     await client.nextExit();

@@ -1,5 +1,5 @@
-// Runs the example of a page of the manual as it is written, but for its ports, its folder
-// and the length of its pauses.
+// Runs the example on a page of docs/ as it is written. Only its ports, its folder and the length
+// of its pauses are changed.
 
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
@@ -16,13 +16,13 @@ export function blocksOf(path, language = 'sh') {
   ].map(([, block]) => block);
 }
 
-// A reader's quiet machine finishes each step within the example's `sleep`, or before the next curl
-// has started. These functions keep that true on a loaded machine.
+// On an idle machine, each step of an example finishes within the example's `sleep`, or before the
+// next curl has started. These shell functions keep that true on a loaded machine.
 const prelude = `trap 'kill $(jobs -p) 2>/dev/null || true; wait' EXIT
 sleep() { node "${join(root, 'test/support/idle-sleep.js')}" $$ "$1"; }
 curl() { sleep 0.1; command curl "$@"; }`;
 
-/** Gives what the first shell block printed. It fails at the first command that does. */
+/** Runs the page's first shell block and returns its output. Throws as soon as a command fails. */
 export async function runExample(page, folder) {
   const [written] = blocksOf(`docs/${page}`);
   const placeholders = /\b(9998|8443|10700)\b|\/tmp\/box/g;

@@ -32,7 +32,7 @@ export function configure(box, configuration, more) {
   return box.configure({ plugins: [plugin], ...more });
 }
 
-/** A box whose `source` is an origin with image.bin. */
+/** Starts an origin that serves image.bin, and a server that has this origin as its `source`. */
 export async function setUp(t, box, configuration, { tls, ...options } = {}) {
   const origin = await Origin.start(t, tls);
   origin.files.set('/image.bin', image);

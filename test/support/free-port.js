@@ -4,7 +4,8 @@ import { readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 
 /**
- * Gives a listening server that does not keep the process alive, or nothing if the place is taken.
+ * Returns a listening server that does not keep the process alive, or undefined if the address is
+ * in use.
  * @param {import('node:net').ListenOptions} address
  */
 async function tryToListen(address) {
@@ -21,9 +22,9 @@ async function tryToListen(address) {
 }
 
 /**
- * A port that stays free for as long as this process lives. It lies outside the range from which
- * the kernel picks for `port: 0` and for outgoing connections, and an abstract Unix socket that is
- * named after it keeps other tests from choosing it.
+ * Returns a port that stays free for as long as this process lives. The port lies outside the range
+ * that the kernel uses for `port: 0` and for outgoing connections. An abstract Unix socket named
+ * after the port acts as a lock, so that no other test chooses it.
  */
 export async function freePort() {
   const range = readFileSync('/proc/sys/net/ipv4/ip_local_port_range', 'utf8');

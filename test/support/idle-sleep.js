@@ -1,7 +1,7 @@
 // node idle-sleep.js PID SECONDS
 //
-// Sleeps, but counts only the time in which all descendants of a process are idle. A loaded machine
-// then gives them as much time for their work as a quiet one.
+// Sleeps, but counts only the time in which all descendants of PID are idle. Those processes then
+// get as much time for their work on a loaded machine as on an idle one.
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import { childrenOf, isBusy } from './processes.js';

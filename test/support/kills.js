@@ -1,10 +1,11 @@
 import { until } from './box.js';
 
-/** Sends SIGKILL as soon as `hasReached` says so, and waits until the process has gone. */
+/** Sends SIGKILL as soon as `hasReached` returns true, and waits until the process has exited. */
 export async function killWhen(server, hasReached) {
-  // On tmpfs a window can be shorter than the shortest timer, and could always fall between two
-  // looks. Looking without a pause helps with that, but on a loaded machine it costs this process
-  // its prompt wake-ups. So only some kills do it, each time for a random part of a millisecond.
+  // On tmpfs a window can be shorter than the shortest timer, so it could always fall between two
+  // polls. Busy polling catches such a window, but on a loaded machine the scheduler then stops
+  // waking this process promptly. So only some kills busy-poll, each time for a random fraction of
+  // a millisecond.
   const maxSpinMs = Math.random() < 0.3 ? 1 : 0;
   const poll = () => {
     const end = performance.now() + Math.random() * maxSpinMs;

@@ -32,10 +32,10 @@ export function certificate(box, name, alternative = 'IP:127.0.0.1') {
 }
 
 export class Origin {
-  /** By decoded path. */
+  /** The content to serve, by decoded URL path. */
   files = new Map();
   requests = [];
-  /** Each takes one request, before the files are served again. */
+  /** Handlers for the coming requests, one request each. When none is left, `files` is served. */
   next = [];
 
   static async start(t, tls) {
@@ -53,7 +53,10 @@ export class Origin {
     return origin;
   }
 
-  /** With `upTo`, it sends that many bytes of the body, and then cuts the link or stalls. */
+  /**
+   * Returns a handler that serves `files`. With `upTo`, the handler sends only that many bytes of
+   * the body, and then closes the connection or, with `stall`, leaves it open.
+   */
   serve({ upTo, stall, ranges = true, checksVersion = true, etag = true, headers = {} } = {}) {
     return (request, response) => {
       const content = this.files.get(decodeURIComponent(new URL(request.url, this.url).pathname));

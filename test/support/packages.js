@@ -41,7 +41,7 @@ export async function connect(server, origin, event = 'operationStatus') {
   return client;
 }
 
-/** A box, and an origin that has a small /bundle. */
+/** Starts an origin that serves a small archive at /bundle, and a server with PackageManager. */
 export async function setUp(t, box, configuration, { plugins = [], ...options } = {}) {
   const origin = await Origin.start(t);
   origin.files.set('/bundle', archive(box));

@@ -15,7 +15,7 @@ export function provisioning(configuration, ...others) {
   return { plugins: [{ classname: 'Provisioning', configuration }, ...others] };
 }
 
-/** A vendor's client that prints the file `answer`. */
+/** The settings for a mock of a vendor's provisioning client. It prints the file `answer`. */
 export function vendorCommand(box, content = reply()) {
   return { command: ['cat', box.write('answer', content)] };
 }
@@ -37,7 +37,10 @@ export async function readCredential(server, label) {
   return String(Buffer.from(value, 'base64'));
 }
 
-/** Starts the reference back office on the folder `office`, and gives the keys that reach it. */
+/**
+ * Starts the reference back office on the folder `office`, and returns the Provisioning settings
+ * that connect to it.
+ */
 export async function startOffice(t, box, name = 'office', alternative = undefined) {
   const { certfile, keyfile } = certificate(box, name, alternative);
   const program = [
@@ -53,14 +56,17 @@ export async function startOffice(t, box, name = 'office', alternative = undefin
   return { server, operator: 'acme', cafile: certfile };
 }
 
-/** The files of the server, and its log, that show the secret. */
+/**
+ * Searches the server's files and its log for the secret, and returns the texts that contain it.
+ */
 export function leaks(box, server) {
   const texts = ['persistent', 'volatile'].flatMap((folder) =>
     readdirSync(box.path(folder), { recursive: true, withFileTypes: true })
       .filter((entry) => entry.isFile())
       .map(({ parentPath, name }) => readFileSync(join(parentPath, name), 'latin1')),
   );
-  // A parser's message quotes only a few characters.
+  // Only the start of the secret is searched for, because a parser's error message quotes only a
+  // few characters.
   const prefixes = [secret.slice(0, 8), base64(secret).slice(0, 8)];
   return [...texts, server.log].filter((text) => prefixes.some((prefix) => text.includes(prefix)));
 }

@@ -1,4 +1,4 @@
-// Bytes on a socket, for what a well-behaved client cannot send.
+// A client that reads and writes raw bytes, to send what a well-behaved client cannot.
 
 import { once } from 'node:events';
 import { connect } from 'node:net';
@@ -47,7 +47,7 @@ export class Raw {
   bytes = Buffer.alloc(0);
   ended = false;
 
-  /** `place` is a port on the loopback address, or a socket's path. */
+  /** `address` is a port on the loopback address, or the path of a Unix socket. */
   static async open(address) {
     const raw = new Raw();
     raw.socket = typeof address === 'number' ? connect(address, '127.0.0.1') : connect(address);
@@ -74,7 +74,7 @@ export class Raw {
     this.socket.write(Buffer.concat(pieces.map((piece) => Buffer.from(piece))));
   }
 
-  /** One byte to a packet. */
+  /** Sends each byte in a packet of its own. */
   async writeByteByByte(bytes) {
     for (const byte of Buffer.from(bytes)) {
       await new Promise((resolve) =>

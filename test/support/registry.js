@@ -9,7 +9,7 @@ import { root } from './box.js';
 
 const readJson = (...path) => JSON.parse(readFileSync(join(root, ...path)));
 
-/** Gives its URL. It does not keep the process alive. */
+/** Starts the registry and returns its URL. The registry does not keep the process alive. */
 export async function startRegistry() {
   const installed = Object.keys(readJson('package-lock.json').packages)
     .filter((path) => path !== '' && existsSync(join(root, path, 'package.json')))

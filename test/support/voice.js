@@ -10,13 +10,13 @@ export const models = '/usr/share/pocketsphinx/model/en-us/en-us';
 export const raw = (rate = 16000, channels = 1) =>
   `-t raw -e signed -b 16 -r ${rate} -c ${channels}`;
 
-/** `command` converts its input to its output. */
+/** Pipes `input` through `command`, and returns the output. */
 export function convert(input, command) {
   const [program, ...parameters] = command.split(' ');
   return execFileSync(program, parameters, { input, stdio: 'pipe', maxBuffer: 2 ** 26 });
 }
 
-/** Synthetic speech, by default as the ring has it. */
+/** Returns synthetic speech, by default in the ring buffer's format: 16 kHz, 16 bits, mono. */
 export function synthesize(words, format = raw(), voice = []) {
   return convert(
     execFileSync('espeak-ng', [...voice, '--stdout', words]),
@@ -28,7 +28,10 @@ export const asMp3 = (pcm) => convert(pcm, 'lame -r -s 16 -m m -b 48 -t --quiet 
 export const silence = (seconds) => Buffer.alloc(seconds * 32000);
 export const samplesOf = (bytes) => new Int16Array(Uint8Array.from(bytes).buffer);
 
-/** How alike two sounds are, up to 1, at the best delay of the second. */
+/**
+ * The normalised cross-correlation of two sounds, at the delay of `second` that fits best.
+ * Identical sounds give 1.
+ */
 export function correlation(first, second, longestDelay = 1500) {
   const [a, b] = [samplesOf(first), samplesOf(second)];
   const energy = (samples) => samples.reduce((sum, sample) => sum + sample * sample, 0);
@@ -50,8 +53,9 @@ export function played(box) {
     : Buffer.alloc(0);
 }
 
-// A timeout also leads to Idle. Unless a test sets one, none may end a turn that a loaded machine
-// has slowed down, or hide that something else failed to end it.
+// A timeout also leads to the state Idle. These timeouts are long, so that none ends a turn that a
+// loaded machine has slowed down, or hides that something else failed to end the turn. A test of a
+// timeout sets its own.
 const timeouts = { listentime: 600, thinktime: 600, stalltime: 600 };
 
 export function voicePlugins(box, more, input) {
@@ -72,7 +76,7 @@ export function withKeyword(box) {
 export async function connectUser(server) {
   const user = await server.connect({ path: '/jsonrpc/AVS', protocol: 'msgpack' });
   await user.call('register', { event: 'dialoguestatechange', id: 'me' });
-  /** The next so many states, as one line. */
+  /** Waits for the next `count` dialogue states, and returns them joined by spaces. */
   user.states = async (count) => {
     const found = () => user.inbox.filter(({ method }) => method === 'me.dialoguestatechange');
     await until(() => found().length >= count, `${count} states\n${server.log}`);
@@ -90,7 +94,10 @@ export async function connectUser(server) {
   return user;
 }
 
-/** The keys that lead to a stand-in for Amazon. The file has comments, as the SDK's own has. */
+/**
+ * Starts the mock of Amazon, and returns it with the AVS settings that point to it. The client
+ * configuration file has a comment, as the SDK's own file does.
+ */
 export async function prepareAmazon(t, box, login) {
   const tls = certificate(box, 'amazon');
   const amazon = await Amazon.start(t, tls);
@@ -155,7 +162,7 @@ export async function connectAssistant(t, server, localAddress) {
     };
     socket.write(Buffer.concat([Buffer.from(`${JSON.stringify(header)}\n`), json, payload]));
   };
-  /** The events up to the next one of that type. */
+  /** Waits for an event of that type. Removes and returns all events up to and including it. */
   assistant.upTo = async (type) =>
     assistant.events.splice(
       0,

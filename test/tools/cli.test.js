@@ -187,7 +187,8 @@ test('an upgrade and an install end by their outcome, with a bar on a terminal',
   });
 });
 
-// In a network namespace the README's port is free, and ours is the only server to be found.
+// In a private network namespace the README's port is free, and the commands can find only this
+// test's server.
 const noNamespace =
   spawnSync('unshare', ['-rn', 'ip', 'link', 'set', 'lo', 'up']).status !== 0 &&
   'this machine allows no network namespace';

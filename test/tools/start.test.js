@@ -68,7 +68,7 @@ async function listen(t, onConnection) {
   return server;
 }
 
-/** One run of the script, in a process group of its own as a terminal would give it. */
+/** One run of the script. It has its own process group, as it would in a terminal. */
 class Run {
   output = '';
   hasEnded = false;
@@ -110,7 +110,7 @@ class Run {
     return { status: await shell.exited, output: shell.output };
   }
 
-  /** Waits until a line prints what matches. */
+  /** Runs a shell line repeatedly, until its output matches the pattern. */
   waitForOutput(line, pattern) {
     return until(async () => pattern.test((await this.paste(line)).output), `${line}: ${pattern}`);
   }
@@ -162,7 +162,7 @@ class Checkout {
     return this.read('config.json');
   }
 
-  /** Puts a program of this shell text first on a PATH, and returns that PATH. */
+  /** Writes `script` as a program called `name`, and returns a PATH on which it comes first. */
   pathWith(name, script) {
     const folder = join(this.folder, 'programs');
     mkdirSync(folder, { recursive: true });
@@ -188,7 +188,7 @@ class Checkout {
   }
 }
 
-/** What shows that each printed command has done its work. */
+/** For each callsign, a check that its printed command has done its work. */
 const effects = {
   async Dictionary(t, run) {
     t.match(await run.paste('thunderlet call Dictionary.1.get path=/ui key=lang'), {
@@ -307,7 +307,8 @@ tap.test(
   },
 );
 
-// The plugin always looks in /usr/bin and /usr/sbin, so each is replaced by links to the rest.
+// The Containers plugin always searches /usr/bin and /usr/sbin. So each of them is replaced by a
+// folder of links to all its programs except runc and crun.
 const hideRuntimes = `for name in sbin bin; do
     mkdir real-$name links-$name
     mount --rbind /usr/$name real-$name

@@ -1,4 +1,5 @@
-// Clients at their worst, against the default limits. Each is refused while a bystander is served.
+// Abusive clients, against the default limits. Each must be refused, while a well-behaved client,
+// the bystander, is still served.
 
 import { request } from '../support/clients.js';
 import { codes } from '../support/error-codes.js';
@@ -9,7 +10,7 @@ const peakKb = 24_000_000 / 1024;
 const huge = 64_000_000;
 const piece = Buffer.alloc(1_000_000, 'x');
 
-/** `trouble` gets the test and the server. */
+/** Defines a test that runs `misbehave(t, server)` while the bystander keeps making calls. */
 function fault(name, misbehave, { limits, ...options } = {}) {
   test(name, async (t, box) => {
     const server = await box.start({ plugins: [dictionary(), sample()], limits }, options);
@@ -35,7 +36,10 @@ function fault(name, misbehave, { limits, ...options } = {}) {
   });
 }
 
-/** Sends on, as a client does that reads nothing until it is done. Gives how much came before the refusal. */
+/**
+ * Keeps sending, like a client that reads nothing until it has sent everything. Returns how many
+ * bytes were sent before the server's refusal arrived.
+ */
 async function sendHugeMessage(raw, start) {
   raw.write(start);
   let sentBeforeError = 0;

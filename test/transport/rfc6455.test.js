@@ -1,5 +1,5 @@
-// The rules that RFC 6455 puts on a server, by section, as far as websocket.test.js has not got
-// them. access/gate.test.js has those on Origin.
+// The rules that RFC 6455 sets for a server, by section, except those that websocket.test.js
+// covers. The rules on Origin are tested in access/gate.test.js.
 
 import { pack, unpack } from 'msgpackr';
 import { request } from '../support/clients.js';
