@@ -9,7 +9,7 @@ const call = [
 ];
 const from = (origin) => ['-H', `Origin: ${origin}`];
 
-test('a foreign page is refused on every way in, and told the key', async (t, box) => {
+test('a foreign origin is refused on every transport, and the reply names the setting', async (t, box) => {
   const server = await box.start();
   const refused = { status: 403, body: '"origins"' };
   for (const origin of [
@@ -34,7 +34,7 @@ test('a foreign page is refused on every way in, and told the key', async (t, bo
   t.equal(await own.call('Dictionary.1.get', { path: '/', key: 'k' }), '', 'nothing was run');
 });
 
-test('a name that was pointed at the box does not make a page its own', async (t, box) => {
+test('DNS rebinding does not make a foreign page same-origin', async (t, box) => {
   const server = await box.start();
   const host = `rebound.example:${server.port}`;
   const named = ['-H', `Host: ${host}`];

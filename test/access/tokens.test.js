@@ -43,7 +43,7 @@ async function start(box, entry = agent(), config = {}) {
   return { server, owner, tokenFor, connectAs };
 }
 
-test('without a valid token, nothing but exists', async (t, box) => {
+test('without a valid token, only exists is allowed', async (t, box) => {
   const { server, owner, tokenFor } = await start(box);
   const post = (method, ...more) =>
     curl(server.url(), '-d', JSON.stringify(request(1, method, 'x')), ...more);
@@ -86,7 +86,7 @@ test('without a valid token, nothing but exists', async (t, box) => {
   t.match(await curl(server.url('/Service/SecurityAgent/Valid')), { status: 403 });
 });
 
-test('a token counts for its own request alone', async (t, box) => {
+test('a token does not carry over to the next request on a connection', async (t, box) => {
   const { server, tokenFor } = await start(box);
   const call = ['-d', JSON.stringify(request(1, 'Dictionary.1.versions'))];
   const { body, trace } = await curl(
@@ -99,7 +99,7 @@ test('a token counts for its own request alone', async (t, box) => {
   t.match(body, new RegExp(`JDictionary.*${codes.ERROR_PRIVILIGED_REQUEST}`, 's'));
 });
 
-test('roles', async (t, box) => {
+test("a token's URL selects a role, which decides the allowed methods", async (t, box) => {
   const { connectAs } = await start(box);
   const app = await connectAs('https://é@x/../a.apps.example');
   t.match(await app.callForError('Dictionary.1.get', key), denied, 'only the origin counts');
@@ -162,7 +162,7 @@ test('a blocked method is blocked under all its names', async (t, box) => {
   t.notOk(box.list('.').includes('rebooted'));
 });
 
-test('Controller.all forwards only what the subscriber could hear at its source', async (t, box) => {
+test('Controller.all forwards only events that the subscriber may register for directly', async (t, box) => {
   const { owner, connectAs } = await start(box);
   const client = await connectAs('https://a.apps.example');
   await client.call('register', { event: 'all', id: 'w' });
@@ -192,7 +192,7 @@ test('a valid token lets a foreign page in, with CORS', async (t, box) => {
   });
 });
 
-test('checks begin with the agent, and do not end with it', async (t, box) => {
+test('tokens are required once SecurityAgent starts, even after it stops', async (t, box) => {
   const { server, owner, connectAs } = await start(box, agent({}, { autostart: false }));
   const early = await server.connect();
   const listen = (client) => client.call('Sample.1.register', { event: 'changed', id: 'me' });
@@ -222,7 +222,7 @@ test('checks begin with the agent, and do not end with it', async (t, box) => {
   await assertDenied(holder, 3);
 });
 
-test('whatever goes wrong with the agent, the box stays closed', async (t, box) => {
+test('a broken or missing SecurityAgent leaves access denied', async (t, box) => {
   const assertLockedDown = async (plugins, cause) => {
     const server = await box.start({ plugins });
     await t.rejects(server.connect(), /403/);

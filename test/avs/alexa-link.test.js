@@ -52,7 +52,7 @@ test('a code links the box, and the token is kept and refreshed', async (t, box)
   t.strictSame([amazon.grants, amazon.violations], [['refresh_token'], []]);
 });
 
-test("the token of Amazon's SDK is taken over, and version 1 of ours opens", async (t, box) => {
+test("the token of Amazon's SDK is imported, and files of format 1 open", async (t, box) => {
   const { amazon, keys } = await prepareAmazon(t, box, { databaseFilePath: box.path('cbl.db') });
   execFileSync('sqlite3', [
     box.path('cbl.db'),
@@ -132,7 +132,7 @@ test('after GOAWAY the turn finishes, and a new connection takes over', async (t
   t.ok(await until(() => session.destroyed));
 });
 
-test('a quiet link is pinged, and a dead one replaced', async (t, box) => {
+test('an idle connection is pinged, and a dead one is replaced', async (t, box) => {
   const { amazon, server } = await startAlexa(t, box, { pingtime: 0.1, stalltime: 4 });
   const pings = [];
   amazon.downchannel.stream.session.on('ping', (payload) => pings.push(payload));

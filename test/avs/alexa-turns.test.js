@@ -24,7 +24,7 @@ async function startTurn({ amazon, user }, how = ['record', true]) {
   return amazon.next('Recognize');
 }
 
-test('a whole turn, and a follow-up question', async (t, box) => {
+test('a turn streams the question, plays the answer and takes a follow-up question', async (t, box) => {
   const alexa = await startAlexa(t, box);
   const { amazon, user, server } = alexa;
   t.equal(server.children().length, 1, 'it runs in a worker');
@@ -118,7 +118,7 @@ test('a new question barges in, and the old answer is dropped', async (t, box) =
   t.equal(await user.states(2), 'Expecting Idle', 'the service cannot open the microphone');
 });
 
-test('listening and thinking have an end', async (t, box) => {
+test('Listening and Thinking time out', async (t, box) => {
   const alexa = await startAlexa(t, box, { listentime: 1, thinktime: 1 });
   await startTurn(alexa);
   t.equal(await alexa.user.states(3), 'Listening Thinking Idle');
@@ -127,7 +127,7 @@ test('listening and thinking have an end', async (t, box) => {
   t.equal(await alexa.user.states(1), 'Listening', 'the next turn can begin');
 });
 
-test('speech that stalls has an end', async (t, box) => {
+test('speech that stalls times out', async (t, box) => {
   const alexa = await startAlexa(t, box, { stalltime: 4 });
   (await startTurn(alexa)).reply.speak(mp3.subarray(0, 1000));
   t.equal(await alexa.user.states(4), 'Listening Thinking Speaking Idle');
@@ -136,7 +136,7 @@ test('speech that stalls has an end', async (t, box) => {
   t.equal(await alexa.user.states(1), 'Listening', 'the next turn can begin');
 });
 
-test('the wait for a follow-up question has an end', async (t, box) => {
+test('the wait for a follow-up question times out', async (t, box) => {
   const alexa = await startAlexa(t, box);
   const { amazon, user } = alexa;
   const held = await startTurn(alexa, ['AudioInput.1.start']);
@@ -146,7 +146,7 @@ test('the wait for a follow-up question has an end', async (t, box) => {
   t.equal(await user.states(4), 'Listening Thinking Expecting Idle');
 });
 
-test('a link that is cut in any state leads to Idle, and comes back', async (t, box) => {
+test('a dropped connection leads to Idle from any state, and is reopened', async (t, box) => {
   // The speech and the wait for a follow-up last longer than `waitTimeoutMs`, so only the dropped
   // connection can end them in time.
   const steps = {
@@ -167,7 +167,7 @@ test('a link that is cut in any state leads to Idle, and comes back', async (t, 
   }
 });
 
-test('what cannot be done is reported, and costs only its turn', async (t, box) => {
+test('a bad directive or reply is reported, and ends only its own turn', async (t, box) => {
   const alexa = await startAlexa(t, box);
   const { amazon, user, server } = alexa;
   const down = amazon.downchannel;
@@ -231,7 +231,7 @@ test('with a screen, cards are passed on, and APL is not offered', async (t, box
   );
 });
 
-test('nothing leaves before the keyword, and then half a second before it does', async (t, box) => {
+test('no audio is sent until the keyword, and the upload starts half a second before it', async (t, box) => {
   const { amazon, user } = await startAlexa(t, box, withKeyword(box));
   const before = Buffer.concat([synthesize('This is private.'), silence(1)]);
   const all = Buffer.concat([before, synthesize('Alexa, what time is it?')]);

@@ -31,6 +31,6 @@ const passed = /^0 held, with [1-9]\d* samples overrun\n$/;
 tap.test('wrap-around and overrun follow the model', async (t) =>
   t.match(run('undefined', 'model'), passed),
 );
-tap.test('one writer and three readers, under ThreadSanitizer', async (t) =>
+tap.test('one writer and three readers have no data race under ThreadSanitizer', async (t) =>
   t.match(run('thread', 'threads'), passed),
 );

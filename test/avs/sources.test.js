@@ -61,7 +61,7 @@ test('AudioInput takes PCM at any rate, and ADPCM', async (t, box) => {
   );
 });
 
-test('a producer may come late, run in a worker, and go while its key is held', async (t, box) => {
+test('an audio source may start late, run in a worker, and stop while its key is held', async (t, box) => {
   const input = { startmode: 'Deactivated', root: { mode: 'Local' } };
   const { user, assistant } = await startSatellite(t, box, { root: { mode: 'Off' } }, { input });
   await user.call('Controller.1.activate', { callsign: 'AudioInput' });
@@ -78,7 +78,7 @@ test('a producer may come late, run in a worker, and go while its key is held', 
   await assistant.closed;
 });
 
-test('a client that dies with the key down does not hold it', async (t, box) => {
+test('the talk key is released when its client stops sending', async (t, box) => {
   const { user } = await startSatellite(
     t,
     box,
@@ -91,7 +91,7 @@ test('a client that dies with the key down does not hold it', async (t, box) => 
   t.equal(await user.states(1), 'Listening');
 });
 
-test('an overrun is told', async (t, box) => {
+test('a ring buffer overrun is logged', async (t, box) => {
   const { server, user, assistant } = await startSatellite(t, box);
   await user.call('record', true);
   await user.sendAudio(silence(16), 2 ** 20);

@@ -15,7 +15,7 @@ import {
 const question = synthesize('Turn on the light.');
 const answer = synthesize('Done.', raw(22050));
 
-test('a whole turn, another one muted, and an announcement', async (t, box) => {
+test('a turn, a muted turn and an announcement each run to Idle', async (t, box) => {
   const { user, assistant } = await startSatellite(t, box, {
     wyomingname: 'Den "1"',
     enablesmartscreen: true,
@@ -63,7 +63,7 @@ test('an answer that never comes leads to Idle', async (t, box) => {
   t.equal(await user.states(1), 'Listening', 'the next turn can begin');
 });
 
-test('an error, a pause and a cut in each state lead to Idle', async (t, box) => {
+test('an error, a pause, and a disconnect in each state lead to Idle', async (t, box) => {
   let { server, user, assistant } = await startSatellite(t, box);
   const cut = () => assistant.socket.destroy();
   const think = () => assistant.send('voice-stopped');
@@ -110,7 +110,7 @@ test("a question barges in, and is not ended by the last one's answer", async (t
   t.ok(await leavesListening('transcript'));
 });
 
-test('only a listed peer connects, and only one hears', async (t, box) => {
+test('only listed peers may connect, and only one receives audio', async (t, box) => {
   const { server, user, assistant } = await startSatellite(t, box, {
     wyomingpeers: ['127.0.0.1', '127.0.0.2'],
   });

@@ -36,7 +36,7 @@ const runsScript = (script) => (spec) => {
 };
 
 test(
-  'install, start, refused uninstall, stop, uninstall',
+  'an installed app starts, and cannot be uninstalled until it stops',
   async (t, box) => {
     let { server, origin, packages, install, client } = await start(t, box);
     const uninstall = { ...app('tv', '1.10'), uninstallType: 'full' };
@@ -89,7 +89,7 @@ const without = (type) => (spec) => {
 };
 
 test(
-  'a downloaded bundle is refused what would reach the host',
+  'a downloaded bundle that asks for access to the host is refused',
   async (t, box) => {
     const { install, client } = await start(t, box);
     const hooks = { prestart: [{ path: '/bin/touch', args: ['touch', box.path('hooked')] }] };
@@ -155,7 +155,7 @@ test(
 );
 
 test(
-  'the configuration can allow each of those',
+  'the configuration can allow hooks, mounts, devices, namespaces and capabilities',
   async (t, box) => {
     box.write('shown/file', 'shown\n');
     box.write('shared/file', '');

@@ -37,7 +37,7 @@ const listing = (folder) =>
   execFileSync('find', [folder, '-printf', '%p %m %s %T@\n'], { encoding: 'utf8' });
 
 test(
-  'arguments stay arguments, the exit code is told, and the bundle is not changed',
+  'arguments are passed unchanged, the exit code is reported, and the bundle is not modified',
   async (t, box) => {
     const { client } = await setUp(t, box);
     makeBundle(box.path('bundles/writer'), (spec) => {
@@ -81,7 +81,7 @@ test(
 );
 
 test(
-  'errors',
+  'an unknown name, a broken bundle and a second start each give their error',
   async (t, box) => {
     const { client, server } = await setUp(t, box);
     for (const name of ['', 'nobody', '..', '../bundles/app', 'app/', 'a\0']) {
@@ -119,7 +119,7 @@ test(
 );
 
 test(
-  'a runtime that is missing or hangs, and missing privilege',
+  'start fails with the cause if the runtime is missing or hangs, or privileges are lacking',
   async (t, box) => {
     makeBundle(box.path('persistent/app/Container'));
     const hangs = box.write('hangs', '#!/bin/sh\nexec sleep 600\n');
@@ -144,7 +144,7 @@ test(
 );
 
 test(
-  'stop is gentle first, and answers when all is gone',
+  'stop sends SIGTERM before SIGKILL, and replies once the container is removed',
   async (t, box) => {
     for (const [gracetime, script, exit] of [
       [600, exitOnSigterm, { exitcode: 0 }],
@@ -196,7 +196,7 @@ test(
 );
 
 test(
-  'limits, an out-of-memory kill, and a bounded log',
+  'memory, process, CPU and log limits are enforced',
   async (t, box) => {
     const { client } = await setUp(t, box, { logkb: 4, gracetime: 0 });
     await client.call('start', {

@@ -19,7 +19,7 @@ const mountsAt = (t, folder) => {
   );
 };
 
-tap.test('recorded files', async (t) => {
+tap.test('the sampler reads recorded cgroup files', async (t) => {
   const mountinfo = mountsAt(t, recorded);
   const sampler = await addon.openSampler(recorded, mountinfo, 'box');
   t.strictSame(addon.memory(sampler), { allocated: 10870784, resident: 8499200, shared: 1417216 });
@@ -44,17 +44,21 @@ function writableUnified() {
 
 const unified = writableUnified();
 
-tap.test('live', { skip: !unified && 'no cgroup of version 2 can be made here' }, async (t) => {
-  const id = `sampled-${process.pid}`;
-  const child = spawn('sh', ['-c', 'while :; do :; done']);
-  mkdirSync(join(unified, id));
-  t.teardown(async () => {
-    child.kill('SIGKILL');
-    await once(child, 'exit');
-    rmdirSync(join(unified, id));
-  });
-  writeFileSync(join(unified, id, 'cgroup.procs'), String(child.pid));
-  const sampler = await addon.openSampler(`/proc/${child.pid}`, mountsAt(t, unified), id);
-  t.ok(await until(() => addon.cpu(sampler).total > 1e8));
-  t.strictSame(addon.cpu(sampler).cores, []);
-});
+tap.test(
+  'the sampler reads a live cgroup',
+  { skip: !unified && 'no cgroup of version 2 can be made here' },
+  async (t) => {
+    const id = `sampled-${process.pid}`;
+    const child = spawn('sh', ['-c', 'while :; do :; done']);
+    mkdirSync(join(unified, id));
+    t.teardown(async () => {
+      child.kill('SIGKILL');
+      await once(child, 'exit');
+      rmdirSync(join(unified, id));
+    });
+    writeFileSync(join(unified, id, 'cgroup.procs'), String(child.pid));
+    const sampler = await addon.openSampler(`/proc/${child.pid}`, mountsAt(t, unified), id);
+    t.ok(await until(() => addon.cpu(sampler).total > 1e8));
+    t.strictSame(addon.cpu(sampler).cores, []);
+  },
+);

@@ -21,7 +21,7 @@ async function launchGated(box, plugins) {
   return server;
 }
 
-test('statechange for one callsign starts with its state, and has no other', async (t, box) => {
+test('statechange for one callsign starts with its state, and leaves other plugins out', async (t, box) => {
   const client = await (
     await box.start({ plugins: [dictionary(), sample({}, { autostart: false })] })
   ).connect();
@@ -78,7 +78,7 @@ test('a stop does not wait for an activation that hangs', async (t, box) => {
   t.equal(await server.stop(), 0);
 });
 
-test('startuporder', async (t, box) => {
+test('plugins start in their startuporder', async (t, box) => {
   const ordered = (callsign, startuporder, activation) =>
     sample({ activation }, { callsign, startuporder });
   const plugins = [ordered('C', undefined), ordered('B', 47, 'slow'), ordered('A', 46, 'slow')];
@@ -93,7 +93,7 @@ test('startuporder', async (t, box) => {
   t.strictSame(answered, ['A', 'B', 'C']);
 });
 
-test('disablepluginautoactivation', async (t, box) => {
+test('with disablepluginautoactivation, a plugin starts only on request', async (t, box) => {
   const client = await (await box.start({ disablepluginautoactivation: true })).connect();
   t.match(await status(client, 'Dictionary'), { state: 'Deactivated', startmode: 'Activated' });
   await client.call('activate', { callsign: 'Dictionary' });
@@ -114,7 +114,7 @@ test('a class that this build lacks is unavailable, and stays so', async (t, box
   t.equal(server.log.match(/Web:/g).length, 1, 'one log line');
 });
 
-test('precondition and termination', async (t, box) => {
+test('a plugin starts on its precondition, and stops on its termination condition', async (t, box) => {
   const server = await box.start({
     plugins: [
       { callsign: 'Controller', configuration: { subsystems: ['NETWORK', 'Graphics'] } },
@@ -187,7 +187,7 @@ test('deactivation releases what the plugin opened, and answers its calls', asyn
   await t.resolves(client.call('Sample.1.open'), 'the lock is free');
 });
 
-test('changes of state that are asked for at once take turns', async (t, box) => {
+test('concurrent state changes run one after another', async (t, box) => {
   const client = await (await box.start()).connect();
   const key = { path: '/', key: 'k' };
   const changeState = (method) => client.call(method, { callsign: 'Dictionary' });

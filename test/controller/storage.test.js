@@ -15,7 +15,7 @@ const quotas = async (server) => {
   );
 };
 
-test('persist and restore, across kills', async (t, box) => {
+test('persist and restore take effect across SIGKILL', async (t, box) => {
   let server = await box.start(config);
   const after = async (...calls) => {
     const client = await server.connect();
@@ -68,7 +68,7 @@ test('what Thunder 4.4 and 5 stored is used, until it is restored', async (t, bo
   t.strictSame(await quotas(await box.restart()), [44, 1]);
 });
 
-test('stored configurations of format 1, a later format, and damaged', async (t, box) => {
+test('stored configurations: format 1 opens, a later one is kept, a damaged one is set aside', async (t, box) => {
   box.write(overrides, readFileSync(join(fixtures, 'overrides-1.json')));
   let server = await box.start(config);
   t.strictSame(await quotas(server), [7, 1]);

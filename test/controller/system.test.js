@@ -5,7 +5,7 @@ import { codes, codes44, existsResults } from '../support/error-codes.js';
 import { opcodes, post, Raw } from '../support/raw.js';
 import { dictionary, quickJs, test, withoutRoot } from '../support/server.js';
 
-test('reading', async (t, box) => {
+test('environment, buildinfo and links describe the server', async (t, box) => {
   const server = await box.start({}, { env: { GREETING: 'Zoë' } });
   const client = await server.connect({ path: '/jsonrpc?token=precious' });
   await (await server.connectSocket()).call('version');
@@ -45,7 +45,7 @@ test('reboot runs the configured command, as an argument list', async (t, box) =
   });
 });
 
-test('the REST routes', async (t, box) => {
+test("the Controller's REST routes read and change its state", async (t, box) => {
   const server = await box.start(
     { rebootcommand: ['touch', box.path('rebooted')] },
     { env: { GREETING: 'hi' } },
@@ -106,7 +106,7 @@ test("ThunderUI's files are served from the data path, and nothing beside them",
   }
 });
 
-test('idletime closes what has gone quiet, and spares what answers a ping', async (t, box) => {
+test('idletime closes idle connections, but not those that answer a ping', async (t, box) => {
   const server = await box.start({ idletime: 3 });
   const [alive, stream] = [await server.connect(), await server.connectSocket()];
   const [dead, http] = [await Raw.openWebSocket(server.port), await Raw.open(server.port)];
@@ -123,7 +123,7 @@ const hasIpv6 = Object.values(networkInterfaces())
   .some(({ address }) => address === '::1');
 
 test(
-  'ipv6',
+  'with ipv6, the server accepts both IPv4 and IPv6',
   async (t, box) => {
     const server = await box.start({ ipv6: true });
     t.ok(await (await server.connect()).call('version'));
@@ -132,7 +132,7 @@ test(
   { skip: !hasIpv6 && 'this machine has no ::1' },
 );
 
-test('process: priority, oomadjust and umask', async (t, box) => {
+test('the process settings priority, oomadjust and umask are applied', async (t, box) => {
   const server = await box.start({
     process: { priority: 19, oomadjust: 900, umask: '077', policy: 'OTHER' },
   });
@@ -149,7 +149,7 @@ test('process: priority, oomadjust and umask', async (t, box) => {
 // This runs on QuickJS only. Node.js reads the bundle from the checkout while it runs, and another
 // user may not have permission to.
 test(
-  'process: user and group, for the server and for a worker',
+  'the server and a worker run as the configured user and group',
   async (t, box) => {
     chmodSync(box.folder, 0o777);
     const identity = (pid) =>
@@ -173,7 +173,7 @@ test(
   { skip: withoutRoot, only: [quickJs] },
 );
 
-test('the 4.4 dialect, beyond the recording', async (t, box) => {
+test('the 4.4 dialect changes the event all, error codes and exists', async (t, box) => {
   const client = await (await box.start({ compatibility: 4.4 })).connect();
   await client.call('register', { event: 'all', id: 'w' });
   await client.call('Dictionary.1.set', { path: '/', key: 'k', value: 'v' });

@@ -125,7 +125,7 @@ test('a journal cut or damaged anywhere keeps its whole lines', async (t, box) =
   t.strictSame(values, ['value of a', '', 'value of c', '', 'later']);
 });
 
-test('a journal line that is no change counts as torn, though its checksum fits', async (t, box) => {
+test('a malformed journal line counts as torn, even with a valid checksum', async (t, box) => {
   const lines = ['ec 309', '[1,2]', '[]', '["/","k","kept"]'];
   box.write(journal, lines.map((line) => `${sha256(line).slice(0, 8)} ${line}\n`).join(''));
   const server = await box.start();
@@ -133,7 +133,7 @@ test('a journal line that is no change counts as torn, though its checksum fits'
   t.match(server.log, '3 torn line(s)');
 });
 
-test('a write appends its own size, and the journal is folded in as it grows', async (t, box) => {
+test('a write appends only its own line, and the journal is compacted as it grows', async (t, box) => {
   const keys = Array.from({ length: 5000 }, (_, index) => ({
     key: `k${index}`,
     value: 'v',

@@ -20,7 +20,7 @@ test('a key keeps its type unless one is given', async (t, box) => {
   });
 });
 
-test('remove', async (t, box) => {
+test('remove deletes a key and its empty namespaces, and sends one event', async (t, box) => {
   const client = await (await box.start()).connect();
   await client.call('Dictionary.1.set', at('/a/b', 'k', 'v'));
   await client.call('Dictionary.1.register@/a', { event: 'modified', id: 'me' });

@@ -13,7 +13,7 @@ import {
 } from '../support/firmware.js';
 import { test, until } from '../support/server.js';
 
-test("an upgrade, with Thunder's events in Thunder's order", async (t, box) => {
+test("an upgrade sends Thunder's events in Thunder's order", async (t, box) => {
   const { client, server } = await setUp(t, box);
   t.strictSame(await client.call('lastresult'), { status: 'none', error: 'none' });
   t.ok((await client.call('downloadsize')) > image.length);
@@ -65,7 +65,7 @@ test('without an interval there is one event, and the next upgrade may follow it
   t.strictSame([client.events.length, await client.drain()], [1, []]);
 });
 
-test('progress, a second call, and cancel', async (t, box) => {
+test('a running upgrade reports progress, refuses a second one, and can be cancelled', async (t, box) => {
   const { client, origin, server } = await setUp(t, box);
   t.match(await client.callForError('cancel'), { code: codes.ERROR_ILLEGAL_STATE });
   origin.next.push(origin.serve({ upTo: 1_500_000, stall: true }));
@@ -110,7 +110,7 @@ test('a worker that dies, and a deactivation, each end the upgrade with one even
   t.strictSame(server.children(), []);
 });
 
-test('what is refused at once', async (t, box) => {
+test('a bad name, hash or location is refused before any download', async (t, box) => {
   const { client, origin } = await setUp(t, box, { folders: [box.path('usb')] });
   for (const name of [
     '',
@@ -157,7 +157,7 @@ test('what is refused at once', async (t, box) => {
   );
 });
 
-test('names and locations as people write them', async (t, box) => {
+test('names and locations may have spaces, extra slashes and special characters', async (t, box) => {
   const { client, origin } = await setUp(t, box);
   origin.files.set('/my images/v2/né #1?%.bin', image);
   for (const [location, name, url] of [
@@ -175,7 +175,7 @@ test('names and locations as people write them', async (t, box) => {
   }
 });
 
-test('a local folder, and no link out of it', async (t, box) => {
+test('an image may come from a local folder, but not through a symlink out of it', async (t, box) => {
   box.write('my stick/image.bin', image);
   symlinkSync(box.path('config.json'), box.path('my stick/link'));
   configure(box, { source: box.path('my stick') });
@@ -194,7 +194,7 @@ test('a local folder, and no link out of it', async (t, box) => {
   t.equal(slotHash(box, 'b'), hmac);
 });
 
-test('a download folder that is missing, or has a trap in it', async (t, box) => {
+test('a missing download folder is reported, and a symlink in it is not followed', async (t, box) => {
   const { client } = await setUp(t, box, { download: box.path('shared') });
   t.equal(await client.call('downloadsize'), 0);
   t.match(await client.callAndWait('upgrade'), aborted('downloaddirectorynotexist'));
@@ -206,7 +206,7 @@ test('a download folder that is missing, or has a trap in it', async (t, box) =>
   t.notOk(existsSync(box.path('shared/FirmwareControl.staging')));
 });
 
-test('it works in a worker of its own too', async (t, box) => {
+test('FirmwareControl also works in a worker', async (t, box) => {
   const { client } = await setUp(t, box, { root: { mode: 'Local' } });
   t.match(await client.callAndWait('upgrade', { hmac }), completed);
 });

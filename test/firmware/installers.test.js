@@ -57,7 +57,7 @@ test('files of format 1 open, and after a reboot the selected slot is the one th
   t.match(await client.call('slots'), { 1: { running: true, state: 'trial', tries: 3 } });
 });
 
-test('what cannot be trusted stops an upgrade before it starts', async (t, box) => {
+test('identical slots or bad boot variables stop an upgrade before it starts', async (t, box) => {
   symlinkSync(box.write('one', ''), box.path('two'));
   const { client } = await setUp(t, box, { slots: [box.path('one'), box.path('two')] });
   t.match(await client.callForError('upgrade', { name: 'image.bin' }), {
@@ -131,7 +131,7 @@ test(
   { skip: withoutLoops },
 );
 
-test('U-Boot: the real fw_setenv, and the boot script falling back', async (t, box) => {
+test('U-Boot: the real fw_setenv switches slots, and the boot script falls back', async (t, box) => {
   const data = Buffer.alloc(0x4000 - 4);
   data.write('board=kept\0');
   const header = Buffer.alloc(4);
@@ -176,7 +176,7 @@ test('U-Boot: the real fw_setenv, and the boot script falling back', async (t, b
   t.equal(run('fw_printenv', '-c', fwenvconfig, '-n', 'board'), 'kept');
 });
 
-test('installcommand with the real SWUpdate', async (t, box) => {
+test('installcommand installs through the real SWUpdate', async (t, box) => {
   const destination = box.write('partition', '');
   box.write('rootfs', image);
   box.write(
@@ -216,13 +216,13 @@ test('installcommand with the real SWUpdate', async (t, box) => {
   t.match(await client.callForError('slots'), { code: codes.ERROR_NOT_SUPPORTED });
 });
 
-test('the last words of a talkative installcommand are reported', async (t, box) => {
+test("the end of a failed installcommand's long output is reported", async (t, box) => {
   const installcommand = ['sh', '-c', 'seq 300000; echo the flash is worn; exit 3'];
   const { client } = await setUp(t, box, { installcommand });
   t.match(await client.callAndWait('upgrade'), { message: /status 3: .*the flash is worn$/s });
 });
 
-test('an installcommand is never cut short, and gets text as text', async (t, box) => {
+test('an installcommand is never interrupted, and its arguments are not expanded', async (t, box) => {
   const script =
     'echo $$ > "$0/pid"; until [ -e "$0/go" ]; do echo busy; sleep 0.02; done; cp "$2" "$0/$1 $FIRMWARE_NAME"';
   let { client, origin, server } = await setUp(t, box, {

@@ -62,7 +62,7 @@ test('stalltime ends a download that stops, or never begins', async (t, box) => 
   t.equal(await selected(client), 'a');
 });
 
-test('retries go on from where the link was cut, and end', async (t, box) => {
+test('retries resume where the connection dropped, and are limited', async (t, box) => {
   const { client, origin } = await setUp(t, box, { retries: 2 });
   const cut = origin.serve({ upTo: 500_000 });
   origin.next.push(cut, respondWith(503, { 'Retry-After': 0 }), cut, cut, cut);
@@ -94,7 +94,7 @@ test('waittime ends a download that takes too long', async (t, box) => {
 });
 
 for (const streaming of [false, true]) {
-  test(`resume after a cut link, an outage and SIGKILL (streaming ${streaming})`, async (t, box) => {
+  test(`resume works after a dropped connection, an outage and SIGKILL (streaming ${streaming})`, async (t, box) => {
     let { client, origin, server } = await setUp(t, box, { streaming });
     const partial = box.path(streaming ? `${folder}/slot-b.img` : `${staged}/image.bin`);
     origin.next.push(
@@ -171,7 +171,7 @@ test('resume keeps the expected hash, across a restart', async (t, box) => {
   );
 });
 
-test('HTTPS is verified, both ways', async (t, box) => {
+test("HTTPS verifies the server's certificate, and presents the client's", async (t, box) => {
   const [own, device, otherHost] = [
     certificate(box, 'origin'),
     certificate(box, 'device'),
@@ -216,7 +216,7 @@ test('a proxy is used, and its password is not shown', async (t, box) => {
 });
 
 test(
-  'a full disk, known beforehand or not',
+  "a full disk is reported, whether or not the image's size is known beforehand",
   async (t, box) => {
     const download = box.path('small');
     const script = 'mkdir "$0" && mount -t tmpfs -o size=4m none "$0" && exec "$@"';

@@ -42,7 +42,7 @@ for (const mode of ['Off', 'Local']) {
 }
 
 test(
-  'a plugin that loops while it activates',
+  'a plugin that loops while it activates fails alone',
   async (t, box) => {
     const server = await box.start({
       plugins: [sample({ activation: 'loops' }), dictionary()],
@@ -58,7 +58,7 @@ test(
 );
 
 test(
-  'parameters that overflow the heap cost their call, not the plugin',
+  'parameters that overflow the heap fail their call, and the plugin keeps running',
   async (t, box) => {
     const client = await (await box.start({ limits })).connect();
     const manyArrays = Array(300_000).fill([]);

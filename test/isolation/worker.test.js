@@ -9,7 +9,7 @@ import { dictionary, isRunning, sample, test, until } from '../support/server.js
 const local = { root: { mode: 'Local' } };
 const pidOf = async (client, callsign = 'Sample') => (await client.call(`status@${callsign}`)).pid;
 
-test('each way to ask for a worker', async (t, box) => {
+test('each form of the out-of-process setting is understood', async (t, box) => {
   const forms = {
     Inside: [local],
     Beside: [{}, local],
@@ -59,7 +59,7 @@ test('a plugin works in a worker as it does outside', async (t, box) => {
   t.match(server.log, /Sample.1.fail failed: TypeError: thrown on request.*sample.js:\d+/);
 });
 
-test('a worker that dies fails its calls, is reported, and comes back ever more slowly', async (t, box) => {
+test('a worker that dies fails its calls, is reported, and restarts with backoff', async (t, box) => {
   const server = await box.start({ plugins: [sample(local), dictionary()] });
   const client = await server.connect();
   await client.call('register@Sample', { event: 'statechange', id: 'w' });

@@ -5,7 +5,7 @@ import { test } from '../support/server.js';
 const content = `mkdir -p 'rootfs/bin' 'Zoë 日本'; echo é > 'Zoë 日本/😀'; echo run > rootfs/bin/app
   chmod 6755 rootfs/bin/app; touch -d 2020-01-01T00:00:00Z rootfs/bin/app; ln -s /bin/busybox rootfs/bin/sh`;
 
-test('each format, in a locale that knows only ASCII', async (t, box) => {
+test('each archive format unpacks, even in an ASCII locale', async (t, box) => {
   const { client, origin } = await setUp(
     t,
     box,
@@ -48,7 +48,7 @@ test('hard links, holes and odd bytes are kept; devices and pipes are not', asyn
   t.notOk(existsSync(box.path(folder)));
 });
 
-test('nothing is written outside', async (t, box) => {
+test('an archive cannot write outside its folder', async (t, box) => {
   const { client, origin } = await setUp(t, box);
   const outside = box.path('outside');
   box.write('outside/precious', 'kept');

@@ -20,7 +20,7 @@ function lower(value) {
 }
 
 for (const [name, spell] of Object.entries(spellings)) {
-  test(`all 14 methods in ${name}`, async (t, box) => {
+  test(`all 14 methods work in ${name}`, async (t, box) => {
     const { server, origin, url } = await setUp(t, box, { appquotakb: 500, dataquotakb: 64 });
     const client = await connect(server, origin, spell('operationStatus'));
     const call = (method, params) => client.call(spell(method), spell(params));
@@ -114,7 +114,7 @@ for (const [name, spell] of Object.entries(spellings)) {
   });
 }
 
-test('what is refused, and with which number', async (t, box) => {
+test('each invalid call is refused with its error code', async (t, box) => {
   const { client, url } = await setUp(t, box);
   await client.install();
   const install = { ...app('other'), url };
@@ -199,7 +199,7 @@ test('versions share their data, which upgrade keeps and full removes with the l
   t.notOk(existsSync(saved));
 });
 
-test('a lock ends by its owner, or with the plugin', async (t, box) => {
+test('a lock is released by its owner, or when the plugin is deactivated', async (t, box) => {
   const { client } = await setUp(t, box);
   await client.install();
   const lock = { ...app(), reason: 'active', owner: 'awc' };
@@ -219,7 +219,7 @@ test('a lock ends by its owner, or with the plugin', async (t, box) => {
   t.match(await client.callForError('getLockInfo', app()), { code: codes.ERROR_WRONG_HANDLE });
 });
 
-test('quotas', async (t, box) => {
+test('installs and downloads are held to the quotas', async (t, box) => {
   const { client, origin } = await setUp(t, box, { appquotakb: 100, appsquotakb: 150 });
   const sized = (kilobytes) =>
     origin.files.set(
@@ -249,7 +249,7 @@ test('quotas', async (t, box) => {
   });
 });
 
-test("LISA's annotations and its settings as metadata", async (t, box) => {
+test("LISA's annotations and settings are available as metadata", async (t, box) => {
   const { client, origin } = await setUp(t, box, {
     annotationsFile: 'annotations.json',
     annotationsRegex: 'public\\.*',

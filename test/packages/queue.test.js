@@ -3,7 +3,7 @@ import { openssl, respondWith, sha256 } from '../support/origin.js';
 import { app, archive, failed, home, setUp, success } from '../support/packages.js';
 import { test, until } from '../support/server.js';
 
-test('operations queue, are judged by what is queued before them, and end once each', async (t, box) => {
+test('operations queue, are checked against those queued before them, and each end once', async (t, box) => {
   const { client, origin, url } = await setUp(t, box, { queuelimit: 5 });
   // The origin holds the first download, so that the first install does not end before the last
   // request is accepted or rejected.
@@ -96,7 +96,7 @@ test('deactivation cancels what is queued', async (t, box) => {
   );
 });
 
-test('202, Retry-After and a cut link', async (t, box) => {
+test('a download is retried after HTTP 202 and after a dropped connection', async (t, box) => {
   const { client, origin } = await setUp(t, box, {
     downloadRetryMaxTimes: 2,
     downloadRetryAfterSeconds: 0,
@@ -113,7 +113,7 @@ test('202, Retry-After and a cut link', async (t, box) => {
   t.match(await client.install(app('b')), failed('download error failed after max retries'));
 });
 
-test('sha256, a signature, and a local folder', async (t, box) => {
+test("a bundle's sha256 and signature are verified, also from a local folder", async (t, box) => {
   openssl(box, 'genpkey -algorithm EC -pkeyopt ec_paramgen_curve:P-256 -out private.pem');
   openssl(box, 'pkey -in private.pem -pubout -out public.pem');
   const { client, origin } = await setUp(t, box, {

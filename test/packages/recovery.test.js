@@ -137,7 +137,7 @@ test('a damaged catalogue is set aside and rebuilt, and nothing is deleted', asy
   );
 });
 
-test('apps that go and come back with their partition, and a folder in the way', async (t, box) => {
+test('apps disappear and return with their partition, and a folder in the way is set aside', async (t, box) => {
   let { client, origin, server } = await setUp(t, box);
   await client.install(app('a'));
   for (const [from, to, expected] of [

@@ -7,7 +7,7 @@ import { root, sample, test, until, withoutMounts } from '../support/server.js';
 
 const { version } = JSON.parse(readFileSync(join(root, 'package.json')));
 
-test('-h, --version and bad arguments', async (t, box) => {
+test('-h and --version print and exit, and a bad argument gives status 2', async (t, box) => {
   t.match(await box.run(['-h']), { status: 0, output: /^Usage: thunderlet/ });
   t.match(await box.run(['--version']), {
     status: 0,
@@ -26,7 +26,7 @@ test('standard descriptors that are closed do not become its files or sockets', 
   }
 });
 
-test('signals stop it in order', async (t, box) => {
+test('SIGTERM, SIGINT and SIGQUIT stop the server cleanly', async (t, box) => {
   for (const signal of ['SIGTERM', 'SIGINT', 'SIGQUIT']) {
     const server = await box.start();
     t.equal(await server.stop(signal), 0);

@@ -30,12 +30,12 @@ test('plugins come from the main file and from configs', async (t, box) => {
   ]);
 });
 
-test('without configs, they are in plugins/ beside the main file', async (t, box) => {
+test('without configs, plugin files are read from plugins/ beside the main file', async (t, box) => {
   box.write('plugins/Beside.json', { classname: 'Dictionary' });
   t.equal(await trueOrErrorCode(await box.start(), 'Beside'), true);
 });
 
-test("a plugin's folders", async (t, box) => {
+test("a plugin's folders follow from the configured paths", async (t, box) => {
   const server = await box.start({
     persistentpath: `${box.path('kept')}/`,
     plugins: [sample({}, { callsign: 'One' }), sample({}, { persistentpathpostfix: 'other' })],
@@ -93,7 +93,7 @@ test('a broken main file ends the server, with file, line and cause', async (t, 
   });
 });
 
-test('a broken plugin costs only itself', async (t, box) => {
+test('a broken plugin does not affect the others', async (t, box) => {
   box.write('plugins/Cut.json', '{\n"classname": "Dictionary",\n"configuration": {');
   box.write('plugins/Mode.json', '{"classname": "Dictionary",\n"startmode": "Sometimes"}');
   box.write('plugins/Nameless.json', { locator: 'x.so' });
@@ -129,7 +129,7 @@ test('a plugin that hangs while it starts is given up', async (t, box) => {
   t.equal((await (await server.connect()).call('status@Sample')).reason, 'InitializationFailed');
 });
 
-test('files as people save them read like clean ones', async (t, box) => {
+test('configuration files may have a BOM, UTF-16, comments and trailing commas', async (t, box) => {
   const main = `\ufeff/* A box */ {\r\n "port": "0", // any\r\n "persistentpath": "Zoë // x",\r\n "volatilepath": ".",\r\n}`;
   box.write('config.json', Buffer.from(main, 'utf16le'));
   box.write(

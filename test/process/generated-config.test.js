@@ -55,7 +55,7 @@ test('a fault behind an empty name is reported where it stands in the file', asy
   });
 });
 
-test('the parameters of a call are not read this way', async (t, box) => {
+test('in the parameters of a call, an empty string does not mean the default', async (t, box) => {
   const client = await (await box.start()).connect();
   const params = { path: '/', key: 'k', value: 'v', type: '' };
   t.match(await client.callForError('Dictionary.1.set', params), { data: 'params.type must be' });

@@ -27,7 +27,7 @@ const run = (command, env) =>
   });
 
 test(
-  "the SysV script, in BusyBox's shell",
+  "the SysV script starts, stops and restarts the server in BusyBox's shell",
   async (t, box) => {
     const env = { DAEMON: quickJs.command[0], CONFIG: box.configure(), PIDFILE: box.path('pid') };
     const init = (action, more) =>
@@ -93,7 +93,7 @@ test(
 );
 
 test(
-  'it tells systemd when it is ready, alive and stopping',
+  'the server tells systemd when it is ready, alive and stopping',
   async (t, box) => {
     const listener = spawn('socat', ['-u', `UNIX-RECV:${box.path('notify')}`, '-']);
     t.teardown(() => listener.kill());
@@ -124,7 +124,7 @@ test(
 );
 
 test(
-  'it takes its sockets from systemd',
+  'the server takes its sockets from systemd',
   async (t, box) => {
     const [port, path] = [await freePort(), box.path('given.sock')];
     const server = box.launch(['-c', box.configure()], {
@@ -148,7 +148,7 @@ test(
 );
 
 test(
-  "under RDK's names it stands in for RDK's programs",
+  'the executable acts as WPEFramework or PluginActivator when run by those names',
   async (t, box) => {
     mkdirSync(box.path('bin'));
     for (const name of ['WPEFramework', 'PluginActivator']) {

@@ -3,7 +3,7 @@ import { build, test, until } from '../support/server.js';
 
 const plugins = [{ classname: 'AddonUser', locator: 'addon-user.js' }];
 
-test('an addon of another maker loads, and behaves alike on both hosts', async (t, box) => {
+test('a third-party addon loads, and behaves alike on both hosts', async (t, box) => {
   const server = await box.start({ plugins }, { env: { THUNDERLET_FORCE_GC: '1' } });
   const client = await server.connect();
   t.strictSame(await client.call('AddonUser.1.exercise', { path: join(build, 'probe.node') }), {

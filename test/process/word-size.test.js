@@ -7,7 +7,7 @@ import { dictionary, test, withoutMounts } from '../support/server.js';
 
 const late = new Date('2050-01-01T00:00:00Z');
 
-test('sizes past 2^32 and times after 2038', async (t, box) => {
+test('sizes past 2^32 and times after 2038 are handled', async (t, box) => {
   utimesSync(box.write('plugins/Late.json', { classname: 'Dictionary' }), late, late);
   const { client, origin } = await setUp(t, box);
   t.equal((await client.call('Controller.1.status@Late')).state, 'Activated');
@@ -23,7 +23,7 @@ test('sizes past 2^32 and times after 2038', async (t, box) => {
 });
 
 test(
-  'it needs to write nowhere but in its own folders',
+  'the server runs with a read-only root',
   async (t, box) => {
     const script = 'mount --bind "$0" "$0" && mount -o remount,bind,ro / && exec "$@"';
     const server = await box.start(

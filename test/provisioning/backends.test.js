@@ -62,7 +62,7 @@ test("a client certificate takes the device key's place; Thunder's host and port
   );
 });
 
-test('a server that is not the right one is told nothing', async (t, box) => {
+test('no request is sent to a server whose certificate fails verification', async (t, box) => {
   for (const [name, cause] of [
     ['IP:127.0.0.1', /certificate problem/],
     ['DNS:other.invalid', /subject name/],
@@ -129,7 +129,7 @@ test('one attempt runs at a time, and deactivation ends it', async (t, box) => {
   t.ok(await until(() => !isRunning(pid)));
 });
 
-test('plain HTTP stays on the box', async (t, box) => {
+test('plain HTTP to loopback does not go through a proxy', async (t, box) => {
   const [origin, proxy] = [await Origin.start(t), await Origin.start(t)];
   origin.next.push(respondWith(200, {}, reply()));
   const env = { http_proxy: proxy.url, no_proxy: '', NO_PROXY: '' };
@@ -197,7 +197,7 @@ test("a vendor's command is told the id, and nothing that it prints is logged", 
   t.strictSame(leaks(box, server), []);
 });
 
-test('autoprovision backs off, honours Retry-After, and starts those who wait', async (t, box) => {
+test('autoprovision backs off, honours Retry-After, and starts the plugins that wait for it', async (t, box) => {
   const more = { autoprovision: true, retrydelay: 0.04, maxretrydelay: 0.16 };
   const { origin, start } = await withOrigin(
     t,

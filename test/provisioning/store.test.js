@@ -25,7 +25,7 @@ async function provisioned(box, more, ...others) {
   return server;
 }
 
-test('the id needs no back office, and the rest does', async (t, box) => {
+test('id works without a back office, but provision, index and state do not', async (t, box) => {
   const server = await box.start(provisioning());
   const client = await connect(server);
   const der = createPublicKey(await client.call('publickey')).export({

@@ -57,7 +57,7 @@ test('a callsign may end in its version', async (t, box) => {
   );
 });
 
-test('in the dialect of Thunder 5 it may not, and Dictionary has no routes', async (t, box) => {
+test('in the dialect of Thunder 5, a callsign has no version and Dictionary has no REST routes', async (t, box) => {
   const server = await box.start();
   const client = await server.connect();
   t.equal(
@@ -182,7 +182,7 @@ test("an error's message is exactly Thunder's, and its cause is in data", async 
   });
 });
 
-test("Dictionary's REST routes", async (t, box) => {
+test("Dictionary's REST routes read and write keys", async (t, box) => {
   const server = await box.start({ compatibility });
   const url = (path) => server.url(`/Service/Dictionary/${path}`);
   const value = 'Zoë says "<b>"\n';
@@ -217,7 +217,7 @@ test('keys that Thunder 4.4 saved, which have no type, are kept', async (t, box)
   t.equal((await curl((await box.restart()).url('/Service/Dictionary/ui/lang'))).body, 'nl');
 });
 
-test('the notification socket hears of the plugins that its token may', async (t, box) => {
+test('the notification socket gets events only of the plugins that its token allows', async (t, box) => {
   const { server, owner, token } = await startWithRole(box, { default: 'allowed', Sample: {} });
   const socket = await server.connect({ path: `/Service/Controller?token=${token}` });
   await owner.call('deactivate', { callsign: 'Sample' });

@@ -3,7 +3,7 @@ import { dictionary, sample, test } from '../support/server.js';
 
 const config = { plugins: [sample()] };
 
-test('designators', async (t, box) => {
+test('a designator selects the callsign, version, method and index', async (t, box) => {
   const server = await box.start({
     plugins: [sample({}, { callsign: 'org.rdk.Sample' }), dictionary({}, { versions: [1, 2] })],
   });
@@ -28,7 +28,7 @@ test('designators', async (t, box) => {
   t.equal(await scoped.call('1.level@a.b@c'), 3);
 });
 
-test('versions and exists', async (t, box) => {
+test('versions lists the interfaces, and exists finds methods', async (t, box) => {
   const client = await (await box.start(config)).connect();
   t.strictSame(await client.call('Sample.1.versions'), [
     { name: 'JSample', major: 1, minor: 2, patch: 3 },
@@ -42,7 +42,7 @@ test('versions and exists', async (t, box) => {
   }
 });
 
-test('properties', async (t, box) => {
+test('a property is read without params, and written with them', async (t, box) => {
   const client = await (await box.start(config)).connect();
   t.equal(await client.call('Sample.1.level', 0), null);
   t.equal(await client.call('Sample.1.level', {}), 0, 'an empty object reads');
@@ -93,7 +93,7 @@ test('a refused parameter is named', async (t, box) => {
   );
 });
 
-test('a handler that goes wrong costs one reply and one log line', async (t, box) => {
+test('a handler that fails gives one error reply and one log line', async (t, box) => {
   const server = await box.start(config);
   const client = await server.connect();
   for (const how of ['throws', 'rejects', 'cycles', 'recurses', 'throwsNothingness']) {
@@ -174,7 +174,7 @@ test('a callsign cannot end as a version does', async (t, box) => {
   });
 });
 
-test('plain JSON, which QuickJS takes a quick way, reads as all other JSON does', async (t, box) => {
+test('the fast path for plain JSON agrees with JSON.parse', async (t, box) => {
   const client = await (await box.start({ plugins: [sample()] })).connectSocket();
   for (const params of [
     '{"__proto__":1,"2":true,"1":null,"":false,"a":1,"a":"é😀"}',

@@ -47,7 +47,7 @@ test('call reads values by their declared types, over each kind of link', async 
   t.equal((await cli('call Sample.level@tv')).output, '7\n');
 });
 
-test('a mistake has its exit status, and the nearest name', async (t, box) => {
+test('a mistake gives its exit status, and suggests the nearest name', async (t, box) => {
   const { server, cli } = await setUp(box);
   for (const [line, status, log] of [
     ['stauts', 2, 'did you mean status?'],
@@ -75,7 +75,7 @@ test('a mistake has its exit status, and the nearest name', async (t, box) => {
   }
 });
 
-test('status, the switches, describe, and a watch that outlasts a restart', async (t, box) => {
+test('status, activate, deactivate and describe work, and watch survives a restart', async (t, box) => {
   const { server, cli } = await setUp(box);
   t.match(await cli('deactivate Sample'), { status: 0 });
   t.match((await cli('status')).output, /^Dictionary +Activated\nSample +Deactivated\n/m);
@@ -103,7 +103,7 @@ test('status, the switches, describe, and a watch that outlasts a restart', asyn
   t.strictSame([await watcher.exited, watcher.output], [0, '{"level":2}\n{"level":3}\n']);
 });
 
-test('token gives one that --token takes', async (t, box) => {
+test('the token command prints a token that --token accepts', async (t, box) => {
   box.write('data/SecurityAgent/acl.json', {
     assign: [{ url: 'http://localhost', role: 'all' }],
     roles: { all: { default: 'allowed' } },
@@ -154,7 +154,7 @@ test('check names every fault, and starts nothing', async (t, box) => {
   t.strictSame(box.list('.'), ['config.json', 'plugins']);
 });
 
-test('an upgrade and an install end by their outcome, with a bar on a terminal', async (t, box) => {
+test('an upgrade and an install exit with their outcome, and a terminal shows a progress bar', async (t, box) => {
   const image = seededBytes(1e6);
   box.write('usb/image', image);
   const url = box.write('usb/app.tgz', archive(box));

@@ -11,7 +11,7 @@ function open(t, address, options) {
 }
 
 for (const compatibility of ['5', '4.4']) {
-  test(`it subscribes again after a reactivation and a restart, with ${compatibility}`, async (t, box) => {
+  test(`the client subscribes again after a reactivation and a restart, with ${compatibility}`, async (t, box) => {
     const port = await freePort();
     const client = open(t, `http://127.0.0.1:${port}`);
     const received = [];

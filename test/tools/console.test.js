@@ -33,7 +33,7 @@ async function visit(t, url) {
 }
 
 test(
-  'it shows and drives the box',
+  'the console shows and controls the plugins',
   async (t, box) => {
     const { plugins } = voicePlugins(box, {
       backend: 'wyoming',
@@ -122,7 +122,7 @@ test(
 );
 
 test(
-  'it asks for a token, and shows a refusal',
+  'the console asks for a token, and shows the error of a failed call',
   async (t, box) => {
     box.write('data/SecurityAgent/acl.json', {
       assign: [{ url: 'http://localhost', role: 'all' }],

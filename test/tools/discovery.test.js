@@ -69,7 +69,7 @@ test('metrics count calls, errors and time', async (t, box) => {
   );
 });
 
-test('both follow the access rules, and the console can be turned off', async (t, box) => {
+test('metrics and rpc.discover follow the access rules, and the console can be turned off', async (t, box) => {
   const roles = {
     reader: { Controller: { methods: ['metrics'] } },
     other: { Dictionary: { default: 'allowed' } },

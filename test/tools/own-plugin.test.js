@@ -28,7 +28,7 @@ const shell = async (script, cwd = folder) =>
 const [guide, addonGuide] = blocksOf('docs/plugins.md');
 tap.teardown(() => rmSync(outer, { recursive: true, force: true }));
 
-tap.test('the guide, word for word', async (t) => {
+tap.test('the plugin guide works as it is written', async (t) => {
   await shell(`npm pack --ignore-scripts --pack-destination "${outer}"`, root);
   mkdirSync(folder);
   t.match(await shell(guide), /pass 1\n/);

@@ -271,7 +271,7 @@ tap.test('the sample app runs before it is installed, and after', needsRunc, asy
   await tryCommands(t, await checkout.start(), checkout, ['Containers']);
 });
 
-tap.test('it listens on loopback only, and uses no proxy', async (t) => {
+tap.test('the demo listens on loopback only, and uses no proxy', async (t) => {
   let proxied = 0;
   const proxy = await listen(t, (socket) => {
     proxied += 1;

@@ -50,7 +50,7 @@ async function sendHugeMessage(raw, start) {
   return sentBeforeError;
 }
 
-fault('a message of 64 MB', async (t, server) => {
+fault('a message of 64 MB is refused early', async (t, server) => {
   const chunked = 'POST /jsonrpc HTTP/1.1\r\nHost: 127.0.0.1\r\nTransfer-Encoding: chunked\r\n\r\n';
   const ways = [
     [Raw.openWebSocket(server.port), frame(opcodes.text, '', { length: huge })],
@@ -68,7 +68,7 @@ fault('a message of 64 MB', async (t, server) => {
   );
 });
 
-fault('nesting of 200,000', async (t, server) => {
+fault('nesting 200,000 deep is refused', async (t, server) => {
   const depth = 200_000;
   const json = (open, close) =>
     `{"id":1,"method":"Sample.1.echo","params":${open.repeat(depth)}0${close.repeat(depth)}}`;
@@ -87,7 +87,7 @@ fault('nesting of 200,000', async (t, server) => {
   }
 });
 
-fault('subscribers that never read', async (t, server) => {
+fault('subscribers that never read are disconnected', async (t, server) => {
   const count = 20;
   for (let index = 0; index < count; index++) {
     const stalled = await (index % 2 ? server.connect() : server.connectSocket());
@@ -107,7 +107,7 @@ fault('subscribers that never read', async (t, server) => {
 });
 
 fault(
-  'hundreds of slow handshakes',
+  'hundreds of slow handshakes time out',
   async (t, server) => {
     const connections = [];
     while (connections.length < 600) {
@@ -123,17 +123,20 @@ fault(
   { limits: { handshakems: 4000 } },
 );
 
-fault('hundreds of large messages that are never finished', async (t, server) => {
-  for (let count = 0; count < 200; count++) {
-    const raw = await Raw.openWebSocket(server.port);
-    raw.write(frame(opcodes.text, '', { length: 1_000_000 }), piece.subarray(0, 300_000));
-    t.teardown(() => raw.socket.destroy());
-  }
-  t.ok(await server.logged(/limits.bufferedbytes/));
-});
+fault(
+  'hundreds of unfinished large messages are held to limits.bufferedbytes',
+  async (t, server) => {
+    for (let count = 0; count < 200; count++) {
+      const raw = await Raw.openWebSocket(server.port);
+      raw.write(frame(opcodes.text, '', { length: 1_000_000 }), piece.subarray(0, 300_000));
+      t.teardown(() => raw.socket.destroy());
+    }
+    t.ok(await server.logged(/limits.bufferedbytes/));
+  },
+);
 
 fault(
-  'running out of descriptors',
+  'the server recovers from running out of descriptors',
   async (t, server) => {
     const connections = await Promise.all(Array.from({ length: 200 }, () => Raw.open(server.port)));
     await server.logged(/no file descriptor is left/);

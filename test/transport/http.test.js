@@ -7,7 +7,7 @@ const config = { plugins: [dictionary(), sample()] };
 const json = (...call) => JSON.stringify(request(...call));
 const level = json(1, 'Sample.1.level');
 
-test('statuses, with curl', async (t, box) => {
+test('each kind of request gets its HTTP status', async (t, box) => {
   const server = await box.start(config);
   const set = json(undefined, 'Dictionary.1.set', {
     path: '/',
@@ -45,7 +45,7 @@ test('statuses, with curl', async (t, box) => {
   );
 });
 
-test('what curl can do', async (t, box) => {
+test("curl's chunked, 100-continue, HTTP/1.0, h2c and keep-alive requests are served", async (t, box) => {
   const server = await box.start(config);
   const value = 'é'.repeat(200_000);
   const file = `@${box.write('call.json', `\ufeff${json(1, 'Sample.1.echo', value)}\r\n`)}`;

@@ -26,7 +26,7 @@ test('a message of 1 MiB is taken, and one byte more is not', async (t, box) => 
   t.match([await raw.response(), await raw.response()], [{ status: 200 }, { status: 413 }]);
 });
 
-test('nesting', async (t, box) => {
+test('nesting past limits.nesting is refused', async (t, box) => {
   const client = await (await box.start(limited())).connectSocket();
   client.write(nested(64));
   t.ok((await client.next()).result);
@@ -39,7 +39,7 @@ test('nesting', async (t, box) => {
   }
 });
 
-test('batches', async (t, box) => {
+test('a batch is held to limits.batchcalls and limits.unsentbytes', async (t, box) => {
   const client = await (await box.start(limited({ batchcalls: 8, unsentbytes: 4096 }))).connect();
   client.send(Array(9).fill(request(1, 'Sample.1.level', 1)));
   t.match(await client.next(), { error: { message: 'limits.batchcalls' } });
@@ -52,7 +52,7 @@ test('batches', async (t, box) => {
   ]);
 });
 
-test('connections', async (t, box) => {
+test('a connection past limits.connections gets 503', async (t, box) => {
   const server = await box.start(limited({ connections: 2 }));
   const [first, second] = [await server.connect(), await server.connectSocket()];
   // The kernel completes a connection before the server has accepted it.
@@ -77,7 +77,7 @@ test('calls past the limit in flight wait their turn', async (t, box) => {
   t.strictSame(await Promise.all(calls), Array(10).fill('released'));
 });
 
-test('a plugin that owes too many answers takes no more calls', async (t, box) => {
+test('a plugin with too many pending calls takes no more', async (t, box) => {
   const client = await (await box.start(limited({ plugincalls: 2 }))).connect();
   client.send([request(1, 'Sample.1.hold'), request(2, 'Sample.1.hold')]);
   t.match(await client.callForError('Sample.1.level'), {
@@ -87,7 +87,7 @@ test('a plugin that owes too many answers takes no more calls', async (t, box) =
   t.ok(await client.call('Dictionary.1.versions'));
 });
 
-test('subscriptions', async (t, box) => {
+test('a subscription past limits.subscriptions is refused', async (t, box) => {
   const client = await (await box.start(limited({ subscriptions: 2 }))).connect();
   const register = (id) => client.callForReply('Sample.1.register', { event: 'changed', id });
   t.match(
@@ -134,7 +134,7 @@ test('a client that reads late is slowed down, and one that never reads is cut o
   t.equal(server.log.match(/refused/g).length, 1);
 });
 
-test('when all connections together hold too much, the largest goes', async (t, box) => {
+test('past limits.bufferedbytes, the connection that buffers the most is closed', async (t, box) => {
   const server = await box.start(limited({ bufferedbytes: 500_000 }));
   const [large, small] = [await server.connectSocket(), await server.connectSocket()];
   large.write(sized(450_000).slice(0, -1));

@@ -12,7 +12,7 @@ const transports = {
 };
 
 for (const [name, connect] of Object.entries(transports)) {
-  test(`calls, errors and batches over ${name}`, async (t, box) => {
+  test(`calls, errors and batches work over ${name}`, async (t, box) => {
     const server = await box.start(config);
     const client = await connect(server);
     const value = 'Zoë 😀'.repeat(20_000);

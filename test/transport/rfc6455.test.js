@@ -127,7 +127,7 @@ test('5.5: pings and a close are answered while the calls in flight are at their
   t.equal(await other.call('Sample.1.held'), 2, 'a pong lets no call past the limit');
 });
 
-test('5.5: and so are pings that come together on several such connections', async (t, box) => {
+test('5.5: simultaneous pings are answered on several connections that are at their limit', async (t, box) => {
   const server = await box.start({ ...config, limits: { callsinflight: 1 } });
   const raws = await Promise.all([1, 2, 3].map(() => Raw.openWebSocket(server.port)));
   const other = await server.connect();

@@ -28,7 +28,7 @@ async function nextMessage(raw) {
   return JSON.parse((await raw.frame()).payload);
 }
 
-test('it calls and gets events, over loopback and the Unix socket', async (t, box) => {
+test("Thunder's client calls and gets events, over loopback and the Unix socket", async (t, box) => {
   const server = await box.start();
   for (const [address, origin, host] of [
     [server.port, '0.0.0.0', '127.0.0.1'],
@@ -71,7 +71,7 @@ test('a call that fills its last frame runs, although the message goes on', asyn
   t.equal((await nextMessage(raw)).id, 3, 'a broken call costs only itself');
 });
 
-test('a web page gains nothing by its habits', async (t, box) => {
+test("a web page cannot use the exceptions made for Thunder's client", async (t, box) => {
   const server = await box.start({ origins: ['https://app.example'] });
   for (const address of [server.port, server.socket]) {
     for (const origin of ['null', 'file://', 'http://0.0.0.0', 'http://a@0', 'null, 0.0.0.0@0']) {
@@ -93,7 +93,7 @@ test('a web page gains nothing by its habits', async (t, box) => {
   );
 });
 
-test('it needs a token like any other client', async (t, box) => {
+test("Thunder's client needs a token like any other", async (t, box) => {
   const server = await box.start({ plugins: [{ classname: 'SecurityAgent' }] });
   t.match((await connectAsLinkType(server.port, '0.0.0.0@0')).response, {
     status: 403,

@@ -20,7 +20,7 @@ test('JSON texts follow one another, with or without newlines', async (t, box) =
   t.equal(await raw.takeThrough('\n'), '{"jsonrpc":"2.0","id":1,"result":"a\\n\\"é"}\n');
 });
 
-test('a bad line costs only itself', async (t, box) => {
+test('a bad line gets an error, and the connection stays usable', async (t, box) => {
   const client = await (await box.start(config)).connectSocket();
   for (const line of [
     'junk\n',
@@ -67,13 +67,13 @@ test('what a client sent before it left is carried out', async (t, box) => {
   );
 });
 
-test('WebSocket works over it', async (t, box) => {
+test('WebSocket works over the Unix socket', async (t, box) => {
   const server = await box.start(config);
   const client = await connectWebSocket(`ws+unix://${server.socket}:/jsonrpc/Sample`);
   t.equal(await client.call('level'), 40);
 });
 
-test('the socket file', async (t, box) => {
+test('the socket file is created, replaced only when stale, and removed on a clean stop', async (t, box) => {
   const first = await box.start({ socket: 'run/rpc.sock' });
   t.equal(first.socket, box.path('run/rpc.sock'));
   t.equal(statSync(first.socket).mode & 0o777, 0o660);

@@ -11,7 +11,7 @@ const resultOf = async (raw) => JSON.parse((await raw.frame()).payload).result;
 const closePayload = (code, reason = '') =>
   Buffer.concat([Buffer.from([code >> 8, code & 255]), Buffer.from(reason)]);
 
-test('subprotocols', async (t, box) => {
+test('a subprotocol is chosen from those offered, and compression is declined', async (t, box) => {
   const server = await box.start(config);
   for (const [protocol, chosen] of [
     ['notification', 'notification'],
@@ -29,7 +29,7 @@ test('subprotocols', async (t, box) => {
   }
 });
 
-test('the handshake', async (t, box) => {
+test('a valid handshake is accepted, and an invalid one gets its HTTP status', async (t, box) => {
   const { port } = await box.start(config);
   const tryHandshake = async (...changes) => {
     const raw = await Raw.open(port);
@@ -62,7 +62,7 @@ test('a frame may follow the handshake at once, and arrive a byte at a time', as
   t.equal(await resultOf(raw), 'é'.repeat(40));
 });
 
-test('all three length encodings, both ways', async (t, box) => {
+test('all three length encodings work in both directions', async (t, box) => {
   const client = await (await box.start(config)).connect();
   const around = (size) => Array.from({ length: 80 }, (_, less) => size - less);
   for (const size of [...around(130), ...around(560), ...around(65540), 1_000_000]) {
@@ -74,7 +74,7 @@ test('all three length encodings, both ways', async (t, box) => {
   t.strictSame(await client.drain(), []);
 });
 
-test('fragments, with control frames between them', async (t, box) => {
+test('fragments are joined, even with control frames between them', async (t, box) => {
   const raw = await Raw.openWebSocket((await box.start(config)).port);
   const message = echo('😀');
   const insideCharacter = message.length - 4;
