@@ -22,7 +22,9 @@ export async function compare(title, servers, rounds, measure) {
       } catch (error) {
         console.error(`${server.name}, ${title}: ${error}`);
         // A peer's failure is only reported. A failure of one of our servers fails the run.
-        process.exitCode ||= server.name.startsWith('peer') ? 0 : 1;
+        if (!server.name.startsWith('peer')) {
+          process.exitCode = 1;
+        }
       }
     }
   }

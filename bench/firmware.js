@@ -29,7 +29,9 @@ async function upgrade(server, size) {
     server,
     { ...plan, wanted: 'upgradecompleted', bad: /aborted/ },
     (status) => {
-      downloaded = status === 'downloadcompleted' ? (performance.now() - began) / 1000 : downloaded;
+      if (status === 'downloadcompleted') {
+        downloaded = (performance.now() - began) / 1000;
+      }
     },
   );
   return { downloaded, installed };

@@ -90,7 +90,9 @@ async function countKeywords() {
       for (let turn = 0; turn <= sound.length / 3200; turn++) {
         await user.call('dialoguestate');
       }
-      counts.hits += (await user.call('dialoguestate')) === 'Idle' ? 0 : 1;
+      if ((await user.call('dialoguestate')) !== 'Idle') {
+        counts.hits += 1;
+      }
       counts.all += 1;
       counts.seconds += sound.length / 32000;
       assistant.send('error');

@@ -201,7 +201,9 @@ export class Amazon extends EventEmitter {
       return { error: 'invalid_grant' };
     }
     this.accessTokens.push(`Atza|${this.grants.length}`);
-    this.refreshToken = this.rotates ? `Atzr|${this.grants.length}` : this.refreshToken;
+    if (this.rotates) {
+      this.refreshToken = `Atzr|${this.grants.length}`;
+    }
     return {
       access_token: this.accessTokens.at(-1),
       refresh_token: this.refreshToken,
@@ -284,7 +286,11 @@ export class Amazon extends EventEmitter {
     } else if (name === 'VerifyGateway' && this.newGateway) {
       event.reply.directive('Alexa.ApiGateway.SetGateway', { gateway: this.newGateway }).end();
     } else {
-      stream.once('end', () => stream.destroyed || event.reply.end());
+      stream.once('end', () => {
+        if (!stream.destroyed) {
+          event.reply.end();
+        }
+      });
     }
     this.#usedIds.add(messageId).add(dialogRequestId);
     this.events.push(event);

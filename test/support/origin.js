@@ -75,7 +75,11 @@ export class Origin {
       if (upTo === undefined) {
         return response.end(content.subarray(start));
       }
-      response.write(content.subarray(start, start + upTo), () => stall || request.socket.end());
+      response.write(content.subarray(start, start + upTo), () => {
+        if (!stall) {
+          request.socket.end();
+        }
+      });
     };
   }
 }

@@ -26,9 +26,12 @@ async function visit(t, url) {
   page.on('pageerror', (error) => seen.faults.push(error.message));
   const size = (await (await page.goto(url)).body()).length;
   const waitForText = (selector, hasText) => page.locator(selector, { hasText }).first().waitFor();
-  const screenshot = (name, clip) =>
-    process.env.THUNDERLET_SCREENSHOTS &&
-    page.screenshot({ path: join(process.env.THUNDERLET_SCREENSHOTS, name), fullPage: true, clip });
+  const screenshot = async (name, clip) => {
+    const folder = process.env.THUNDERLET_SCREENSHOTS;
+    if (folder) {
+      await page.screenshot({ path: join(folder, name), fullPage: true, clip });
+    }
+  };
   return { page, seen, size, waitForText, screenshot };
 }
 

@@ -136,7 +136,7 @@ class Checkout {
     chmodSync(outer, 0o755);
     chmodSync(this.folder, 0o777);
     t.teardown(async () => {
-      await Promise.all(this.#runs.map((run) => run.hasEnded || run.pressCtrlC()));
+      await Promise.all(this.#runs.filter((run) => !run.hasEnded).map((run) => run.pressCtrlC()));
       rmSync(outer, { recursive: true, force: true });
     });
   }

@@ -44,7 +44,9 @@ async function sendHugeMessage(raw, start) {
   raw.write(start);
   let sentBeforeError = 0;
   for (let sent = 0; sent < huge && !raw.ended; sent += piece.length) {
-    sentBeforeError += raw.bytes.length === 0 ? piece.length : 0;
+    if (raw.bytes.length === 0) {
+      sentBeforeError += piece.length;
+    }
     await new Promise((resolve) => raw.socket.write(piece, () => setTimeout(resolve)));
   }
   return sentBeforeError;
