@@ -1,13 +1,10 @@
-import { once } from 'node:events';
-import { connect } from 'node:net';
-import { createInterface } from 'node:readline';
-import { pack, unpack } from 'msgpackr';
-import WebSocket from 'ws';
+import { unixSocketTransport, webSocketTransport } from '../test/support/transports.js';
 
 /** @typedef {{ id?: number, result?: unknown, error?: { code: number }, params?: unknown }} Message */
 
 /**
- * A connection that sends calls in batches, so that the client is not the slower side.
+ * A connection that sends calls in batches, so that the client is not the slower side. The tests'
+ * client would be the slower side, because it delivers one message in each event loop iteration.
  * @param {import('./servers.js').Server} server
  * @param {'json' | 'msgpack' | 'unix'} transport
  */
@@ -29,32 +26,20 @@ export async function openLink(server, transport) {
     }
   };
 
-  /** @type {(message: unknown) => void} */
-  let send;
-  /** @type {() => void} */
-  let close;
-  if (transport === 'unix') {
-    const socket = connect(String(server.socket));
-    createInterface({ input: socket }).on('line', (line) => receive(JSON.parse(line)));
-    send = (message) => socket.write(JSON.stringify(message));
-    close = () => socket.destroy();
-    await once(socket, 'connect');
-  } else {
-    const socket = new WebSocket(server.url, transport);
-    const isJson = transport === 'json';
-    socket.on('message', (/** @type {Buffer} */ data) =>
-      receive(isJson ? JSON.parse(String(data)) : unpack(data)),
-    );
-    send = (message) => socket.send(isJson ? JSON.stringify(message) : pack(message));
-    close = () => socket.terminate();
-    await once(socket, 'open');
-  }
+  const { socket, opened, encode, write, destroy } =
+    transport === 'unix'
+      ? unixSocketTransport(String(server.socket), {}, receive)
+      : webSocketTransport(server.url, { protocol: transport }, receive);
+  await opened;
+  socket.on('error', (error) => {
+    throw error;
+  });
 
   return {
     events,
-    close,
+    close: destroy,
     /**
-     * Gives the replies in the order of the calls.
+     * Sends the calls, and returns their replies in the order of the calls.
      * @param {{ method: string, params?: unknown }[]} calls
      * @param {boolean} [asBatch]
      * @returns {Promise<Message[]>}
@@ -63,7 +48,7 @@ export async function openLink(server, transport) {
       const messages = calls.map(({ method, params }, id) => ({ id, method, params }));
       [replies, due] = [[], calls.length];
       for (const message of asBatch ? [messages] : messages) {
-        send(message);
+        write(encode(message));
       }
       return new Promise((resolve) => {
         answered = resolve;

@@ -1,10 +1,6 @@
 import { execFile } from 'node:child_process';
-import { once } from 'node:events';
-import { connect } from 'node:net';
-import { createInterface } from 'node:readline';
 import { promisify } from 'node:util';
-import { pack, UnpackrStream, unpack } from 'msgpackr';
-import WebSocket from 'ws';
+import { unixSocketTransport, webSocketTransport } from './transports.js';
 
 export function request(id, method, params) {
   return { jsonrpc: '2.0', id, method, params };
@@ -26,7 +22,7 @@ class Client {
   /** Queued functions that each deliver a message or the close. The first one has already run. */
   #deliveries = [];
 
-  constructor(socket, write, encode) {
+  constructor({ socket, write, encode }) {
     this.socket = socket;
     /** The TCP or Unix socket, which for a WebSocket lies under `socket`. */
     this.stream = socket;
@@ -146,30 +142,21 @@ class Client {
 }
 
 export async function connectWebSocket(url, { protocol = 'notification', ...options } = {}) {
-  const socket = new WebSocket(url, protocol, options);
-  const binary = protocol === 'msgpack';
-  const client = new Client(socket, (data) => socket.send(data), binary ? pack : JSON.stringify);
-  socket.on('message', (data) => client.receive(binary ? unpack(data) : JSON.parse(data)));
-  socket.on('upgrade', (response) => {
+  const transport = webSocketTransport(url, { protocol, ...options }, (message) =>
+    client.receive(message),
+  );
+  const client = new Client(transport);
+  transport.socket.on('upgrade', (response) => {
     client.stream = response.socket;
   });
-  await once(socket, 'open');
+  await transport.opened;
   return client;
 }
 
-export async function connectSocket(path, { msgpack = false } = {}) {
-  const socket = connect(path);
-  const client = new Client(socket, (data) => socket.write(data), msgpack ? pack : JSON.stringify);
-  if (msgpack) {
-    socket
-      .pipe(new UnpackrStream({ useRecords: false }))
-      .on('data', (value) => client.receive(value));
-  } else {
-    createInterface({ input: socket })
-      .on('line', (line) => client.receive(JSON.parse(line)))
-      .on('error', () => {});
-  }
-  await once(socket, 'connect');
+export async function connectSocket(path, options = {}) {
+  const transport = unixSocketTransport(path, options, (message) => client.receive(message));
+  const client = new Client(transport);
+  await transport.opened;
   return client;
 }
 
