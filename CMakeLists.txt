@@ -23,15 +23,15 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
-# Most of a file's compile time goes on the standard headers, so several files are read as one.
+# Most of a file's compile time goes on the standard headers, so files are compiled in batches.
 set(CMAKE_UNITY_BUILD ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 16)
 add_compile_options(-ffunction-sections -fdata-sections)
 add_link_options(-Wl,--gc-sections)
 if(CMAKE_SIZEOF_VOID_P EQUAL 4)
-  # A library's time_t may still have 32 bits. Only unpack.cc takes one from a library.
+  # A system library may still use a 32-bit time_t. Only unpack.cc takes a time_t from a library.
   add_compile_definitions(_FILE_OFFSET_BITS=64 _TIME_BITS=64)
-  # GCC notes that some arguments were passed otherwise before its version 7.
+  # Silences GCC's note that the ABI for some arguments changed in GCC 7.
   add_compile_options(-Wno-psabi)
 endif()
 
@@ -43,7 +43,7 @@ if(THUNDERLET_SANITIZE)
   set(CMAKE_C_FLAGS_RELEASE -O1)
   set(CMAKE_CXX_FLAGS_RELEASE -O1)
 else()
-  # The shared libstdc++ would cost more memory than the little of it that is used.
+  # We use little of libstdc++, so linking it statically costs less memory than the shared library.
   set(STATIC_LIBSTDCXX -static-libstdc++)
   set(STATIC_LIBGCC -static-libgcc)
 endif()
@@ -51,12 +51,12 @@ endif()
 find_program(NODE node REQUIRED)
 find_package(Threads REQUIRED)
 
-# Static where there is a choice: each shared library costs memory, and one more file on the box.
+# Prefer static libraries: each shared library costs memory, and is one more file on the box.
 find_library(UV_LIBRARY NAMES libuv_a.a libuv.a uv REQUIRED)
 find_library(HTTP_PARSER_LIBRARY NAMES libhttp_parser.a http_parser REQUIRED)
 find_library(MD_LIBRARY NAMES libmd.a md REQUIRED)
 
-# In an installed npm package they lie further up.
+# Ask Node.js for the headers: in an installed npm package, they are in a parent's node_modules.
 execute_process(
   COMMAND ${NODE} -p "require('node-api-headers').include_dir + ';' + path.resolve(require('node-addon-api').include_dir)"
   WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
@@ -87,10 +87,10 @@ target_link_options(addon PRIVATE -Wl,--exclude-libs,ALL)
 set_target_properties(addon PROPERTIES OUTPUT_NAME thunderlet PREFIX "" SUFFIX .node
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/Release)
 
-# The further addons, for both hosts. Each has a list of sources beside its binding.
+# The other addons, for both hosts. bindings/NAME.txt lists the sources of each.
 add_library(addon-support STATIC bindings/bind.cc native/system/files.cc)
 target_link_libraries(addon-support PUBLIC options)
-# The shim takes the files without the bindings.
+# No unity build here, so that the shim can link files.cc without bind.cc.
 set_target_properties(addon-support PROPERTIES UNITY_BUILD OFF)
 function(add_own_addon name)
   file(STRINGS bindings/${name}.txt sources)
@@ -127,7 +127,7 @@ if(AVS IN_LIST PLUGINS)
   find_package(PkgConfig REQUIRED)
   pkg_check_modules(VOICE REQUIRED IMPORTED_TARGET libmpg123 libnghttp2 speexdsp)
   add_own_addon(voice PkgConfig::VOICE OpenSSL::SSL Threads::Threads ${CMAKE_DL_LIBS})
-  # These two are loaded when they are first used, so only their headers are needed.
+  # PortAudio and pocketsphinx are loaded on first use, so the build needs only their headers.
   if(NOT PortAudio IN_LIST THUNDERLET_WITHOUT)
     target_compile_definitions(voice PRIVATE THUNDERLET_WITH_PORTAUDIO)
   endif()
@@ -148,7 +148,7 @@ if(Containers IN_LIST PLUGINS)
     RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/Release)
 endif()
 
-# The npm package has the JavaScript ready, and no TypeScript.
+# The npm package ships the bundled JavaScript and no TypeScript, so it skips this step.
 if(EXISTS ${PROJECT_SOURCE_DIR}/lib/main.ts)
   file(GLOB_RECURSE SCRIPT_SOURCES CONFIGURE_DEPENDS
     bindings/*.ts console/* examples/plugin/* lib/*.ts plugins/*.ts)

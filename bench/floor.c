@@ -1,6 +1,7 @@
-// The floor: the least that a server can do. It counts WebSocket frames and sends a fixed reply for
-// each, with one read and one write a wake-up. A call at the path /emit also sends a fixed event to
-// those who came to /listen. It reads no JSON, and trusts its one client.
+// The floor is the benchmark's baseline: the least that a server can do. It counts WebSocket frames
+// and sends a fixed reply for each, with one read and one write per wake-up. A call on the path
+// /emit also sends a fixed event to every connection on /listen. The floor parses no JSON, and
+// trusts its only client, the load generator.
 
 #include <arpa/inet.h>
 #include <netinet/tcp.h>
@@ -11,7 +12,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-// For the key that the load generator always sends.
+// The handshake response for the key that the load generator always sends.
 static const char kAccept[] =
     "HTTP/1.1 101 Switching Protocols\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
     "Sec-WebSocket-Accept: s3pPLMBiTxaQ9kYGzzhZRbK+xOo=\r\n\r\n";
@@ -20,7 +21,7 @@ static const char kEvent[] =
     "\x81\x5b{\"jsonrpc\":\"2.0\",\"method\":\"s50.modified\","
     "\"params\":{\"key\":\"clock\",\"value\":\"10000000000000\"}}";
 
-enum { kMostListeners = 1024 };
+enum { kMaxListeners = 1024 };
 enum { kReadBytes = 16 * 1024, kFrameHeaderBytes = 6, kReplyBytes = sizeof kReply - 1 };
 
 struct Peer {
@@ -31,7 +32,7 @@ struct Peer {
   unsigned char input[kReadBytes];
 };
 
-static int listeners[kMostListeners];
+static int listeners[kMaxListeners];
 static int listenerCount;
 
 // Returns 0 when the connection is over. A call must be shorter than 126 bytes.
@@ -46,7 +47,7 @@ static int serve(struct Peer* peer) {
     peer->emits = memcmp(peer->input, "GET /emit", 9) == 0;
     if (peer->emits) {
       listenerCount = 0;
-    } else if (memcmp(peer->input, "GET /listen", 11) == 0 && listenerCount < kMostListeners) {
+    } else if (memcmp(peer->input, "GET /listen", 11) == 0 && listenerCount < kMaxListeners) {
       listeners[listenerCount++] = peer->socket;
     }
     return send(peer->socket, kAccept, sizeof kAccept - 1, MSG_NOSIGNAL) > 0;
@@ -70,7 +71,7 @@ static int serve(struct Peer* peer) {
   return send(peer->socket, output, replies * kReplyBytes, MSG_NOSIGNAL) >= 0;
 }
 
-static void admit(int poller, int listener) {
+static void acceptPeer(int poller, int listener) {
   const int on = 1;
   struct Peer* const peer = calloc(1, sizeof *peer);
   peer->socket = accept(listener, NULL, NULL);
@@ -96,7 +97,7 @@ int main(void) {
     for (int index = 0; index < count; ++index) {
       struct Peer* const peer = ready[index].data.ptr;
       if (peer == NULL) {
-        admit(poller, listener);
+        acceptPeer(poller, listener);
       } else if (!serve(peer)) {
         close(peer->socket);
         free(peer);

@@ -1,6 +1,6 @@
-// Prints the nanoseconds that writing one frame of 10 ms to the ring takes, and reading one.
+// Prints the nanoseconds taken to write one 10 ms frame to the ring buffer, and to read one.
 
-#include "native/audio/ring.h"
+#include "native/audio/ring-buffer.h"
 
 #include <chrono>
 #include <cstdio>
@@ -9,8 +9,8 @@ int main() {
   using namespace thunderlet;
   constexpr int kRounds = 2000;
   constexpr int kFrames = 1000;
-  Ring ring;
-  Ring::Reader reader(ring, 0);
+  RingBuffer ring;
+  RingBuffer::Reader reader(ring, 0);
   int16_t frame[kFrameSamples] = {};
   const auto time = [](auto step) {
     const auto began = std::chrono::steady_clock::now();

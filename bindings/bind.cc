@@ -7,7 +7,7 @@ namespace {
 
 class PoolWork final : public Napi::AsyncWorker {
  public:
-  PoolWork(Napi::Env env, std::function<detail::Outcome()> work)
+  PoolWork(Napi::Env env, std::function<detail::ResultFactory()> work)
       : Napi::AsyncWorker(env, "thunderlet"), deferred_(env), work_(std::move(work)) {}
 
   Napi::Promise promise() const { return deferred_.Promise(); }
@@ -15,9 +15,9 @@ class PoolWork final : public Napi::AsyncWorker {
  private:
   void Execute() override {
     try {
-      outcome_ = work_();
+      makeResult_ = work_();
     } catch (const std::exception&) {
-      outcome_ = [failure = std::current_exception()](Napi::Env) -> Napi::Value {
+      makeResult_ = [failure = std::current_exception()](Napi::Env) -> Napi::Value {
         std::rethrow_exception(failure);
       };
     }
@@ -25,20 +25,20 @@ class PoolWork final : public Napi::AsyncWorker {
 
   void OnOK() override {
     try {
-      deferred_.Resolve(outcome_(Env()));
+      deferred_.Resolve(makeResult_(Env()));
     } catch (const std::exception&) {
       deferred_.Reject(currentError(Env()).Value());
     }
   }
 
   Napi::Promise::Deferred deferred_;
-  std::function<detail::Outcome()> work_;
-  detail::Outcome outcome_;
+  std::function<detail::ResultFactory()> work_;
+  detail::ResultFactory makeResult_;
 };
 
 Napi::Value callBound(const Napi::CallbackInfo& info) {
   try {
-    return reinterpret_cast<detail::Bound>(info.Data())(info);
+    return reinterpret_cast<detail::BoundFunction>(info.Data())(info);
   } catch (const std::exception&) {
     throw currentError(info.Env());
   }
@@ -67,13 +67,14 @@ uv_loop_t* loopOf(Napi::Env env) {
   return loop;
 }
 
-void Entry::run(const std::function<void()>& work) {
+void CallbackContext::run(const std::function<void()>& work) {
   const Napi::Env environment = env();
   const Napi::HandleScope handles(environment);
-  // Its other constructor would make an object, which Node-API ignores, for every turn.
+  // The scope is opened by hand because CallbackScope's other constructor would create an object on
+  // every call, which Node-API then ignores.
   napi_callback_scope scope = nullptr;
   napi_open_callback_scope(environment, nullptr, context_, &scope);
-  const Napi::CallbackScope turn(environment, scope);
+  const Napi::CallbackScope callbackScope(environment, scope);
   try {
     work();
   } catch (const std::exception&) {
@@ -81,13 +82,13 @@ void Entry::run(const std::function<void()>& work) {
   }
 }
 
-Napi::Value detail::runInPool(Napi::Env env, std::function<Outcome()> work) {
+Napi::Value detail::runInPool(Napi::Env env, std::function<ResultFactory()> work) {
   auto* const queued = new PoolWork(env, std::move(work));
   queued->Queue();
   return queued->promise();
 }
 
-void detail::define(Napi::Object exports, const char* name, Bound call) {
+void detail::define(Napi::Object exports, const char* name, BoundFunction call) {
   exports.Set(name,
               Napi::Function::New<callBound>(exports.Env(), name, reinterpret_cast<void*>(call)));
 }

@@ -19,15 +19,15 @@ Napi::Error currentError(Napi::Env env);
 
 uv_loop_t* loopOf(Napi::Env env);
 
-// The way from a libuv callback into JavaScript.
-class Entry {
+// Lets a libuv callback call into JavaScript.
+class CallbackContext {
  public:
-  explicit Entry(Napi::Env env) : context_(env, "thunderlet") {}
+  explicit CallbackContext(Napi::Env env) : context_(env, "thunderlet") {}
 
   Napi::Env env() const { return context_.Env(); }
 
-  // Runs `work` and then the promise jobs; what it throws is reported as uncaught. `work` may
-  // destroy this.
+  // Runs `work` in a callback scope, and then the promise jobs. An exception from `work` is
+  // reported as uncaught. `work` may destroy this object.
   void run(const std::function<void()>& work);
 
  private:
@@ -38,17 +38,18 @@ class Entry {
 class Callback {
  public:
   explicit Callback(Napi::Function function)
-      : entry_(function.Env()), function_(Napi::Persistent(function)) {}
+      : callbackContext_(function.Env()), function_(Napi::Persistent(function)) {}
 
-  Napi::Env env() const { return entry_.env(); }
+  Napi::Env env() const { return callbackContext_.env(); }
 
   template <typename... Arguments>
   void operator()(Arguments&&... arguments) {
-    entry_.run([&] { function_.Call({toScript(env(), std::forward<Arguments>(arguments))...}); });
+    callbackContext_.run(
+        [&] { function_.Call({toScript(env(), std::forward<Arguments>(arguments))...}); });
   }
 
  private:
-  Entry entry_;
+  CallbackContext callbackContext_;
   Napi::FunctionReference function_;
 };
 
@@ -96,7 +97,7 @@ auto readArguments(Result (*)(Parameters...), const Napi::CallbackInfo& info) {
   return readArguments<Parameters...>(info, std::index_sequence_for<Parameters...>());
 }
 
-// A leading Napi::Env is supplied, not read.
+// If the first parameter is a Napi::Env, it gets the environment and uses up no argument.
 template <typename Result, typename... Parameters>
 auto readArguments(Result (*)(Napi::Env, Parameters...), const Napi::CallbackInfo& info) {
   return std::tuple_cat(
@@ -104,7 +105,7 @@ auto readArguments(Result (*)(Napi::Env, Parameters...), const Napi::CallbackInf
       readArguments<Parameters...>(info, std::index_sequence_for<Parameters...>()));
 }
 
-// Calls a function, and turns no result into one that becomes `undefined`.
+// Calls a function. For a void function it returns an empty optional, which becomes `undefined`.
 template <typename Function, typename Arguments>
 auto apply(Function function, Arguments& arguments) {
   if constexpr (std::is_void_v<decltype(std::apply(function, std::move(arguments)))>) {
@@ -115,12 +116,13 @@ auto apply(Function function, Arguments& arguments) {
   }
 }
 
-// `work` runs on the thread pool, and returns what makes its result on the loop.
-using Outcome = std::function<Napi::Value(Napi::Env)>;
-Napi::Value runInPool(Napi::Env env, std::function<Outcome()> work);
+// `work` runs on the thread pool. It returns a function that the loop's thread then calls to create
+// the JavaScript result.
+using ResultFactory = std::function<Napi::Value(Napi::Env)>;
+Napi::Value runInPool(Napi::Env env, std::function<ResultFactory()> work);
 
-using Bound = Napi::Value (*)(const Napi::CallbackInfo&);
-void define(Napi::Object exports, const char* name, Bound call);
+using BoundFunction = Napi::Value (*)(const Napi::CallbackInfo&);
+void define(Napi::Object exports, const char* name, BoundFunction call);
 
 }  // namespace detail
 
@@ -136,12 +138,13 @@ void bind(Napi::Object exports, const char* name) {
 template <auto kFunction>
 void bindAsync(Napi::Object exports, const char* name) {
   detail::define(exports, name, [](const Napi::CallbackInfo& info) {
-    return detail::runInPool(info.Env(), [arguments =
-                                              detail::readArguments(kFunction, info)]() mutable {
-      using Result = decltype(detail::apply(kFunction, arguments));
-      auto result = std::make_shared<Result>(detail::apply(kFunction, arguments));
-      return detail::Outcome([result](Napi::Env env) { return toScript(env, std::move(*result)); });
-    });
+    return detail::runInPool(
+        info.Env(), [arguments = detail::readArguments(kFunction, info)]() mutable {
+          using Result = decltype(detail::apply(kFunction, arguments));
+          auto result = std::make_shared<Result>(detail::apply(kFunction, arguments));
+          return detail::ResultFactory(
+              [result](Napi::Env env) { return toScript(env, std::move(*result)); });
+        });
   });
 }
 

@@ -11,10 +11,10 @@ namespace {
 
 struct ScriptChild final : Resource {
   ScriptChild(const std::vector<std::string>& command, const std::vector<std::string>& variables,
-              const std::vector<Child::Wiring>& wiring, const std::string& file, bool tethered,
+              const std::vector<Child::Stdio>& stdio, const std::string& file, bool diesWithParent,
               Napi::Function function)
       : exited(function),
-        child(loopOf(function.Env()), command, variables, wiring, file, tethered,
+        child(loopOf(function.Env()), command, variables, stdio, file, diesWithParent,
               [this](int status, int signal) { exited(status, signal); }) {}
 
   Callback exited;
@@ -39,16 +39,16 @@ struct ScriptStream final : Resource {
 };
 
 std::unique_ptr<ScriptChild> spawn(std::vector<CString> command, std::vector<CString> variables,
-                                   std::vector<int> kinds, CString file, bool tethered,
+                                   std::vector<int> kinds, CString file, bool diesWithParent,
                                    Napi::Function exited) {
-  std::vector<Child::Wiring> wiring;
+  std::vector<Child::Stdio> stdio;
   for (int kind : kinds) {
-    wiring.push_back(static_cast<Child::Wiring>(kind));
+    stdio.push_back(static_cast<Child::Stdio>(kind));
   }
   using Strings = std::vector<std::string>;
   return std::make_unique<ScriptChild>(Strings(command.begin(), command.end()),
-                                       Strings(variables.begin(), variables.end()), wiring, file,
-                                       tethered, exited);
+                                       Strings(variables.begin(), variables.end()), stdio, file,
+                                       diesWithParent, exited);
 }
 
 int idOf(ScriptChild* self) {
@@ -64,7 +64,7 @@ std::unique_ptr<ScriptStream> streamTo(ScriptChild* self, size_t number, Napi::F
 }
 
 std::unique_ptr<ScriptStream> streamToParent(int descriptor, Napi::Function received) {
-  // What we start in turn must not hold the parent's line open.
+  // What we start in turn must not hold the parent's connection open.
   if (fcntl(descriptor, F_SETFD, FD_CLOEXEC) < 0 || uv_guess_handle(descriptor) != UV_NAMED_PIPE) {
     throw std::runtime_error("a worker is started by the server, not by hand");
   }
@@ -75,12 +75,12 @@ std::unique_ptr<ScriptStream> streamToSocket(CString path, Napi::Function receiv
   return std::make_unique<ScriptStream>(connectUnix(path), received);
 }
 
-// It blocks, which only the command line may do.
+// It blocks, which only the command connection may do.
 std::unique_ptr<ScriptStream> streamToHost(CString host, uint16_t port, Napi::Function received) {
-  constexpr uint32_t kPatienceMs = 10000;
-  Descriptor line = connectTcp(host, port, kPatienceMs);
-  fcntl(line.get(), F_SETFL, O_NONBLOCK);
-  return std::make_unique<ScriptStream>(std::move(line), received);
+  constexpr uint32_t kTimeoutMs = 10000;
+  Descriptor connection = connectTcp(host, port, kTimeoutMs);
+  fcntl(connection.get(), F_SETFL, O_NONBLOCK);
+  return std::make_unique<ScriptStream>(std::move(connection), received);
 }
 
 size_t writeTo(ScriptStream* self, std::string bytes) {

@@ -8,7 +8,7 @@ const native = part<{
   spawn(
     command: readonly string[],
     variables: readonly string[],
-    wiring: number[],
+    stdio: number[],
     file: string,
     diesWithParent: boolean,
     exited: (status: number, signal: number) => void,
@@ -60,10 +60,10 @@ export function connectTcp(host: string, port: number, received: Received): Stre
   return asStream(native.connectTcp(host, port, received));
 }
 
-const wirings = ['nothing', 'inherited', 'pipe', 'socket', 'file'] as const;
+const stdioKinds = ['ignore', 'inherit', 'pipe', 'socket', 'file'] as const;
 
 /** What one of a child's descriptors leads to. A pipe runs from the child to us. */
-export type Wiring = (typeof wirings)[number];
+export type Stdio = (typeof stdioKinds)[number];
 
 export interface Exit {
   readonly status: number;
@@ -83,7 +83,7 @@ export interface Child {
 export interface SpawnOptions {
   /** Added to its environment. */
   readonly variables?: Readonly<Record<string, string>>;
-  /** What the wiring of that name appends to. */
+  /** What the stdio of that name appends to. */
   readonly file?: string;
   /** It is not killed when the plugin or the server ends. Use this where half of its work would do harm. */
   readonly mayOutliveUs?: boolean;
@@ -92,7 +92,7 @@ export interface SpawnOptions {
 /** Runs an argument list, never through a shell. Throws if the program cannot be started. */
 export function spawn(
   command: readonly string[],
-  wiring: readonly Wiring[],
+  stdio: readonly Stdio[],
   { variables = {}, file = '', mayOutliveUs = false }: SpawnOptions = {},
 ): Child {
   let running = true;
@@ -103,7 +103,7 @@ export function spawn(
   const child = native.spawn(
     command,
     Object.entries(variables).map(([name, value]) => `${name}=${value}`),
-    wiring.map((kind) => wirings.indexOf(kind)),
+    stdio.map((kind) => stdioKinds.indexOf(kind)),
     file,
     !mayOutliveUs,
     (status, signal) => {

@@ -13,7 +13,8 @@
 
 namespace thunderlet {
 
-// Goes to JavaScript as a Uint8Array. A plain string goes as text, and is read from either.
+// Bytes become a Uint8Array in JavaScript. A std::string becomes a JavaScript string, but can be
+// read from either a string or a Uint8Array.
 struct Bytes {
   std::string data;
 };
@@ -89,7 +90,7 @@ struct Convert<std::string> : Convert<std::string_view> {
   }
 };
 
-// Text on its way to the C library, where a NUL would silently cut it short.
+// A string for the C library. Conversion rejects a NUL, which would silently cut the string short.
 struct CString : std::string {};
 
 template <>

@@ -39,8 +39,8 @@ Bytes readFileEnd(const std::string& path, uint32_t bytes) {
   return {files::readEnd(path, bytes)};
 }
 
-std::optional<Bytes> readFile(const std::string& path, uint32_t largestBytes) {
-  auto content = files::read(path, largestBytes);
+std::optional<Bytes> readFile(const std::string& path, uint32_t maxBytes) {
+  auto content = files::read(path, maxBytes);
   return content ? std::optional(Bytes{std::move(*content)}) : std::nullopt;
 }
 
@@ -48,7 +48,7 @@ std::unique_ptr<Lock> lockFile(const std::string& path) {
   return std::make_unique<Lock>(files::lock(path));
 }
 
-// Gives a function's first parameter, its path, the check for NUL.
+// Wraps a function whose first parameter is a path, so that a path with a NUL in it is rejected.
 template <auto kFunction>
 struct OnPath;
 
@@ -61,8 +61,8 @@ void renameFile(CString from, CString to) {
   files::rename(from, to);
 }
 
-void replaceWith(CString path, CString draft) {
-  files::replaceWith(path, draft);
+void replaceWith(CString path, CString temporary) {
+  files::replaceWith(path, temporary);
 }
 
 bool removeBelow(CString base, CString relative) {
@@ -84,12 +84,12 @@ void bindFiles(Napi::Object exports) {
   bindAsync<removeBelow>(exports, "removeBelow");
   bindAsync<replaceWith>(exports, "replaceWith");
   bindAsync<OnPath<files::makePrivateFolder>::call>(exports, "makePrivateFolder");
-  bindAsync<OnPath<files::identity>::call>(exports, "identity");
+  bindAsync<OnPath<files::fileId>::call>(exports, "identity");
   bindAsync<OnPath<files::realPath>::call>(exports, "realPath");
   bindAsync<OnPath<files::freeBytes>::call>(exports, "freeBytes");
   bindAsync<OnPath<files::totalBytes>::call>(exports, "totalBytes");
   bindAsync<OnPath<files::writeTransient>::call>(exports, "writeTransient");
-  bindAsync<OnPath<files::giveTo>::call>(exports, "giveTo");
+  bindAsync<OnPath<files::setExclusiveOwner>::call>(exports, "giveTo");
   bindAsync<statusOf>(exports, "status");
   bindAsync<renameFile>(exports, "rename");
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-// Text and truth values cross between a message and JavaScript without a decoder or an encoder.
+// Moves strings and booleans between a message and JavaScript without a full decoder or encoder.
 
 #include <algorithm>
 #include <string>
@@ -15,9 +15,9 @@ namespace thunderlet {
 // What server.ts calls a PlainField.
 struct PlainField {
   std::string name;
-  bool takesText;
-  bool takesTruth;
-  bool mayLack;
+  bool acceptsString;
+  bool acceptsBoolean;
+  bool isOptional;
 };
 
 template <>
@@ -29,8 +29,8 @@ struct Convert<PlainField> {
   }
 };
 
-// The parameters' object, or an empty value unless each member is a field and has its type, and
-// no field is missing.
+// Builds the params object. Returns an empty value if a member is not among `fields`, a member has
+// the wrong type, or a required field is missing.
 inline Napi::Value plainParams(Napi::Env env, const std::vector<PlainField>& fields,
                                const PlainMembers& members) {
   using Kind = PlainMembers::Kind;
@@ -39,7 +39,7 @@ inline Napi::Value plainParams(Napi::Env env, const std::vector<PlainField>& fie
     const auto field = std::find_if(fields.begin(), fields.end(),
                                     [&](const PlainField& one) { return one.name == member.name; });
     const bool isText = member.kind == Kind::kText;
-    if (field == fields.end() || !(isText ? field->takesText : field->takesTruth)) {
+    if (field == fields.end() || !(isText ? field->acceptsString : field->acceptsBoolean)) {
       return {};
     }
     params.Set(field->name.c_str(),
@@ -48,7 +48,7 @@ inline Napi::Value plainParams(Napi::Env env, const std::vector<PlainField>& fie
   for (const PlainField& field : fields) {
     const auto isGiven = [&](const auto& member) { return member.name == field.name; };
     if (std::none_of(members.begin(), members.end(), isGiven)) {
-      if (!field.mayLack) {
+      if (!field.isOptional) {
         return {};
       }
       params.Set(field.name.c_str(), env.Undefined());
@@ -57,25 +57,30 @@ inline Napi::Value plainParams(Napi::Env env, const std::vector<PlainField>& fie
   return params;
 }
 
-// Reads results. What it gives is valid until the next.
+// Turns a handler's result into encoded bytes. A returned view is valid until the next call.
 class ResultReader {
  public:
   std::string_view encoded(Napi::Value result, bool binary) {
-    recycle(long_);
-    return binary ? long_ = viewBytes(result) : text(result).view();
+    clearAndShrink(long_);
+    if (!binary) {
+      return text(result).view();
+    }
+    long_ = viewBytes(result);
+    return long_;
   }
 
-  // Nothing unless the result is null, a truth value, or text that the codec can take as it is.
+  // Encodes null, a boolean, or a string that needs no escaping. Returns an empty view for any
+  // other result.
   std::string_view plain(Napi::Value result, const Codec& codec) {
-    recycle(long_);
+    clearAndShrink(long_);
     switch (result.Type()) {
       case napi_null:
         return codec.null();
       case napi_boolean:
-        return codec.truth(fromScript<bool>(result));
+        return codec.boolean(fromScript<bool>(result));
       case napi_string: {
         const Text read = text(result);
-        // It may stand for half of a surrogate pair, which JSON can hold and UTF-8 cannot.
+        // U+FFFD may have replaced a lone surrogate, which JSON can hold and UTF-8 cannot.
         const bool hasReplacement = read.view().find("\xef\xbf\xbd") != std::string_view::npos;
         return hasReplacement ? std::string_view() : codec.wrapText(read.data, read.size);
       }
@@ -85,7 +90,7 @@ class ResultReader {
   }
 
  private:
-  static constexpr size_t kRoom = Codec::kRoomAroundText;
+  static constexpr size_t kPadding = Codec::kTextPadding;
 
   struct Text {
     std::string_view view() const { return {data, size}; }
@@ -95,21 +100,21 @@ class ResultReader {
 
   // Most results are short, and are read in one step and with no allocation.
   Text text(Napi::Value value) {
-    constexpr size_t kLongestCharacter = 4;
-    constexpr size_t kShortBytes = sizeof short_ - 2 * kRoom;
-    const auto copy = [&](char* to, size_t room) {
+    constexpr size_t kMaxCharacterBytes = 4;
+    constexpr size_t kShortBytes = sizeof short_ - 2 * kPadding;
+    const auto copy = [&](char* to, size_t capacity) {
       size_t size = 0;
-      if (napi_get_value_string_utf8(value.Env(), value, to, room, &size) != napi_ok) {
+      if (napi_get_value_string_utf8(value.Env(), value, to, capacity, &size) != napi_ok) {
         throw Napi::Error::New(value.Env());
       }
       return Text{to, size};
     };
-    if (const Text read = copy(short_ + kRoom, kShortBytes);
-        read.size + kLongestCharacter < kShortBytes) {
+    if (const Text read = copy(short_ + kPadding, kShortBytes);
+        read.size + kMaxCharacterBytes < kShortBytes) {
       return read;
     }
-    long_.resize(copy(nullptr, 0).size + 2 * kRoom);
-    return copy(long_.data() + kRoom, long_.size() - kRoom);
+    long_.resize(copy(nullptr, 0).size + 2 * kPadding);
+    return copy(long_.data() + kPadding, long_.size() - kPadding);
   }
 
   char short_[512];

@@ -51,11 +51,13 @@ void sendDatagram(CString path, std::string message) {
   if (path.copy(address.sun_path, sizeof address.sun_path) < path.size()) {
     failWith(ENAMETOOLONG, "notify", path);
   }
-  address.sun_path[0] = path[0] == '@' ? '\0' : path[0];
-  const Descriptor line(
+  if (path[0] == '@') {
+    address.sun_path[0] = '\0';
+  }
+  const Descriptor sender(
       check(socket(AF_UNIX, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0), "notify", path));
   check(
-      sendto(line.get(), message.data(), message.size(), MSG_NOSIGNAL,
+      sendto(sender.get(), message.data(), message.size(), MSG_NOSIGNAL,
              reinterpret_cast<sockaddr*>(&address), offsetof(sockaddr_un, sun_path) + path.size()),
       "notify", path);
 }
@@ -68,15 +70,15 @@ void setUmask(mode_t mask) {
   umask(mask);
 }
 
-// Gives 0, or the errno.
+// Returns 0 on success, or the errno.
 int print(int descriptor, std::string text) {
   for (std::string_view rest = text; !rest.empty();) {
     const ssize_t count = write(descriptor, rest.data(), rest.size());
-    pollfd room{descriptor, POLLOUT, 0};
+    pollfd writable{descriptor, POLLOUT, 0};
     if (count >= 0) {
       rest.remove_prefix(count);
     } else if (errno == EAGAIN) {
-      poll(&room, 1, -1);
+      poll(&writable, 1, -1);
     } else if (errno != EINTR) {
       return errno;
     }
@@ -84,7 +86,8 @@ int print(int descriptor, std::string text) {
   return 0;
 }
 
-// A pipe that no one reads must not stop the server. One that has room takes PIPE_BUF bytes whole.
+// Writes only if that cannot block, because a pipe that no one reads must not stop the server. A
+// writable pipe is sure to take only PIPE_BUF bytes, so a longer line is truncated.
 bool printIfReady(int descriptor, std::string line) {
   pollfd waiting{descriptor, POLLOUT, 0};
   if (line.size() > PIPE_BUF) {
@@ -111,7 +114,7 @@ void bindProcess(Napi::Object exports) {
   bind<userId>(exports, "userId");
   bind<identity::findUser>(exports, "findUser");
   bind<identity::findGroup>(exports, "findGroup");
-  bind<identity::become>(exports, "become");
+  bind<identity::switchUser>(exports, "become");
   bind<identity::setPriority>(exports, "setPriority");
   bind<identity::setOomAdjustment>(exports, "setOomAdjustment");
   bind<identity::dieWithParent>(exports, "dieWithParent");

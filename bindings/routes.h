@@ -9,15 +9,16 @@
 
 namespace thunderlet {
 
-// The upper bounds of a tally's buckets. One more has none.
+// The upper bounds of a histogram's buckets. One last bucket counts everything slower.
 inline constexpr double kLatencyBoundsMs[] = {0.1, 1, 10, 100, 1000, 10000};
 
-// A Float64Array of the script's: the milliseconds of all calls, and then a count for each bucket.
-class Tally {
+// A latency histogram in a Float64Array that JavaScript owns. The array holds the total
+// milliseconds of all calls, and then a count for each bucket.
+class Histogram {
  public:
-  explicit Tally(Napi::Float64Array array) : numbers_(array.Data()) {
+  explicit Histogram(Napi::Float64Array array) : numbers_(array.Data()) {
     if (array.ElementLength() != std::size(kLatencyBoundsMs) + 2) {
-      throw Napi::RangeError::New(array.Env(), "a tally has the wrong length");
+      throw Napi::RangeError::New(array.Env(), "a histogram has the wrong length");
     }
   }
 
@@ -35,42 +36,43 @@ class Tally {
 };
 
 // What server.ts calls a Shortcut.
-struct Shortcut {
-  explicit Shortcut(Napi::Value shortcut)
-      : fields(field<std::vector<PlainField>>(shortcut, "fields")),
-        run(Napi::Persistent(field<Napi::Function>(shortcut, "run"))),
-        finish(Napi::Persistent(field<Napi::Function>(shortcut, "finish"))) {}
+struct FastPath {
+  explicit FastPath(Napi::Value fastPath)
+      : fields(field<std::vector<PlainField>>(fastPath, "fields")),
+        run(Napi::Persistent(field<Napi::Function>(fastPath, "run"))),
+        finish(Napi::Persistent(field<Napi::Function>(fastPath, "finish"))) {}
 
   std::vector<PlainField> fields;
   Napi::FunctionReference run;
   Napi::FunctionReference finish;
 };
 
-// What server.ts calls a Runner. `run` holds the tally's array, so it keeps that alive.
-struct Runner {
-  Runner(std::string_view designator, Napi::Value runner)
+// What server.ts calls a CompiledRoute. The function `run` refers to the histogram's array, which
+// keeps the array alive.
+struct Route {
+  Route(std::string_view designator, Napi::Value route)
       : designator(designator),
-        run(Napi::Persistent(field<Napi::Function>(runner, "run"))),
-        tally(field<Napi::Float64Array>(runner, "tally")) {
-    if (const auto given = field<std::optional<Napi::Object>>(runner, "shortcut")) {
-      shortcut.emplace(*given);
+        run(Napi::Persistent(field<Napi::Function>(route, "run"))),
+        histogram(field<Napi::Float64Array>(route, "histogram")) {
+    if (const auto given = field<std::optional<Napi::Object>>(route, "fastPath")) {
+      fastPath.emplace(*given);
     }
   }
 
   std::string designator;
   Napi::FunctionReference run;
-  Tally tally;
-  std::optional<Shortcut> shortcut;
+  Histogram histogram;
+  std::optional<FastPath> fastPath;
 };
 
-// The designators that one connection has used, so that a call goes straight to its function.
-class Routes {
+// Caches the routes that one connection has used, so that a call goes straight to its handler.
+class RouteCache {
  public:
-  // Shared, because a call may clear the routes.
-  using Route = std::shared_ptr<const Runner>;
+  // A route is shared because its handler may clear the cache while it runs.
+  using SharedRoute = std::shared_ptr<const Route>;
 
-  Route find(std::string_view designator) const {
-    for (const Route& route : routes_) {
+  SharedRoute find(std::string_view designator) const {
+    for (const SharedRoute& route : routes_) {
       if (route->designator == designator) {
         return route;
       }
@@ -78,9 +80,9 @@ class Routes {
     return nullptr;
   }
 
-  void add(Route route) {
-    constexpr size_t kMost = 64;
-    if (routes_.size() == kMost) {
+  void add(SharedRoute route) {
+    constexpr size_t kMaxRoutes = 64;
+    if (routes_.size() == kMaxRoutes) {
       clear();
     }
     routes_.push_back(std::move(route));
@@ -89,7 +91,7 @@ class Routes {
   void clear() { routes_.clear(); }
 
  private:
-  std::vector<Route> routes_;
+  std::vector<SharedRoute> routes_;
 };
 
 }  // namespace thunderlet

@@ -31,7 +31,7 @@ Napi::Object describe(Napi::Env env, const PeerIdentity& peer) {
 
 struct ScriptClient {
   Napi::ObjectReference object;
-  Routes routes;
+  RouteCache routes;
 };
 
 ScriptClient* clientOf(Connection& connection) {
@@ -42,7 +42,7 @@ ScriptClient* clientOf(Connection& connection) {
 class ScriptServer final : public Resource, private Server::Application {
  public:
   ScriptServer(Napi::Object limits, Napi::Object handlers)
-      : entry_(handlers.Env()),
+      : callbackContext_(handlers.Env()),
         handlers_(Napi::Persistent(handlers)),
         server(loopOf(handlers.Env()), readLimits(limits), *this) {}
 
@@ -50,25 +50,26 @@ class ScriptServer final : public Resource, private Server::Application {
 
  private:
   template <typename... Arguments>
-  Napi::Value tell(const char* handler, Arguments&&... arguments) {
+  Napi::Value callHandler(const char* handler, Arguments&&... arguments) {
     return field<Napi::Function>(handlers_.Value(), handler)
-        .Call({toScript(entry_.env(), std::forward<Arguments>(arguments))...});
+        .Call({toScript(callbackContext_.env(), std::forward<Arguments>(arguments))...});
   }
 
   Napi::Value client(Connection* connection) {
     return connection && clientOf(*connection) ? clientOf(*connection)->object.Value()
-                                               : entry_.env().Undefined();
+                                               : callbackContext_.env().Undefined();
   }
 
-  void enter(const std::function<void()>& work) override { entry_.run(work); }
+  void enter(const std::function<void()>& work) override { callbackContext_.run(work); }
 
   void opened(Connection& connection, const PeerIdentity& peer) override {
-    const auto object = tell("open", connection.id(), describe(entry_.env(), peer));
+    const auto object =
+        callHandler("open", connection.id(), describe(callbackContext_.env(), peer));
     connection.attachment = new ScriptClient{Napi::Persistent(object.As<Napi::Object>()), {}};
   }
 
   void streamBegan(Connection& connection, bool msgpack) override {
-    tell("stream", client(&connection), msgpack);
+    callHandler("stream", client(&connection), msgpack);
   }
 
   void requested(Connection& connection, const HttpRequest& request) override {
@@ -76,38 +77,38 @@ class ScriptServer final : public Resource, private Server::Application {
     for (const auto& [name, value] : request.headers) {
       headers.insert(headers.end(), {name, value});
     }
-    tell("request", client(&connection), request.method, request.target, headers,
-         request.wantsWebSocket);
+    callHandler("request", client(&connection), request.method, request.target, headers,
+                request.wantsWebSocket);
   }
 
   std::optional<std::string_view> called(Connection& connection, std::string_view method,
                                          std::string_view params) override {
-    const Napi::HandleScope scope(entry_.env());
+    const Napi::HandleScope scope(callbackContext_.env());
     callBeganMs = nowMs();
     try {
-      const Routes::Route runner = route(connection, method);
-      if (!runner) {
+      const RouteCache::SharedRoute route = findRoute(connection, method);
+      if (!route) {
         return std::nullopt;
       }
       std::string_view result;
-      if (runner->shortcut) {
-        result = takeShortcut(connection, *runner->shortcut, params);
+      if (route->fastPath) {
+        result = runFastPath(connection, *route->fastPath, params);
       }
       if (result.empty() && !connection.isDeferred()) {
-        result = run(connection, *runner, params);
+        result = run(connection, *route, params);
       }
       if (result.empty()) {
         return std::nullopt;
       }
-      runner->tally.record(nowMs() - callBeganMs);
+      route->histogram.record(nowMs() - callBeganMs);
       return result;
     } catch (const Napi::Error& error) {
-      tell("interrupted", client(&connection), error.Value());
+      callHandler("interrupted", client(&connection), error.Value());
       return std::nullopt;
     }
   }
 
-  Routes::Route route(Connection& connection, std::string_view method) {
+  RouteCache::SharedRoute findRoute(Connection& connection, std::string_view method) {
     ScriptClient* const own = clientOf(connection);
     if (own == nullptr) {
       return nullptr;
@@ -115,66 +116,67 @@ class ScriptServer final : public Resource, private Server::Application {
     if (auto known = own->routes.find(method)) {
       return known;
     }
-    const Napi::Value found = tell("route", own->object.Value(), method);
+    const Napi::Value found = callHandler("route", own->object.Value(), method);
     if (found.IsUndefined()) {
       return nullptr;
     }
-    const auto runner = std::make_shared<const Runner>(method, found);
-    if (field<bool>(found, "lasts")) {
-      own->routes.add(runner);
+    const auto route = std::make_shared<const Route>(method, found);
+    if (field<bool>(found, "cacheable")) {
+      own->routes.add(route);
     }
-    return runner;
+    return route;
   }
 
-  // These three give the encoded result, or nothing.
-  std::string_view run(Connection& connection, const Runner& runner, std::string_view params) {
-    const Napi::Env env = entry_.env();
-    const napi_value source = params.empty()               ? env.Undefined()
-                              : connection.speaksMsgpack() ? copyBytes(env, params)
-                                                           : toScript(env, params);
-    return encoded(connection, runner.run.Value().Call(env.Undefined(), 1, &source));
+  // run(), runFastPath() and encoded() return the encoded result, or an empty view if there is
+  // none.
+  std::string_view run(Connection& connection, const Route& route, std::string_view params) {
+    const Napi::Env env = callbackContext_.env();
+    const napi_value source = params.empty()             ? env.Undefined()
+                              : connection.usesMsgpack() ? copyBytes(env, params)
+                                                         : toScript(env, params);
+    return encoded(connection, route.run.Value().Call(env.Undefined(), 1, &source));
   }
 
-  std::string_view takeShortcut(Connection& connection, const Shortcut& shortcut,
-                                std::string_view params) {
-    const Napi::Env env = entry_.env();
+  std::string_view runFastPath(Connection& connection, const FastPath& fastPath,
+                               std::string_view params) {
+    const Napi::Env env = callbackContext_.env();
     members_.clear();
     if (!params.empty() && !connection.codec().readPlain(params, members_)) {
       return {};
     }
-    const napi_value checked = plainParams(env, shortcut.fields, members_);
+    const napi_value checked = plainParams(env, fastPath.fields, members_);
     if (checked == nullptr) {
       return {};
     }
-    const Napi::Value result = shortcut.run.Value().Call(env.Undefined(), 1, &checked);
+    const Napi::Value result = fastPath.run.Value().Call(env.Undefined(), 1, &checked);
     const std::string_view plain = results_.plain(result, connection.codec());
     if (!plain.empty() || result.IsUndefined()) {
       return plain;
     }
     return encoded(connection,
-                   shortcut.finish.Value().Call({result, toScript(env, params.size())}));
+                   fastPath.finish.Value().Call({result, toScript(env, params.size())}));
   }
 
   std::string_view encoded(Connection& connection, Napi::Value result) {
     return result.IsUndefined() ? std::string_view()
-                                : results_.encoded(result, connection.speaksMsgpack());
+                                : results_.encoded(result, connection.usesMsgpack());
   }
 
-  void drained(Connection& connection) override { tell("drained", client(&connection)); }
+  void drained(Connection& connection) override { callHandler("drained", client(&connection)); }
 
   void closed(Connection& connection) override {
     const std::unique_ptr<ScriptClient> owned(clientOf(connection));
     connection.attachment = nullptr;
     if (owned) {
-      tell("close", owned->object.Value());
+      callHandler("close", owned->object.Value());
     }
   }
 
   void refused(Connection* connection, std::string_view reason) override {
-    tell("refused", client(connection), reason);
+    callHandler("refused", client(connection), reason);
   }
 
-  Entry entry_;
+  CallbackContext callbackContext_;
   Napi::ObjectReference handlers_;
   PlainMembers members_;
   ResultReader results_;
@@ -215,8 +217,8 @@ void stop(ScriptServer* self, Napi::Function closed) {
 template <typename Type>
 using Owning = std::conditional_t<std::is_same_v<Type, std::string_view>, std::string, Type>;
 
-// Makes a method of Connection a function of (server, connection id, ...). A connection that has
-// gone is no error: it can go at any moment.
+// Wraps a method of Connection as a function of (server, connection id, ...). An unknown id is not
+// an error, because a connection can close at any moment.
 template <auto kMethod>
 struct OnConnection;
 
@@ -233,7 +235,7 @@ Bytes requestBody(ScriptServer* self, uint32_t id) {
   return {std::string(connection == nullptr ? "" : connection->requestBody())};
 }
 
-void forgetRoutes(ScriptServer* self, uint32_t id) {
+void clearRoutes(ScriptServer* self, uint32_t id) {
   Connection* const connection = self->server.find(id);
   if (connection != nullptr && clientOf(*connection) != nullptr) {
     clientOf(*connection)->routes.clear();
@@ -244,23 +246,24 @@ double callBegan(ScriptServer* self) {
   return self->callBeganMs;
 }
 
-void record(Napi::Float64Array tally, double milliseconds) {
-  Tally(tally).record(milliseconds);
+void record(Napi::Float64Array histogram, double milliseconds) {
+  Histogram(histogram).record(milliseconds);
 }
 
-struct Addressees final : Resource {
+struct Recipients final : Resource {
   std::vector<uint32_t> ids;
   std::vector<std::string> methods;
 };
 
-std::unique_ptr<Addressees> address(std::vector<uint32_t> ids, std::vector<std::string> methods) {
-  auto addressees = std::make_unique<Addressees>();
-  addressees->ids = std::move(ids);
-  addressees->methods = std::move(methods);
-  return addressees;
+std::unique_ptr<Recipients> makeRecipients(std::vector<uint32_t> ids,
+                                           std::vector<std::string> methods) {
+  auto recipients = std::make_unique<Recipients>();
+  recipients->ids = std::move(ids);
+  recipients->methods = std::move(methods);
+  return recipients;
 }
 
-void notify(ScriptServer* self, Addressees* to, std::string params) {
+void notify(ScriptServer* self, Recipients* to, std::string params) {
   const auto shared = std::make_shared<const std::string>(std::move(params));
   for (size_t index = 0; index < to->ids.size(); ++index) {
     if (Connection* const connection = self->server.find(to->ids[index])) {
@@ -285,12 +288,12 @@ void bindServer(Napi::Object exports) {
   bind<OnConnection<&Connection::defer>::call>(exports, "defer");
   bind<OnConnection<&Connection::settle>::call>(exports, "settle");
   bind<requestBody>(exports, "requestBody");
-  bind<forgetRoutes>(exports, "forgetRoutes");
+  bind<clearRoutes>(exports, "clearRoutes");
   bind<callBegan>(exports, "callBegan");
   bind<record>(exports, "record");
   exports.Set("latencyBoundsMs", toScript(exports.Env(), std::vector(std::begin(kLatencyBoundsMs),
                                                                      std::end(kLatencyBoundsMs))));
-  bind<address>(exports, "address");
+  bind<makeRecipients>(exports, "makeRecipients");
   bind<notify>(exports, "notify");
 }
 

@@ -43,7 +43,7 @@ export interface PlainField {
 }
 
 /** For a call whose parameters are just these fields, each of its type. Native code builds them. */
-export interface Shortcut {
+export interface FastPath {
   readonly fields: readonly PlainField[];
   /** Returns the result as a value. If it returns nothing without `defer`, the runner's `run` follows. */
   readonly run: (params: unknown) => unknown;
@@ -52,14 +52,14 @@ export interface Shortcut {
 }
 
 /** How one connection's calls of one designator are run. */
-export interface Runner {
+export interface CompiledRoute {
   /** Returns the result, or calls `defer` and returns nothing. */
   readonly run: (params: Encoded | undefined) => Encoded | undefined;
-  readonly shortcut: Shortcut | undefined;
+  readonly fastPath: FastPath | undefined;
   /** Each result that is returned is recorded here. `run` must keep it alive. */
-  readonly tally: Float64Array;
-  /** It serves the later calls too, until `forgetRoutes`. */
-  readonly lasts: boolean;
+  readonly histogram: Float64Array;
+  /** It serves the later calls too, until `clearRoutes`. */
+  readonly cacheable: boolean;
 }
 
 /** Called without `this`. `Connection` is whatever `open` returned for that connection. */
@@ -79,7 +79,7 @@ export interface Handlers<Connection> {
     wantsWebSocket: boolean,
   ): void;
   /** A call has come with a new designator. To refuse it, this calls `defer` and returns nothing. */
-  route(client: Connection, designator: string): Runner | undefined;
+  route(client: Connection, designator: string): CompiledRoute | undefined;
   /** `route` or `run` threw. This may still `defer` the call. */
   interrupted(client: Connection, error: unknown): void;
   /** The client has caught up since `settle` returned false. */
@@ -123,14 +123,14 @@ export const server = part<{
     body: Encoded,
     httpStatus: number,
   ): boolean;
-  forgetRoutes(server: Resource, id: number): void;
+  clearRoutes(server: Resource, id: number): void;
   /** When the current call came, on the clock of `now`. */
   callBegan(server: Resource): number;
-  /** The upper bounds of a tally's buckets. One more has none. */
+  /** The upper bounds of a histogram's buckets. One more has none. */
   readonly latencyBoundsMs: readonly number[];
-  /** A tally has the milliseconds of all calls, and then a count for each bucket. */
-  record(tally: Float64Array, milliseconds: number): void;
+  /** A histogram has the milliseconds of all calls, and then a count for each bucket. */
+  record(histogram: Float64Array, milliseconds: number): void;
   /** A list of connections for `notify`, each with the method name that it hears under. */
-  address(ids: number[], methods: Encoded[]): Resource;
-  notify(server: Resource, addressees: Resource, params: Encoded): void;
+  makeRecipients(ids: number[], methods: Encoded[]): Resource;
+  notify(server: Resource, recipients: Resource, params: Encoded): void;
 }>('server');

@@ -5,7 +5,7 @@
 
 namespace thunderlet {
 
-// Shared, so that closing it does not pull it from under a call that is running.
+// The database is shared, so that closing the resource does not destroy it under a running call.
 struct ScriptDatabase final : Resource {
   std::shared_ptr<Database> database;
 };
@@ -20,11 +20,11 @@ struct Convert<std::shared_ptr<Database>> {
 namespace {
 
 template <typename Step>
-auto withDamageCode(Step step) {
+auto withCorruptionCode(Step step) {
   try {
     return step();
   } catch (const DatabaseError& error) {
-    if (error.isDamage) {
+    if (error.isCorruption) {
       throw std::system_error(EILSEQ, std::generic_category(), error.what());
     }
     throw;
@@ -33,13 +33,13 @@ auto withDamageCode(Step step) {
 
 std::unique_ptr<ScriptDatabase> openDatabase(CString path) {
   auto resource = std::make_unique<ScriptDatabase>();
-  resource->database = withDamageCode([&] { return std::make_shared<Database>(path); });
+  resource->database = withCorruptionCode([&] { return std::make_shared<Database>(path); });
   return resource;
 }
 
 std::vector<Database::Row> run(std::shared_ptr<Database> database,
                                std::vector<Database::Statement> statements) {
-  return withDamageCode([&] { return database->run(statements); });
+  return withCorruptionCode([&] { return database->run(statements); });
 }
 
 Napi::Object initialise(Napi::Env, Napi::Object exports) {

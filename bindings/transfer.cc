@@ -1,4 +1,4 @@
-// The transfer addon. It brings libcurl and libcrypto, so only workers load it, and its calls
+// The transfer addon. Only workers load it, because it links libcurl and libcrypto. Its calls
 // block.
 
 #include <fcntl.h>
@@ -92,7 +92,8 @@ uint64_t lengthOf(ScriptSource* self) {
   return self->length;
 }
 
-// It is the open file that is asked, so no link can be swapped in afterwards.
+// Resolves the path from the open descriptor, so that no symbolic link can be swapped in
+// afterwards.
 std::string pathOf(ScriptSource* self) {
   const std::string link = "/proc/self/fd/" + std::to_string(self->file.get());
   char path[PATH_MAX];
@@ -141,21 +142,21 @@ std::vector<std::string> headerLines(ScriptRequest* self) {
   return self->client.headerLines();
 }
 
-bool receiveSome(Napi::Env env, ScriptRequest* self, ScriptTarget* to, uint64_t largestBytes) {
+bool receiveSome(Napi::Env env, ScriptRequest* self, ScriptTarget* to, uint64_t maxBytes) {
   const auto write = [&](std::string_view bytes) {
-    if (to->target.size() + bytes.size() > largestBytes) {
-      failWith(EFBIG, "take", "more than " + std::to_string(largestBytes) + " bytes");
+    if (to->target.size() + bytes.size() > maxBytes) {
+      failWith(EFBIG, "take", "more than " + std::to_string(maxBytes) + " bytes");
     }
     to->target.write(bytes);
   };
   return withHttpCodes(env, [&] { return self->client.pump(write, 100); });
 }
 
-Bytes receiveAll(Napi::Env env, ScriptRequest* self, uint32_t largestBytes) {
+Bytes receiveAll(Napi::Env env, ScriptRequest* self, uint32_t maxBytes) {
   Bytes body;
   const auto keep = [&](std::string_view bytes) {
-    if (body.data.append(bytes).size() > largestBytes) {
-      failWith(EFBIG, "take", "more than " + std::to_string(largestBytes) + " bytes");
+    if (body.data.append(bytes).size() > maxBytes) {
+      failWith(EFBIG, "take", "more than " + std::to_string(maxBytes) + " bytes");
     }
   };
   withHttpCodes(env, [&] { return self->client.pump(keep, UINT32_MAX); });

@@ -1,4 +1,4 @@
-// The unpack addon. It brings libarchive, so only workers load it, and its call blocks.
+// The unpack addon. Only workers load it, because it links libarchive. Its call blocks.
 
 #include "native/packages/unpack.h"
 

@@ -1,4 +1,4 @@
-// The vault addon. It brings libcrypto, so only workers load it.
+// The vault addon. Only workers load it, because it links libcrypto.
 
 #include "bindings/bind.h"
 #include "native/base/openssl.h"

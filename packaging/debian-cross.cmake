@@ -1,5 +1,5 @@
-# A toolchain file for Debian's cross compilers. TRIPLET is such as arm-linux-gnueabihf, and
-# CMAKE_SYSROOT has the target's libraries.
+# A toolchain file for Debian's cross compilers. TRIPLET names the target, for example
+# arm-linux-gnueabihf, and CMAKE_SYSROOT holds the target's libraries.
 
 set(CMAKE_TRY_COMPILE_PLATFORM_VARIABLES TRIPLET)
 set(CMAKE_SYSTEM_NAME Linux)

@@ -1,5 +1,5 @@
-# What `cmake --install` puts below the prefix. The executable finds its addons from its own place,
-# so these two folders are fixed.
+# What `cmake --install` puts below the prefix. The executable finds its addons relative to its own
+# path, so bin and lib/thunderlet cannot be changed.
 
 install(TARGETS thunderlet RUNTIME DESTINATION bin)
 install(TARGETS ${OWN_ADDONS} LIBRARY DESTINATION lib/thunderlet)
@@ -7,7 +7,7 @@ if(TARGET thunderlet-shim)
   install(TARGETS thunderlet-shim RUNTIME DESTINATION lib/thunderlet)
 endif()
 
-# Where these go differs from system to system, so the integrator copies them.
+# Each system keeps its init files in a different place, so the integrator copies them from here.
 configure_file(packaging/thunderlet.service.in thunderlet.service @ONLY)
 install(FILES packaging/config.json packaging/thunderlet.socket
   ${PROJECT_BINARY_DIR}/thunderlet.service DESTINATION share/thunderlet/init)

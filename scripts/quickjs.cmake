@@ -28,7 +28,8 @@ target_compile_definitions(quickjs PRIVATE _GNU_SOURCE CONFIG_VERSION="2025-04-2
 target_compile_options(quickjs PRIVATE -fwrapv -w -ftree-vectorize
   $<$<C_COMPILER_ID:GNU>:-fno-gcse -fno-crossjumping -fvect-cost-model=cheap>)
 if(THUNDERLET_SANITIZE)
-  # ASan in the engine finds the values that we free too early. Its arithmetic is not ours to mend.
+  # ASan stays on in QuickJS, where it finds values that we free too early. UBSan is off, because it
+  # would report QuickJS's own arithmetic, which is not ours to fix.
   target_compile_options(quickjs PRIVATE -fno-sanitize=undefined
     $<$<BOOL:${THUNDERLET_FUZZ}>:-fno-sanitize-coverage=trace-cmp,indirect-calls,stack-depth>)
 endif()

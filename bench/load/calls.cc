@@ -1,53 +1,56 @@
 #include <charconv>
 #include <stdexcept>
 
-#include "bench/load/link.h"
-#include "bench/load/run.h"
+#include "bench/load/blocking-client.h"
+#include "bench/load/measurement.h"
 #include "native/base/text.h"
 #include "native/rpc/json-scanner.h"
 
 namespace thunderlet {
 namespace {
 
-struct Plan {
-  Target target;
-  // The floor's fixed reply has no true id, so its replies are taken in order.
+struct Workload {
+  Endpoint endpoint;
+  // False for the floor, whose reply always has the same id. Its replies are matched by order.
   bool hasIds;
   size_t inFlight;
-  // What follows the id in a call, and the result that is due. Both are encoded.
+  // The encoded rest of a call after its id, and the encoded result to expect.
   std::string tail;
   std::string result;
 };
 
-// Each call in flight has a slot, which its id gives: id % slots.
+// Keeps a fixed number of calls in flight. A call's slot is its id modulo the number of slots.
 class Caller {
  public:
-  explicit Caller(const Plan& plan) : link(plan.target), plan_(plan), slots_(plan.inFlight) {}
+  explicit Caller(const Workload& workload)
+      : client(workload.endpoint), workload_(workload), slots_(workload.inFlight) {}
 
   void start() {
     for (size_t slot = 0; slot < slots_.size(); ++slot) {
       queueCall(slots_.size() + slot, Clock::now());
     }
-    link.flush();
+    client.flush();
   }
 
   // Follows each reply with a new call.
-  void receive(Run& run) {
+  void receive(Measurement& measurement) {
     Clock::time_point now;
-    link.receive([&](std::string_view reply) {
-      now = now == Clock::time_point() ? Clock::now() : now;
-      const uint64_t given = plan_.target.msgpack ? msgpackId(reply) : jsonId(reply);
-      const Slot& slot = slots_[(plan_.hasIds ? given : replies_++) % slots_.size()];
-      if (given == 0 || (plan_.hasIds && slot.id != given)) {
+    client.receive([&](std::string_view reply) {
+      if (now == Clock::time_point()) {
+        now = Clock::now();
+      }
+      const uint64_t id = workload_.endpoint.msgpack ? msgpackId(reply) : jsonId(reply);
+      const Slot& slot = slots_[(workload_.hasIds ? id : replies_++) % slots_.size()];
+      if (id == 0 || (workload_.hasIds && slot.id != id)) {
         throw std::runtime_error("wrong reply: " + std::string(reply.substr(0, 300)));
       }
-      run.count(now - slot.sent);
+      measurement.record(now - slot.sent);
       queueCall(slot.id + slots_.size(), now);
     });
-    link.flush();
+    client.flush();
   }
 
-  Link link;
+  BlockingClient client;
 
  private:
   struct Slot {
@@ -57,15 +60,15 @@ class Caller {
 
   void queueCall(uint64_t id, Clock::time_point now) {
     slots_[id % slots_.size()] = {id, now};
-    if (plan_.target.msgpack) {
+    if (workload_.endpoint.msgpack) {
       appendBigEndian(call_.assign("\x83\xa2id\xce"), id, 4);
     } else {
       call_.assign(R"({"jsonrpc":"2.0","id":)").append(std::to_string(id));
     }
-    link.queue(call_.append(plan_.tail));
+    client.queue(call_.append(workload_.tail));
   }
 
-  // These give 0 unless the result is right.
+  // jsonId() and msgpackId() return the reply's id, or 0 if the result is not the expected one.
   uint64_t jsonId(std::string_view reply) const {
     uint64_t id = 0;
     bool right = false;
@@ -74,7 +77,7 @@ class Caller {
       if (name == "\"id\"") {
         std::from_chars(value.begin(), value.end(), id);
       } else if (name == "\"result\"") {
-        right = value == plan_.result;
+        right = value == workload_.result;
       }
     });
     return valid && scanner.atEnd() && right ? id : 0;
@@ -84,11 +87,11 @@ class Caller {
     const size_t id = reply.find("\xa2id\xce");
     const size_t result = reply.find("\xa6result");
     const bool right =
-        id != reply.npos && result != reply.npos && reply.substr(result + 7) == plan_.result;
+        id != reply.npos && result != reply.npos && reply.substr(result + 7) == workload_.result;
     return right ? readBigEndian(reply.substr(id + 4, 4)) : 0;
   }
 
-  const Plan& plan_;
+  const Workload& workload_;
   std::vector<Slot> slots_;
   std::string call_;
   uint64_t replies_ = 0;
@@ -96,22 +99,23 @@ class Caller {
 
 }  // namespace
 
-void measureCalls(const Arguments& given) {
-  const std::string& kind = given.at(1);
-  const Plan plan{{given.at(0), kind == "msgpack"},
-                  kind != "fixed",
-                  std::stoul(given.at(3)),
-                  fromBase64(given.at(5)).value(),
-                  fromBase64(given.at(6)).value()};
-  Run run;
+void measureCalls(const Arguments& arguments) {
+  const std::string& kind = arguments.at(1);
+  const Workload workload{{arguments.at(0), kind == "msgpack"},
+                          kind != "fixed",
+                          std::stoul(arguments.at(3)),
+                          fromBase64(arguments.at(5)).value(),
+                          fromBase64(arguments.at(6)).value()};
+  Measurement measurement;
   std::vector<Caller> callers;
-  for (size_t index = 0; index < std::stoul(given.at(2)); ++index) {
-    run.watch(callers.emplace_back(plan).link.descriptor(), index);
+  for (size_t index = 0; index < std::stoul(arguments.at(2)); ++index) {
+    measurement.watch(callers.emplace_back(workload).client.descriptor(), index);
   }
   for (Caller& caller : callers) {
     caller.start();
   }
-  run.last(std::stod(given.at(4)), [&](size_t index) { callers[index].receive(run); });
+  measurement.runFor(std::stod(arguments.at(4)),
+                     [&](size_t index) { callers[index].receive(measurement); });
 }
 
 }  // namespace thunderlet

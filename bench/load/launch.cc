@@ -6,16 +6,17 @@
 #include <csignal>
 #include <stdexcept>
 
-#include "bench/load/link.h"
-#include "bench/load/run.h"
+#include "bench/load/blocking-client.h"
+#include "bench/load/measurement.h"
 #include "native/rpc/json-scanner.h"
 
 namespace thunderlet {
 namespace {
 
-bool answers(const Target& target) {
+bool answers(const Endpoint& endpoint) {
   try {
-    const std::string reply = Link(target).ask("Dictionary.1.get", R"({"path":"/","key":"k"})");
+    const std::string reply =
+        BlockingClient(endpoint).call("Dictionary.1.get", R"({"path":"/","key":"k"})");
     return !jsonMember(reply, "result").empty();
   } catch (const std::exception&) {
     return false;
@@ -43,23 +44,23 @@ pid_t spawnQuietly(const Arguments& command) {
 
 }  // namespace
 
-// From the spawn to Dictionary's first result, trying every 0.2 ms.
-void measureLaunch(const Arguments& given) {
-  const Target target{given.at(0)};
-  if (answers(target)) {
-    throw std::runtime_error("a server is at " + target.place + " already");
+// Measures the time from spawning the server to Dictionary's first result, trying every 0.2 ms.
+void measureLaunch(const Arguments& arguments) {
+  const Endpoint endpoint{arguments.at(0)};
+  if (answers(endpoint)) {
+    throw std::runtime_error("a server is at " + endpoint.address + " already");
   }
   const Clock::time_point began = Clock::now();
-  const pid_t child = spawnQuietly({given.begin() + 1, given.end()});
+  const pid_t child = spawnQuietly({arguments.begin() + 1, arguments.end()});
   bool answered = false;
-  while (!(answered = answers(target)) && Clock::now() - began < std::chrono::seconds(10)) {
+  while (!(answered = answers(endpoint)) && Clock::now() - began < std::chrono::seconds(10)) {
     usleep(200);
   }
   const std::chrono::duration<double, std::milli> taken = Clock::now() - began;
   kill(child, SIGKILL);
   waitpid(child, nullptr, 0);
   if (!answered) {
-    throw std::runtime_error(given.at(1) + " did not answer at " + target.place);
+    throw std::runtime_error(arguments.at(1) + " did not answer at " + endpoint.address);
   }
   std::printf("%.2f\n", taken.count());
 }

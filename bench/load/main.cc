@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-#include "bench/load/run.h"
+#include "bench/load/measurement.h"
 
 namespace {
 
@@ -15,15 +15,15 @@ result that is due, both in base64.)";
 
 }  // namespace
 
-int main(int count, char** given) {
+int main(int count, char** arguments) {
   using namespace thunderlet;
   try {
-    const std::string command = count > 3 ? given[1] : "";
+    const std::string command = count > 3 ? arguments[1] : "";
     const auto measure = command == "calls"    ? measureCalls
                          : command == "events" ? measureEvents
                          : command == "launch" ? measureLaunch
                                                : throw std::runtime_error(kUsage);
-    measure({given + 2, given + count});
+    measure({arguments + 2, arguments + count});
     return 0;
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s\n", error.what());

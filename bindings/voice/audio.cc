@@ -6,8 +6,8 @@
 namespace thunderlet {
 namespace {
 
-using ScriptDecoder = Held<std::unique_ptr<Decoder>>;
-using ScriptPlayback = Held<Playback>;
+using ScriptDecoder = ResourceOf<std::unique_ptr<Decoder>>;
+using ScriptPlayback = ResourceOf<Playback>;
 
 AudioFormat formatOf(Napi::Object given) {
   return {field<std::string>(given, "codec"), field<uint32_t>(given, "samplerate"),
@@ -28,9 +28,10 @@ uint64_t takeLost(ScriptMicrophone* self) {
   return self->microphone->takeLost();
 }
 
-std::unique_ptr<Held<Capture>> capture(Napi::Env env, ScriptMicrophone* to, Napi::Function failed) {
-  return std::make_unique<Held<Capture>>(loopOf(env), openPortAudioInput(), to->microphone,
-                                         shareCallback(failed));
+std::unique_ptr<ResourceOf<Capture>> capture(Napi::Env env, ScriptMicrophone* to,
+                                             Napi::Function failed) {
+  return std::make_unique<ResourceOf<Capture>>(loopOf(env), openPortAudioInput(), to->microphone,
+                                               shareCallback(failed));
 }
 
 std::unique_ptr<ScriptDecoder> openDecoder(Napi::Object format) {
@@ -38,49 +39,52 @@ std::unique_ptr<ScriptDecoder> openDecoder(Napi::Object format) {
 }
 
 void push(ScriptMicrophone* to, ScriptDecoder* decoder, Napi::Value bytes) {
-  const Samples samples = decoder->it->decode(viewBytes(bytes));
+  const Samples samples = decoder->value->decode(viewBytes(bytes));
   to->microphone->write(samples.data(), samples.size());
 }
 
-class Spotter final : public Resource {
+class KeywordSpotter final : public Resource {
  public:
-  using Heard = std::function<void(uint64_t start, uint64_t end)>;
+  using Detected = std::function<void(uint64_t start, uint64_t end)>;
 
-  Spotter(const std::shared_ptr<Microphone>& microphone, const KeywordModel& model, Heard heard)
+  KeywordSpotter(const std::shared_ptr<Microphone>& microphone, const KeywordModel& model,
+                 Detected detected)
       : search_(KeywordSearch::make(model)),
-        heard_(std::move(heard)),
-        tap_(microphone, microphone->position(), [this] { search(); }) {}
+        detected_(std::move(detected)),
+        microphoneReader_(microphone, microphone->position(), [this] { search(); }) {}
 
  private:
-  // A tenth of a second at a time, so that a backlog does not hold up the loop.
+  // Searches at most a tenth of a second of audio per call, so that a backlog does not block the
+  // loop.
   void search() {
     int16_t frame[kFrameSamples];
-    KeywordSearch::Hit hit;
-    for (int round = 0; round < 10 && hit.startedAgo == 0; ++round) {
-      const size_t count = tap_.read(frame, kFrameSamples);
+    KeywordSearch::Detection detection;
+    for (int round = 0; round < 10 && detection.startedAgo == 0; ++round) {
+      const size_t count = microphoneReader_.read(frame, kFrameSamples);
       if (count == 0) {
         return;
       }
-      hit = search_->hear(frame, count);
+      detection = search_->process(frame, count);
     }
-    tap_.askAgain();
-    if (hit.startedAgo > 0) {
-      const uint64_t now = tap_.position();
-      const Heard heard = heard_;
-      heard(now - std::min<uint64_t>(now, hit.startedAgo),
-            now - std::min<uint64_t>(now, hit.endedAgo));
+    microphoneReader_.notifyAgain();
+    if (detection.startedAgo > 0) {
+      const uint64_t now = microphoneReader_.position();
+      const Detected detected = detected_;
+      detected(now - std::min<uint64_t>(now, detection.startedAgo),
+               now - std::min<uint64_t>(now, detection.endedAgo));
     }
   }
 
   std::unique_ptr<KeywordSearch> search_;
-  Heard heard_;
-  Tap tap_;
+  Detected detected_;
+  MicrophoneReader microphoneReader_;
 };
 
-std::unique_ptr<Spotter> spot(ScriptMicrophone* on, Napi::Object given, Napi::Function heard) {
+std::unique_ptr<KeywordSpotter> startKeywordSpotter(ScriptMicrophone* on, Napi::Object given,
+                                                    Napi::Function detected) {
   const auto text = [&](const char* name) -> std::string { return field<CString>(given, name); };
   const KeywordModel model{text("folder"), text("dictionary"), text("phrase"), text("threshold")};
-  return std::make_unique<Spotter>(on->microphone, model, shareCallback(heard));
+  return std::make_unique<KeywordSpotter>(on->microphone, model, shareCallback(detected));
 }
 
 std::unique_ptr<ScriptPlayback> play(Napi::Env env, Napi::Object format, CString wavPath,
@@ -90,19 +94,19 @@ std::unique_ptr<ScriptPlayback> play(Napi::Env env, Napi::Object format, CString
 }
 
 size_t feed(ScriptPlayback* self, Napi::Value bytes) {
-  return self->it.feed(viewBytes(bytes));
+  return self->value.feed(viewBytes(bytes));
 }
 
 void finish(ScriptPlayback* self) {
-  self->it.finish();
+  self->value.finish();
 }
 
 void setGain(ScriptPlayback* self, float gain) {
-  self->it.setGain(gain);
+  self->value.setGain(gain);
 }
 
 uint32_t playedMs(ScriptPlayback* self) {
-  return self->it.playedMs();
+  return self->value.playedMs();
 }
 
 }  // namespace
@@ -115,7 +119,7 @@ void bindAudio(Napi::Object exports) {
   bind<capture>(exports, "capture");
   bind<openDecoder>(exports, "openDecoder");
   bind<push>(exports, "push");
-  bind<spot>(exports, "spot");
+  bind<startKeywordSpotter>(exports, "spot");
   bind<play>(exports, "play");
   bind<feed>(exports, "feed");
   bind<finish>(exports, "finish");

@@ -24,8 +24,8 @@ struct Convert<MultipartReader::Piece> {
 
 namespace {
 
-using ScriptSocket = Held<std::unique_ptr<TlsSocket>>;
-using ScriptSession = Held<Http2Session>;
+using ScriptSocket = ResourceOf<std::unique_ptr<TlsSocket>>;
+using ScriptSession = ResourceOf<Http2Session>;
 
 std::unique_ptr<ScriptSocket> connectTls(CString host, uint16_t port, CString caFile,
                                          uint32_t timeoutMs) {
@@ -33,12 +33,12 @@ std::unique_ptr<ScriptSocket> connectTls(CString host, uint16_t port, CString ca
 }
 
 std::unique_ptr<ScriptSession> openSession(Napi::Env env, ScriptSocket* socket,
-                                           Napi::Function happened) {
-  if (!socket->it) {
+                                           Napi::Function onEvents) {
+  if (!socket->value) {
     throw std::runtime_error("the socket is in use");
   }
-  return std::make_unique<ScriptSession>(loopOf(env), std::move(socket->it),
-                                         shareCallback(happened));
+  return std::make_unique<ScriptSession>(loopOf(env), std::move(socket->value),
+                                         shareCallback(onEvents));
 }
 
 int32_t request(ScriptSession* self, std::vector<std::string> headers, std::string body,
@@ -48,27 +48,28 @@ int32_t request(ScriptSession* self, std::vector<std::string> headers, std::stri
     audio = {field<ScriptMicrophone*>(*given, "microphone")->microphone,
              field<uint64_t>(*given, "from"), field<std::string>(*given, "tail")};
   }
-  return self->it.request(headers, std::move(body), std::move(audio));
+  return self->value.request(headers, std::move(body), std::move(audio));
 }
 
 void stopAudio(ScriptSession* self, int32_t stream) {
-  self->it.stopAudio(stream);
+  self->value.stopAudio(stream);
 }
 
 void cancel(ScriptSession* self, int32_t stream) {
-  self->it.cancel(stream);
+  self->value.cancel(stream);
 }
 
 void ping(ScriptSession* self) {
-  self->it.ping();
+  self->value.ping();
 }
 
-std::unique_ptr<Held<MultipartReader>> openMultipart(std::string boundary) {
-  return std::make_unique<Held<MultipartReader>>(boundary);
+std::unique_ptr<ResourceOf<MultipartReader>> openMultipart(std::string boundary) {
+  return std::make_unique<ResourceOf<MultipartReader>>(boundary);
 }
 
-std::vector<MultipartReader::Piece> readParts(Held<MultipartReader>* self, Napi::Value bytes) {
-  return self->it.feed(viewBytes(bytes));
+std::vector<MultipartReader::Piece> readParts(ResourceOf<MultipartReader>* self,
+                                              Napi::Value bytes) {
+  return self->value.feed(viewBytes(bytes));
 }
 
 }  // namespace

@@ -9,7 +9,8 @@ struct ScriptMicrophone final : Resource {
   std::shared_ptr<Microphone> microphone;
 };
 
-// For a std::function, which must be copyable. A copy also outlives an owner that the call closes.
+// Wraps a JavaScript function in a copyable lambda, as std::function requires. A copy also keeps
+// the callback alive if the call closes the resource that owns it.
 inline auto shareCallback(Napi::Function function) {
   return [callback = std::make_shared<Callback>(function)](auto&&... arguments) {
     (*callback)(std::forward<decltype(arguments)>(arguments)...);
@@ -18,10 +19,10 @@ inline auto shareCallback(Napi::Function function) {
 
 // A resource that is just one native object.
 template <typename Type>
-struct Held final : Resource {
+struct ResourceOf final : Resource {
   template <typename... Arguments>
-  explicit Held(Arguments&&... arguments) : it(std::forward<Arguments>(arguments)...) {}
-  Type it;
+  explicit ResourceOf(Arguments&&... arguments) : value(std::forward<Arguments>(arguments)...) {}
+  Type value;
 };
 
 void bindAudio(Napi::Object exports);

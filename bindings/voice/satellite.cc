@@ -16,13 +16,13 @@ struct Convert<WyomingReader::Event> {
 namespace {
 
 // One connection of a Wyoming server.
-class Peer final : public Resource {
+class SatelliteConnection final : public Resource {
  public:
   using Events = std::vector<WyomingReader::Event>;
-  // With a cause, the connection is over. It may destroy the peer.
+  // `cause` is set when the connection has ended. The callback may destroy this object.
   using Received = std::function<void(const Events&, std::optional<std::string> cause)>;
 
-  Peer(uv_loop_t* loop, Descriptor socket, Received received)
+  SatelliteConnection(uv_loop_t* loop, Descriptor socket, Received received)
       : received_(std::move(received)),
         stream_(loop, std::move(socket), [this](std::string_view bytes) { receive(bytes); }) {}
 
@@ -33,27 +33,28 @@ class Peer final : public Resource {
 
   void startAudio(std::shared_ptr<Microphone> microphone, uint64_t from) {
     from_ = from;
-    tap_.emplace(std::move(microphone), from, [this] { sendAudio(); });
+    microphoneReader_.emplace(std::move(microphone), from, [this] { sendAudio(); });
   }
 
   void stopAudio() {
-    if (tap_) {
-      tap_->stop();
+    if (microphoneReader_) {
+      microphoneReader_->stop();
       sendAudio();
-      tap_.reset();
+      microphoneReader_.reset();
     }
   }
 
  private:
-  // A peer that does not read falls behind in the ring, and takes no more memory.
+  // If the peer stops reading, the samples stay in the ring buffer, so memory use does not grow.
   void sendAudio() {
-    constexpr size_t kLargestBacklog = 512 * 1024;
+    constexpr size_t kMaxUnsentBytes = 512 * 1024;
     int16_t chunk[1024];
     size_t count = 0;
-    while (stream_.unsentBytes() < kLargestBacklog &&
-           (count = tap_->read(chunk, std::size(chunk))) > 0) {
-      stream_.write(wyomingChunk(asBytes(chunk, count),
-                                 (tap_->position() - count - from_) * 1000 / kSampleRate));
+    while (stream_.unsentBytes() < kMaxUnsentBytes &&
+           (count = microphoneReader_->read(chunk, std::size(chunk))) > 0) {
+      stream_.write(
+          wyomingChunk(asBytes(chunk, count),
+                       (microphoneReader_->position() - count - from_) * 1000 / kSampleRate));
     }
   }
 
@@ -73,36 +74,38 @@ class Peer final : public Resource {
   Received received_;
   WyomingReader reader_;
   Stream stream_;
-  std::optional<Tap> tap_;
+  std::optional<MicrophoneReader> microphoneReader_;
   uint64_t from_ = 0;
 };
 
-std::unique_ptr<Held<Listener>> listenTcp(Napi::Env env, CString address, uint16_t port,
-                                          Napi::Function accepted) {
-  const auto hand = [call = shareCallback(accepted)](Descriptor socket, PeerIdentity peer) {
-    call(std::make_unique<Held<Descriptor>>(std::move(socket)), peer.address);
+std::unique_ptr<ResourceOf<Listener>> listenTcp(Napi::Env env, CString address, uint16_t port,
+                                                Napi::Function accepted) {
+  const auto onAccept = [call = shareCallback(accepted)](Descriptor socket, PeerIdentity peer) {
+    call(std::make_unique<ResourceOf<Descriptor>>(std::move(socket)), peer.address);
   };
-  return std::make_unique<Held<Listener>>(loopOf(env), Listener::bindTcp(address, port), "", hand,
-                                          [] {});
+  return std::make_unique<ResourceOf<Listener>>(loopOf(env), Listener::bindTcp(address, port), "",
+                                                onAccept, [] {});
 }
 
-uint16_t portOf(Held<Listener>* self) {
-  return self->it.port();
+uint16_t portOf(ResourceOf<Listener>* self) {
+  return self->value.port();
 }
 
-std::unique_ptr<Peer> openPeer(Napi::Env env, Held<Descriptor>* socket, Napi::Function received) {
-  return std::make_unique<Peer>(loopOf(env), std::move(socket->it), shareCallback(received));
+std::unique_ptr<SatelliteConnection> openPeer(Napi::Env env, ResourceOf<Descriptor>* socket,
+                                              Napi::Function received) {
+  return std::make_unique<SatelliteConnection>(loopOf(env), std::move(socket->value),
+                                               shareCallback(received));
 }
 
-size_t sendText(Peer* self, std::string text) {
+size_t sendText(SatelliteConnection* self, std::string text) {
   return self->send(text);
 }
 
-void startChunks(Peer* self, ScriptMicrophone* source, uint64_t from) {
+void startChunks(SatelliteConnection* self, ScriptMicrophone* source, uint64_t from) {
   self->startAudio(source->microphone, from);
 }
 
-void stopChunks(Peer* self) {
+void stopChunks(SatelliteConnection* self) {
   self->stopAudio();
 }
 

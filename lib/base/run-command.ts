@@ -52,7 +52,7 @@ class Tail {
 /** Runs a program, never through a shell. Closing it kills it. Throws if it cannot be started. */
 export function runCommand(command: readonly string[], options: RunOptions = {}): Running {
   const { timeoutMs, largestBytes = Infinity, isSecret } = options;
-  const child = spawn(command, ['nothing', 'pipe', 'pipe'], options);
+  const child = spawn(command, ['ignore', 'pipe', 'pipe'], options);
   const [output, errors] = [new Tail(), new Tail()];
   let size = 0;
   const receive = (bytes: Uint8Array) => {

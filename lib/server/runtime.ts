@@ -44,7 +44,7 @@ export class Runtime implements Framework {
     const { limits } = config;
     const dialect = dialects[config.compatibility];
     const access = this.#access;
-    const notify: Notify = (addressees, params) => server.notify(this.#server, addressees, params);
+    const notify: Notify = (recipients, params) => server.notify(this.#server, recipients, params);
     const subscriptions = new Subscriptions(notify, limits.subscriptions);
     this.#notificationSockets = new NotificationSockets(access, dialect, notify);
     this.config = config;
@@ -163,7 +163,7 @@ export class Runtime implements Framework {
     this.#access.setAuthorizer(authorizer);
     this.registry.subsystems.set('Security', authorizer !== undefined);
     for (const client of this.#clients) {
-      server.forgetRoutes(this.#server, client.id);
+      server.clearRoutes(this.#server, client.id);
       this.#broadcaster.review(client);
     }
   }
@@ -198,7 +198,7 @@ export class Runtime implements Framework {
           this.#subscriptions.removeService(service);
           // Routes would keep the old instance in memory.
           for (const client of this.#clients) {
-            server.forgetRoutes(this.#server, client.id);
+            server.clearRoutes(this.#server, client.id);
           }
         }
         this.#notificationSockets.stateChanged(service);

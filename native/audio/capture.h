@@ -10,9 +10,9 @@ class Capture {
  public:
   using Failed = std::function<void(const std::string& cause)>;
 
-  // `failed` is called on the loop, and may destroy this.
-  Capture(uv_loop_t* loop, std::unique_ptr<Input> input, std::shared_ptr<Microphone> microphone,
-          Failed failed)
+  // `failed` is called on the loop, and may destroy this object.
+  Capture(uv_loop_t* loop, std::unique_ptr<AudioSource> input,
+          std::shared_ptr<Microphone> microphone, Failed failed)
       : input_(std::move(input)),
         microphone_(std::move(microphone)),
         ended_(loop, [this, failed] { failed(std::string(cause_)); }),
@@ -25,9 +25,9 @@ class Capture {
 
  private:
   void run() {
-    Pace pace(kSampleRate);
+    RateLimiter rateLimiter(kSampleRate);
     try {
-      for (int16_t frame[kFrameSamples]; !stopping_; pace.spend(kFrameSamples)) {
+      for (int16_t frame[kFrameSamples]; !stopping_; rateLimiter.acquire(kFrameSamples)) {
         input_->read(frame, kFrameSamples);
         microphone_->write(frame, kFrameSamples);
       }
@@ -37,7 +37,7 @@ class Capture {
     }
   }
 
-  std::unique_ptr<Input> input_;
+  std::unique_ptr<AudioSource> input_;
   std::shared_ptr<Microphone> microphone_;
   std::atomic<bool> stopping_{false};
   std::string cause_;

@@ -5,7 +5,7 @@
 
 #include <stdexcept>
 
-#include "native/audio/ring.h"
+#include "native/audio/ring-buffer.h"
 #include "native/base/text.h"
 
 namespace thunderlet {
@@ -52,7 +52,7 @@ class AdpcmDecoder final : public Decoder {
 
  private:
   int16_t next(int code) {
-    static constexpr int kMoves[] = {-1, -1, -1, -1, 2, 4, 6, 8};
+    static constexpr int kIndexChanges[] = {-1, -1, -1, -1, 2, 4, 6, 8};
     static constexpr int16_t kSteps[] = {
         7,     8,     9,     10,    11,    12,    13,    14,    16,    17,    19,   21,    23,
         25,    28,    31,    34,    37,    41,    45,    50,    55,    60,    66,   73,    80,
@@ -65,7 +65,7 @@ class AdpcmDecoder final : public Decoder {
     const int change =
         step / 8 + (code & 1 ? step / 4 : 0) + (code & 2 ? step / 2 : 0) + (code & 4 ? step : 0);
     sample_ = std::clamp(sample_ + (code & 8 ? -change : change), INT16_MIN, INT16_MAX);
-    index_ = std::clamp(index_ + kMoves[code & 7], 0, 88);
+    index_ = std::clamp(index_ + kIndexChanges[code & 7], 0, 88);
     return static_cast<int16_t>(sample_);
   }
 

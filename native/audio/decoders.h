@@ -13,7 +13,7 @@ using Samples = std::vector<int16_t>;
 struct AudioFormat {
   // "pcm" (16 bits, little-endian), "adpcm" (IMA, the high nibble first) or "mp3".
   std::string codec;
-  // An MP3 stream says these itself.
+  // Ignored for MP3, where the stream itself gives the rate and the channels.
   uint32_t rate;
   uint32_t channels;
 };
@@ -25,14 +25,14 @@ class Decoder {
 
   virtual ~Decoder() = default;
   virtual Samples decode(std::string_view bytes) = 0;
-  // Known once there have been samples.
+  // The sample rate. It is known once decode() has returned samples.
   uint32_t rate() const { return rate_; }
 
  protected:
   uint32_t rate_ = 0;
 };
 
-// The same, at the ring's rate.
+// Like Decoder::make(), but resamples to the ring buffer's rate, kSampleRate.
 std::unique_ptr<Decoder> makeRingDecoder(const AudioFormat& format);
 
 }  // namespace thunderlet

@@ -8,36 +8,37 @@
 
 namespace thunderlet {
 
-// Where mono samples come from, or go. The calls block for as long as the samples last, and throw.
-class Input {
+// A source and a sink of mono samples. A call blocks for the duration of its samples, and throws on
+// failure.
+class AudioSource {
  public:
-  virtual ~Input() = default;
+  virtual ~AudioSource() = default;
   virtual void read(int16_t* to, size_t count) = 0;
 };
 
-class Output {
+class AudioSink {
  public:
-  virtual ~Output() = default;
+  virtual ~AudioSink() = default;
   virtual void write(const int16_t* samples, size_t count) = 0;
-  // Waits until all has been heard. Without it, what is left may be dropped.
+  // Waits until every sample has been played. Without this call, buffered samples may be dropped.
   virtual void drain() {}
 };
 
 // Throws if PortAudio is not in this build, or not on this machine.
 void requirePortAudio();
 // PortAudio's default devices.
-std::unique_ptr<Input> openPortAudioInput();
-std::unique_ptr<Output> openPortAudioOutput(uint32_t rate);
+std::unique_ptr<AudioSource> openPortAudioInput();
+std::unique_ptr<AudioSink> openPortAudioOutput(uint32_t rate);
 
-std::unique_ptr<Output> openWavOutput(const std::string& path, uint32_t rate);
+std::unique_ptr<AudioSink> openWavOutput(const std::string& path, uint32_t rate);
 
-// Holds what has no clock of its own, such as a file, to about real time. It allows a little more,
-// so that it never holds back a device that has one.
-class Pace {
+// Slows a source or sink that has no clock, such as a file, to about real time. The limit is 2%
+// above `rate`, so that it never holds back a device that has its own clock.
+class RateLimiter {
  public:
-  explicit Pace(uint32_t rate) : perSecond_(rate + rate / 50) {}
+  explicit RateLimiter(uint32_t rate) : perSecond_(rate + rate / 50) {}
 
-  void spend(size_t samples) {
+  void acquire(size_t samples) {
     using namespace std::chrono;
     due_ = std::max(due_, steady_clock::now()) +
            microseconds(uint64_t{samples} * 1000000 / perSecond_);

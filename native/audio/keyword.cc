@@ -10,26 +10,26 @@
 namespace thunderlet {
 namespace {
 
-class Sphinx final : public KeywordSearch {
+class PocketSphinxSearch final : public KeywordSearch {
  public:
-  explicit Sphinx(const KeywordModel& model) {
+  explicit PocketSphinxSearch(const KeywordModel& model) {
     err_set_logfp(nullptr);
     cmd_ln_t* options = cmd_ln_init(nullptr, ps_args(), true, "-hmm", model.folder.c_str(), "-dict",
                                     model.dictionary.c_str(), "-keyphrase", model.phrase.c_str(),
                                     "-kws_threshold", model.threshold.c_str(), nullptr);
     decoder_ = options != nullptr ? ps_init(options) : nullptr;
     cmd_ln_free_r(options);
-    if (decoder_ == nullptr || !knows(model.phrase) || ps_start_utt(decoder_) < 0) {
+    if (decoder_ == nullptr || !isInDictionary(model.phrase) || ps_start_utt(decoder_) < 0) {
       ps_free(decoder_);
       throw std::runtime_error("pocketsphinx cannot load " + model.folder + ", or " +
                                model.dictionary + " lacks \"" + model.phrase + "\"");
     }
   }
 
-  ~Sphinx() override { ps_free(decoder_); }
+  ~PocketSphinxSearch() override { ps_free(decoder_); }
 
-  Hit hear(const int16_t* samples, size_t count) override {
-    Hit hit;
+  Detection process(const int16_t* samples, size_t count) override {
+    Detection detection;
     ps_process_raw(decoder_, samples, count, false, false);
     ps_seg_t* segment = ps_get_hyp(decoder_, nullptr) != nullptr ? ps_seg_iter(decoder_) : nullptr;
     if (segment != nullptr) {
@@ -37,22 +37,25 @@ class Sphinx final : public KeywordSearch {
       int last = 0;
       ps_seg_frames(segment, &first, &last);
       ps_seg_free(segment);
-      hit = {static_cast<uint32_t>((last - first + 1 + kDelayFrames) * kFrameSamples),
-             kDelayFrames * kFrameSamples};
+      detection = {static_cast<uint32_t>((last - first + 1 + kDelayFrames) * kFrameSamples),
+                   kDelayFrames * kFrameSamples};
     }
-    // An utterance grows, and adapts to the room only when it ends.
-    heard_ += count;
-    if (hit.startedAgo > 0 || heard_ > (ps_get_in_speech(decoder_) ? 60 : 5) * kSampleRate) {
-      heard_ = 0;
+    // Restart the utterance regularly: it keeps growing, and pocketsphinx adapts to the room's
+    // acoustics only when an utterance ends.
+    utteranceSamples_ += count;
+    if (detection.startedAgo > 0 ||
+        utteranceSamples_ > (ps_get_in_speech(decoder_) ? 60 : 5) * kSampleRate) {
+      utteranceSamples_ = 0;
       ps_end_utt(decoder_);
       ps_start_utt(decoder_);
     }
-    return hit;
+    return detection;
   }
 
  private:
-  // pocketsphinx would start without, and never hear anything.
-  bool knows(const std::string& phrase) {
+  // pocketsphinx starts even if a word is missing from its dictionary, and then never detects the
+  // phrase.
+  bool isInDictionary(const std::string& phrase) {
     for (size_t start = 0, end = 0; end != phrase.npos; start = end + 1) {
       end = phrase.find(' ', start);
       char* phones = ps_lookup_word(decoder_, phrase.substr(start, end - start).c_str());
@@ -84,13 +87,13 @@ class Sphinx final : public KeywordSearch {
   THUNDERLET_IMPORT(ps_seg_free);
 
   ps_decoder_t* decoder_ = nullptr;
-  size_t heard_ = 0;
+  size_t utteranceSamples_ = 0;
 };
 
 }  // namespace
 
 std::unique_ptr<KeywordSearch> KeywordSearch::make(const KeywordModel& model) {
-  return std::make_unique<Sphinx>(model);
+  return std::make_unique<PocketSphinxSearch>(model);
 }
 
 }  // namespace thunderlet

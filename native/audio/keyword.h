@@ -19,15 +19,15 @@ class KeywordSearch {
   // Throws if the search is not in this build, or the model does not load.
   static std::unique_ptr<KeywordSearch> make(const KeywordModel& model);
 
-  struct Hit {
-    // In samples, back from the last one given.
+  struct Detection {
+    // Counted in samples, backwards from the last sample passed to process().
     uint32_t startedAgo = 0;
     uint32_t endedAgo = 0;
   };
 
   virtual ~KeywordSearch() = default;
-  // Both are 0 unless the phrase has just been heard.
-  virtual Hit hear(const int16_t* samples, size_t count) = 0;
+  // Both fields of the result are 0 unless the phrase has just been detected.
+  virtual Detection process(const int16_t* samples, size_t count) = 0;
 };
 
 }  // namespace thunderlet

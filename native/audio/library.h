@@ -7,8 +7,9 @@
 
 namespace thunderlet {
 
-// A function of a library that is loaded only when it is first used, and then stays. PortAudio and
-// pocketsphinx bring megabytes of others, which a box that does not use them should not pay for.
+// Looks up a function in a library that is loaded on first use and never unloaded. PortAudio and
+// pocketsphinx depend on megabytes of other libraries, which a box that does not use them should
+// not have to load.
 template <typename Function>
 Function* findFunction(const char* library, const char* name) {
   void* handle = dlopen(library, RTLD_NOW);
@@ -21,6 +22,6 @@ Function* findFunction(const char* library, const char* name) {
 
 }  // namespace thunderlet
 
-// Declares a member that stands for the function, in a class with a `kLibrary`.
+// Declares a member that points to the function `name`. The class must define `kLibrary`.
 #define THUNDERLET_IMPORT(name) \
   decltype(&::name) name = findFunction<decltype(::name)>(kLibrary, #name)

@@ -50,8 +50,8 @@ std::string Playback::take() {
 }
 
 void Playback::play() {
-  std::unique_ptr<Output> output;
-  std::optional<Pace> pace;
+  std::unique_ptr<AudioSink> output;
+  std::optional<RateLimiter> rateLimiter;
   uint64_t played = 0;
   bool wasFed = false;
   for (std::string bytes; !(bytes = take()).empty(); wasFed = true) {
@@ -59,7 +59,7 @@ void Playback::play() {
     const uint32_t rate = decoder_->rate();
     if (!output && !samples.empty()) {
       output = wavPath_.empty() ? openPortAudioOutput(rate) : openWavOutput(wavPath_, rate);
-      pace.emplace(rate);
+      rateLimiter.emplace(rate);
     }
     // In pieces of 10 ms, so that muting and stopping are heard at once.
     for (size_t start = 0, count; start < samples.size() && !stopping_; start += count) {
@@ -70,7 +70,7 @@ void Playback::play() {
       }
       output->write(&samples[start], count);
       playedMs_ = (played += count) * 1000 / rate;
-      pace->spend(count);
+      rateLimiter->acquire(count);
     }
   }
   if (!output && wasFed) {

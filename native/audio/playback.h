@@ -14,10 +14,10 @@ namespace thunderlet {
 // Plays one stream as it arrives, on a thread of its own. Destroying it stops the sound.
 class Playback {
  public:
-  // The cause is empty if all was played. It is called on the loop, and may destroy this.
+  // Called on the loop, and may destroy this object. `cause` is empty if everything was played.
   using Ended = std::function<void(const std::string& cause)>;
 
-  // `wavPath` is empty for PortAudio.
+  // Plays into the file `wavPath`, or through PortAudio if the path is empty.
   Playback(uv_loop_t* loop, const AudioFormat& format, std::string wavPath, float gain,
            Ended ended);
   ~Playback();
@@ -29,7 +29,7 @@ class Playback {
   uint32_t playedMs() const { return playedMs_; }
 
  private:
-  // Empty at the end.
+  // Waits for the next bytes to play. Returns an empty string at the end of the stream.
   std::string take();
   void play();
 

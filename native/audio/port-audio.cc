@@ -7,7 +7,7 @@
 
 #include <mutex>
 
-#include "native/audio/ring.h"
+#include "native/audio/ring-buffer.h"
 
 namespace thunderlet {
 namespace {
@@ -23,7 +23,7 @@ struct PortAudio {
   THUNDERLET_IMPORT(Pa_CloseStream);
   THUNDERLET_IMPORT(Pa_ReadStream);
   THUNDERLET_IMPORT(Pa_WriteStream);
-  // Opening and closing are not safe across threads.
+  // PortAudio's calls to open and close a stream are not thread-safe.
   std::mutex lock;
 };
 
@@ -32,28 +32,32 @@ PortAudio& api() {
   return loaded;
 }
 
-class Device final : public Input, public Output {
+class PortAudioStream final : public AudioSource, public AudioSink {
  public:
-  Device(bool captures, uint32_t rate) : captures_(captures) {
+  PortAudioStream(bool captures, uint32_t rate) : captures_(captures) {
     const std::lock_guard held(api().lock);
-    insist(api().Pa_Initialize());
+    checkPortAudio(api().Pa_Initialize());
     PaError error = api().Pa_OpenDefaultStream(&stream_, captures, !captures, paInt16, rate,
                                                rate / 100, nullptr, nullptr);
-    error = error == paNoError ? api().Pa_StartStream(stream_) : error;
+    if (error == paNoError) {
+      error = api().Pa_StartStream(stream_);
+    }
     if (error != paNoError) {
       close();
-      insist(error);
+      checkPortAudio(error);
     }
   }
 
-  ~Device() override {
+  ~PortAudioStream() override {
     const std::lock_guard held(api().lock);
     close();
   }
 
-  void read(int16_t* to, size_t count) override { insist(api().Pa_ReadStream(stream_, to, count)); }
+  void read(int16_t* to, size_t count) override {
+    checkPortAudio(api().Pa_ReadStream(stream_, to, count));
+  }
   void write(const int16_t* samples, size_t count) override {
-    insist(api().Pa_WriteStream(stream_, samples, count));
+    checkPortAudio(api().Pa_WriteStream(stream_, samples, count));
   }
   void drain() override { api().Pa_StopStream(stream_); }
 
@@ -65,7 +69,7 @@ class Device final : public Input, public Output {
     api().Pa_Terminate();
   }
 
-  void insist(PaError error) const {
+  void checkPortAudio(PaError error) const {
     if (error != paNoError && error != paInputOverflowed && error != paOutputUnderflowed) {
       throw std::runtime_error(std::string("PortAudio cannot ") +
                                (captures_ ? "capture: " : "play: ") + api().Pa_GetErrorText(error));
@@ -82,12 +86,12 @@ void requirePortAudio() {
   api();
 }
 
-std::unique_ptr<Input> openPortAudioInput() {
-  return std::make_unique<Device>(true, kSampleRate);
+std::unique_ptr<AudioSource> openPortAudioInput() {
+  return std::make_unique<PortAudioStream>(true, kSampleRate);
 }
 
-std::unique_ptr<Output> openPortAudioOutput(uint32_t rate) {
-  return std::make_unique<Device>(false, rate);
+std::unique_ptr<AudioSink> openPortAudioOutput(uint32_t rate) {
+  return std::make_unique<PortAudioStream>(false, rate);
 }
 
 }  // namespace thunderlet
@@ -100,12 +104,12 @@ void requirePortAudio() {
   throw std::runtime_error("PortAudio was left out of this build");
 }
 
-std::unique_ptr<Input> openPortAudioInput() {
+std::unique_ptr<AudioSource> openPortAudioInput() {
   requirePortAudio();
   return nullptr;
 }
 
-std::unique_ptr<Output> openPortAudioOutput(uint32_t) {
+std::unique_ptr<AudioSink> openPortAudioOutput(uint32_t) {
   requirePortAudio();
   return nullptr;
 }

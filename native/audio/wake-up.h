@@ -4,7 +4,8 @@
 
 namespace thunderlet {
 
-// Lets another thread run a function on the loop, without a lock. The function may destroy this.
+// Lets another thread run a function on the loop, without a lock. The function may destroy this
+// object.
 class WakeUp {
  public:
   WakeUp(uv_loop_t* loop, std::function<void()> woken) : woken_(std::move(woken)) {

@@ -8,7 +8,7 @@
 namespace thunderlet {
 namespace {
 
-class WavFile final : public Output {
+class WavFile final : public AudioSink {
  public:
   WavFile(const std::string& path, uint32_t rate)
       : path_(path),
@@ -17,7 +17,7 @@ class WavFile final : public Output {
                          O_WRONLY | O_CREAT | O_TRUNC | O_NONBLOCK | O_NOFOLLOW | O_CLOEXEC, 0600),
                     "write", path)) {}
 
-  // The header follows each write, so that the file is whole whenever playing stops.
+  // Rewrites the header after each write, so that the file is valid whenever playback stops.
   void write(const int16_t* samples, size_t count) override {
     const std::string_view bytes = asBytes(samples, count);
     std::string header;
@@ -26,7 +26,7 @@ class WavFile final : public Output {
     };
     const uint32_t offset = std::exchange(size_, size_ + bytes.size());
     add("RIFF", {size_ + 36});
-    // PCM with one channel; the rates; 2 bytes and 16 bits a sample.
+    // PCM with one channel; samples and bytes per second; 2 bytes and 16 bits per sample.
     add("WAVEfmt ", {16, 1 | 1 << 16, rate_, 2 * rate_, 2 | 16 << 16});
     add("data", {size_});
     check(pwrite(file_.get(), bytes.data(), bytes.size(), header.size() + offset), "write", path_);
@@ -42,7 +42,7 @@ class WavFile final : public Output {
 
 }  // namespace
 
-std::unique_ptr<Output> openWavOutput(const std::string& path, uint32_t rate) {
+std::unique_ptr<AudioSink> openWavOutput(const std::string& path, uint32_t rate) {
   return std::make_unique<WavFile>(path, rate);
 }
 

@@ -10,7 +10,7 @@ std::string sha256(std::string_view bytes);
 
 std::string hmacSha256(std::string_view key, std::string_view message);
 
-// The time that it takes depends on the lengths alone.
+// The running time depends only on the lengths, not on the contents.
 bool equalInConstantTime(std::string_view left, std::string_view right);
 
 }  // namespace thunderlet

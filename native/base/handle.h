@@ -8,13 +8,14 @@
 
 namespace thunderlet {
 
-// On a clock that setting the time does not move.
+// Milliseconds on the monotonic clock, which setting the system time does not move.
 inline double nowMs() {
   return static_cast<double>(uv_hrtime()) / 1e6;
 }
 
-// Owns a libuv handle, which must be initialised before this is destroyed. libuv needs the memory
-// until the close completes, so it lives on the heap and may outlast its owner.
+// Owns a libuv handle, which must be initialised before this object is destroyed. libuv needs the
+// handle's memory until the close completes, so the handle lives on the heap and may outlast its
+// owner.
 template <typename Raw>
 class Handle {
  public:
@@ -37,7 +38,7 @@ class Handle {
   Raw* raw_;
 };
 
-// A one-shot timer. Its callback may destroy it.
+// A one-shot timer. The callback may destroy the timer.
 class Timer {
  public:
   Timer(uv_loop_t* loop, std::function<void()> expired) : expired_(std::move(expired)) {
@@ -63,8 +64,8 @@ class Timer {
   std::function<void()> expired_;
 };
 
-// Watches a non-blocking descriptor, which must outlive this. An error on the descriptor is
-// reported as readable and writable, so that the next read or write finds its cause.
+// Watches a non-blocking descriptor, which must outlive this object. An error on the descriptor is
+// reported as readable and writable, so that the next read or write finds the cause.
 class Poll {
  public:
   Poll(uv_loop_t* loop, int descriptor, std::function<void(int events)> ready)

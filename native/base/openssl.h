@@ -15,11 +15,11 @@ inline const unsigned char* bytesOf(std::string_view text) {
   return reinterpret_cast<const unsigned char*>(text.data());
 }
 
-inline unsigned char* roomIn(std::string& text) {
+inline unsigned char* writableBytesOf(std::string& text) {
   return reinterpret_cast<unsigned char*>(text.data());
 }
 
-inline void insist(bool succeeded, const char* action) {
+inline void checkOpenSsl(bool succeeded, const char* action) {
   if (!succeeded) {
     throw std::runtime_error(std::string("libcrypto could not ") + action);
   }

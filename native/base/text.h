@@ -25,7 +25,7 @@ inline bool isUtf8(std::string_view text) {
 void appendUtf8(std::string& text, uint32_t codePoint);
 
 std::string toBase64(std::string_view bytes);
-// Either alphabet, with or without padding and line ends.
+// Accepts the standard and the URL-safe alphabet, with or without padding and line breaks.
 std::optional<std::string> fromBase64(std::string_view text);
 std::string toLowerCase(std::string_view text);
 
@@ -47,8 +47,8 @@ inline void appendBigEndian(std::string& bytes, uint64_t value, int size) {
   }
 }
 
-// Empties a buffer, and gives its memory back if one large message has stretched it.
-inline void recycle(std::string& buffer) {
+// Empties a buffer, and frees its memory if a large message has made it grow.
+inline void clearAndShrink(std::string& buffer) {
   constexpr size_t kKeptBytes = 4096;
   if (buffer.capacity() > kKeptBytes) {
     std::string().swap(buffer);

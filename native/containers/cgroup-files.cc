@@ -6,7 +6,7 @@
 namespace thunderlet::cgroup {
 namespace {
 
-// Takes what stands before the separator off the text.
+// Removes the first field and its separator from `text`, and returns the field.
 std::string_view take(std::string_view& text, char separator) {
   const std::string_view first = text.substr(0, text.find(separator));
   text.remove_prefix(std::min(text.size(), first.size() + 1));
@@ -40,9 +40,9 @@ std::string unescape(std::string_view path) {
   return plain;
 }
 
-// An empty controller stands for version 2.
-std::optional<std::string> place(std::string_view group, std::string_view mountinfo,
-                                 std::string_view controller) {
+// Returns the folder in which `group` is mounted. An empty `controller` selects cgroup v2.
+std::optional<std::string> mountedPath(std::string_view group, std::string_view mountinfo,
+                                       std::string_view controller) {
   while (!mountinfo.empty()) {
     std::string_view line = take(mountinfo, '\n');
     std::string_view after = line.substr(std::min(line.find(" - "), line.size()));
@@ -55,7 +55,9 @@ std::optional<std::string> place(std::string_view group, std::string_view mounti
     const std::string_view type = take(after, ' ');
     take(after, ' ');
     // Inside a container the mount may show only a part of the hierarchy.
-    root.resize(root == "/" ? 0 : root.size());
+    if (root == "/") {
+      root.clear();
+    }
     const bool shows = (std::string(group) + "/").rfind(root + "/", 0) == 0;
     if (shows &&
         (controller.empty() ? type == "cgroup2" : type == "cgroup" && lists(after, controller))) {
@@ -76,7 +78,7 @@ std::optional<Folder> find(std::string_view membership, std::string_view mountin
     const std::string_view controllers = take(group, ':');
     const bool isV2 = controllers.empty();
     const auto path = isV2 || lists(controllers, controller)
-                          ? place(group, mountinfo, isV2 ? "" : controller)
+                          ? mountedPath(group, mountinfo, isV2 ? "" : controller)
                           : std::nullopt;
     if (path && !isV2) {
       return Folder{*path, false};

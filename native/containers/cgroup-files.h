@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-// The kernel's text about control groups. Nothing here touches a file.
+// Parsers for the kernel's cgroup files. They work on text, and open no file.
 namespace thunderlet::cgroup {
 
 struct Folder {
@@ -14,8 +14,9 @@ struct Folder {
   bool isV2;
 };
 
-// Where a process's group lies for one controller, by its /proc/PID/cgroup and our mountinfo.
-// A hybrid machine has the controller in version 1 if it has it there at all.
+// Finds a process's cgroup folder for one controller. `membership` is the text of its
+// /proc/PID/cgroup, and `mountinfo` is the text of our own mountinfo. On a machine with both
+// versions, cgroup v1 wins if it has the controller.
 std::optional<Folder> find(std::string_view membership, std::string_view mountinfo,
                            std::string_view controller);
 

@@ -19,9 +19,11 @@ std::map<std::string, std::vector<std::string>> networksOf(int process) {
   const Descriptor space(check(open(path.c_str(), O_RDONLY | O_CLOEXEC), "open", path));
   ifaddrs* list = nullptr;
   int error = 0;
-  // A thread of its own, so that none is ever left behind in the container's namespace.
+  // Use a temporary thread, so that no thread is ever left in the container's namespace.
   std::thread([&] {
-    error = setns(space.get(), CLONE_NEWNET) < 0 || getifaddrs(&list) < 0 ? errno : 0;
+    if (setns(space.get(), CLONE_NEWNET) < 0 || getifaddrs(&list) < 0) {
+      error = errno;
+    }
   }).join();
   if (error != 0) {
     failWith(error, "enter", path);

@@ -6,8 +6,8 @@
 
 namespace thunderlet {
 
-// The addresses of each interface, but loopback, in a process's network namespace. It blocks, and
-// throws std::system_error.
+// Returns the addresses of each interface except loopback in a process's network namespace. The
+// call blocks, and throws std::system_error.
 std::map<std::string, std::vector<std::string>> networksOf(int process);
 
 }  // namespace thunderlet

@@ -9,8 +9,9 @@
 
 namespace thunderlet {
 
-// Keeps the last bytes of a stream in the files log.old and log: at least `limit` of them, and at
-// most twice that. What cannot be written is dropped, since the writer must not be held up.
+// Keeps the last bytes of a stream in the files log.old and log: at least `limit` bytes, and at
+// most twice as many. Bytes that cannot be written are dropped, because the writer must not be held
+// up.
 class RollingLog {
  public:
   explicit RollingLog(size_t limit) : limit_(limit) {}
@@ -24,7 +25,9 @@ class RollingLog {
       }
       const std::string_view piece = bytes.substr(0, limit_ - size_);
       const ssize_t count = write(file_.get(), piece.data(), piece.size());
-      size_ += count > 0 ? count : 0;
+      if (count > 0) {
+        size_ += count;
+      }
       bytes.remove_prefix(piece.size());
     }
   }

@@ -10,7 +10,7 @@
 namespace thunderlet {
 namespace {
 
-constexpr uint32_t kLargestTable = 4 * 1024 * 1024;
+constexpr uint32_t kMaxFileBytes = 4 * 1024 * 1024;
 
 Descriptor openIn(const cgroup::Folder& folder, const char* v1, const char* v2) {
   return Descriptor(
@@ -19,7 +19,7 @@ Descriptor openIn(const cgroup::Folder& folder, const char* v1, const char* v2) 
 
 std::string textOf(const std::string& path) {
   try {
-    return files::read(path, kLargestTable).value_or("");
+    return files::read(path, kMaxFileBytes).value_or("");
   } catch (const std::exception&) {
     return "";
   }
@@ -38,7 +38,8 @@ Sampler::Sampler(const std::string& process, const std::string& mountinfo, const
       folder->path.resize(std::min(folder->path.size(), folder->path.find('/', at)));
       return folder;
     }
-    // A process that has ended no longer tells. A runtime puts it below its own group by default.
+    // A process that has exited no longer reports its cgroup. Assume the runtime's default, which
+    // is a cgroup named `id` below the runtime's own.
     folder = cgroup::find(textOf("/proc/self/cgroup"), mounts, controller);
     return folder ? std::optional(cgroup::Folder{folder->path + "/" + id, folder->isV2})
                   : std::nullopt;
@@ -86,7 +87,7 @@ CpuUse Sampler::cpu() {
   return use;
 }
 
-uint64_t Sampler::memoryKills() {
+uint64_t Sampler::oomKills() {
   return cgroup::valueOf(read(events_), "oom_kill").value_or(0);
 }
 

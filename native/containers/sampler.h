@@ -9,31 +9,31 @@
 
 namespace thunderlet {
 
-// What a machine does not count is left out, never made up.
+// A figure that the kernel does not count is left empty, never estimated.
 struct MemoryUse {
   std::optional<uint64_t> allocated;
   std::optional<uint64_t> resident;
   std::optional<uint64_t> shared;
 };
 
-// In nanoseconds. Version 2 has no times by core.
+// In nanoseconds. cgroup v2 has no times per core.
 struct CpuUse {
   std::optional<uint64_t> total;
   std::vector<uint64_t> cores;
 };
 
-// Reads a container's control groups, of version 1, 2 or both. The files stay open, so a sample
-// costs one read each.
+// Reads a container's cgroups, whether v1, v2 or a mix. The files stay open, so a sample costs one
+// read per file.
 class Sampler {
  public:
-  // `process` is a folder such as /proc/42. Only a group with `id` in its name is the container's:
-  // any other is one that it shares with the rest of the machine.
+  // `process` is a folder such as /proc/42. Only a cgroup with `id` in its name belongs to the
+  // container. Any other cgroup is shared with the rest of the machine.
   Sampler(const std::string& process, const std::string& mountinfo, const std::string& id);
 
   MemoryUse memory();
   CpuUse cpu();
-  // How many processes the kernel has killed in it for want of memory.
-  uint64_t memoryKills();
+  // How many of the container's processes the kernel's OOM killer has killed.
+  uint64_t oomKills();
 
  private:
   std::string_view read(const Descriptor& file);

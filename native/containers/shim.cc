@@ -1,15 +1,16 @@
-// thunderlet-shim: stays beside one container for as long as it runs, whatever becomes of the
-// server.
+// thunderlet-shim supervises one container for as long as the container runs, even if the server
+// exits.
 //
 //   thunderlet-shim FOLDER ID BUNDLE ROOTFS LOG_BYTES SCRATCH_BYTES RUNTIME
 //
 // FOLDER holds the config.json to run, whose root is "rootfs". The shim is the container's parent,
-// so it learns the exit code, and the id that it signals can be no other process's. It also keeps
-// the log, and a shared lock on BUNDLE.
+// so it gets the exit code, and the PID that it signals cannot have been reused by another process.
+// The shim also writes the container's log, and holds a shared lock on BUNDLE.
 //
-// The server talks to it on descriptor 3, and after a restart on the socket FOLDER/control. It
-// sends "T" or "K" for SIGTERM or SIGKILL, and gets lines: "started PID", then "exited CODE SIGNAL
-// MEMORY_KILLS" once the container is removed; or "failed CAUSE".
+// The server talks to the shim on descriptor 3, or on the socket FOLDER/control after the server
+// has restarted. The server sends "T" for SIGTERM or "K" for SIGKILL. The shim sends lines:
+// "started PID", then "exited CODE SIGNAL MEMORY_KILLS" once the container is removed; or "failed
+// CAUSE".
 
 #include <fcntl.h>
 #include <poll.h>
@@ -68,27 +69,27 @@ class Shim {
         runRuntime({"run", "--detach", "--pid-file", "pid", id_.c_str()}, Descriptor(ends[1]));
     const std::string pid = files::read("pid", 32).value_or("");
     if (status != 0 || pid.empty()) {
-      const std::string said = drain();
+      const std::string lastOutput = drain();
       runRuntime({"delete", "--force", id_.c_str()}, {});
-      throw std::runtime_error(said.empty() ? runtime_ + " failed" : said);
+      throw std::runtime_error(lastOutput.empty() ? runtime_ + " failed" : lastOutput);
     }
     container_ = std::stoi(pid);
     Sampler sampler("/proc/" + std::to_string(container_), "/proc/self/mountinfo", id_);
-    tell("started " + std::to_string(container_));
+    sendToServer("started " + std::to_string(container_));
 
     const int exit = await(container_);
-    const uint64_t memoryKills = sampler.memoryKills();
+    const uint64_t oomKills = sampler.oomKills();
     if (runRuntime({"delete", "--force", id_.c_str()}, {}) != 0) {
       throw std::runtime_error(runtime_ + " could not remove the container");
     }
     drain();
     bundle_.reset();
     const int signal = WIFSIGNALED(exit) ? WTERMSIG(exit) : 0;
-    tell("exited " + std::to_string(signal ? 128 + signal : WEXITSTATUS(exit)) + " " +
-         std::to_string(signal) + " " + std::to_string(memoryKills));
+    sendToServer("exited " + std::to_string(signal ? 128 + signal : WEXITSTATUS(exit)) + " " +
+                 std::to_string(signal) + " " + std::to_string(oomKills));
   }
 
-  void tell(std::string line) {
+  void sendToServer(std::string line) {
     line.push_back('\n');
     send(server_.get(), line.data(), line.size(), MSG_NOSIGNAL);
   }
@@ -102,8 +103,9 @@ class Shim {
     check(::listen(listener_.get(), 1), "listen on", "control");
   }
 
-  // The runtime makes mount points in the root, and the app may write there. An overlay keeps both
-  // off the bundle. The mounts are in a namespace of our own, and go when we do.
+  // The runtime creates mount points in the root, and the app may write there. An overlay keeps
+  // both kinds of change out of the bundle. The mounts are in the shim's own namespace, so they
+  // disappear when the shim exits.
   void mountRoot(const char* rootfs, const char* scratchBytes) {
     check(unshare(CLONE_NEWNS), "make a mount namespace, which needs", "root");
     check(mount(nullptr, "/", nullptr, MS_REC | MS_SLAVE, nullptr), "detach", "the mounts");
@@ -117,7 +119,8 @@ class Shim {
                          mkdir("scratch/work", 0700) == 0 &&
                          mount("overlay", "rootfs", "overlay", 0,
                                "lowerdir=lower,upperdir=scratch/upper,workdir=scratch/work") == 0;
-    // Without overlayfs the bundle is still not changed, but must bring its own mount points.
+    // Without overlayfs the root is mounted read-only, so the bundle must contain its own mount
+    // points.
     if (!layered) {
       check(mount("lower", "rootfs", nullptr, MS_BIND | MS_REC, nullptr), "mount", rootfs);
       check(mount(nullptr, "rootfs", nullptr, MS_BIND | MS_REMOUNT | MS_RDONLY, nullptr), "protect",
@@ -147,7 +150,8 @@ class Shim {
     return status;
   }
 
-  // Sleeps until the kernel has something to say.
+  // Handles output and commands until the process `wanted` exits, and returns its wait status. It
+  // sleeps in poll() between events.
   int await(pid_t wanted) {
     for (;;) {
       int status;
@@ -165,28 +169,28 @@ class Shim {
         check(read(children_.get(), &ignored, sizeof ignored), "watch", "children");
       }
       if (watched[1].revents != 0) {
-        keepOutput();
+        logOutput();
       }
       if (watched[2].revents != 0) {
-        obey();
+        handleCommand();
       }
       if (watched[3].revents != 0) {
         server_.reset(accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC));
-        tell("started " + std::to_string(container_));
+        sendToServer("started " + std::to_string(container_));
       }
     }
   }
 
-  void obey() {
-    char order;
-    if (read(server_.get(), &order, 1) == 1) {
-      kill(container_, order == 'K' ? SIGKILL : SIGTERM);
+  void handleCommand() {
+    char command;
+    if (read(server_.get(), &command, 1) == 1) {
+      kill(container_, command == 'K' ? SIGKILL : SIGTERM);
     } else {
       server_.reset();
     }
   }
 
-  std::string keepOutput() {
+  std::string logOutput() {
     char block[16 * 1024];
     const ssize_t count = read(output_.get(), block, sizeof block);
     if (count == 0) {
@@ -197,10 +201,10 @@ class Shim {
     return std::string(bytes);
   }
 
-  // Returns the end of what was left.
+  // Logs the remaining output, and returns the last block of it.
   std::string drain() {
     std::string last;
-    for (std::string more; !(more = keepOutput()).empty();) {
+    for (std::string more; !(more = logOutput()).empty();) {
       last = more;
     }
     return last;
@@ -233,7 +237,7 @@ int main(int count, char** arguments) {
   } catch (const std::exception& error) {
     std::string cause = error.what();
     std::replace(cause.begin(), cause.end(), '\n', ' ');
-    shim.tell("failed " + cause);
+    shim.sendToServer("failed " + cause);
     return 1;
   }
 }

@@ -26,12 +26,12 @@ std::string readFile(const std::string& path) {
   return content.str();
 }
 
-// Gives its size.
+// Returns the size of the bytecode.
 size_t writeBytecode(std::ostream& output, const std::string& name, const std::string& source) {
   JSRuntime* const runtime = JS_NewRuntime();
   JSContext* const context = JS_NewContext(runtime);
   JS_SetStripInfo(runtime, JS_STRIP_SOURCE);
-  // Compiling loads a module's imports, but does not look inside them.
+  // Compiling a module loads its imports but does not look inside them, so empty stubs are enough.
   JS_SetModuleLoaderFunc(
       runtime, nullptr,
       [](JSContext* importer, const char* imported, void*) {

@@ -26,11 +26,12 @@ void print(JSContext* context, JSValueConst value) {
 
 Engine::Engine(uv_loop_t* eventLoop)
     : loop(eventLoop),
-      runtime(started(guard.createRuntime())),
+      runtime(started(limiter.createRuntime())),
       context(started(JS_NewContext(runtime))),
       deferredTimer_(loop, [this] { runDeferred(); }),
-      collectsEveryTurn_(std::getenv("THUNDERLET_FORCE_GC") != nullptr) {
-  // Starting up makes few cycles, and QuickJS would look for them several times on the way.
+      forcesGc_(std::getenv("THUNDERLET_FORCE_GC") != nullptr) {
+  // Start-up creates few reference cycles, so delay the first collection. By default QuickJS would
+  // collect several times before the server is ready.
   constexpr size_t kFirstCollectionBytes = 3 * 1024 * 1024;
   JS_SetGCThreshold(runtime, kFirstCollectionBytes);
 #ifdef THUNDERLET_SANITIZE
@@ -46,28 +47,28 @@ Engine::Engine(uv_loop_t* eventLoop)
       this);
 }
 
-void Engine::beginTurn() {
-  if (turnDepth_++ == 0) {
-    guard.beginTurn();
-    if (collectsEveryTurn_) {
+void Engine::openCallbackScope() {
+  if (callbackDepth_++ == 0) {
+    limiter.beginCallback();
+    if (forcesGc_) {
       JS_RunGC(runtime);
     }
   }
 }
 
-void Engine::endTurn() {
-  if (turnDepth_ == 1) {
+void Engine::closeCallbackScope() {
+  if (callbackDepth_ == 1) {
     runJobs();
-    if (guard.breached()) {
+    if (limiter.breached()) {
       reportBreach();
       runJobs();
     }
   }
-  --turnDepth_;
+  --callbackDepth_;
 }
 
 void Engine::reportBreach() {
-  const Guard::Mode mode(guard, false);
+  const ResourceLimiter::Scope limits(limiter, false);
   if (Owned(context, JS_Call(context, breachHandler_, JS_UNDEFINED, 0, nullptr)).failed()) {
     reportUncaught(JS_GetException(context));
   }
@@ -77,19 +78,19 @@ void Engine::setBreachHandler(JSValueConst handler) {
   JS_FreeValue(context, std::exchange(breachHandler_, JS_DupValue(context, handler)));
 }
 
-void Engine::runTurn(const std::function<void()>& work) {
+void Engine::runInCallbackScope(const std::function<void()>& work) {
   const size_t scope = handles.size();
-  beginTurn();
+  openCallbackScope();
   work();
   if (hasPending()) {
     reportUncaught(takePending());
   }
   handles.popTo(context, scope);
-  endTurn();
+  closeCallbackScope();
 }
 
 void Engine::runJobs() {
-  const Guard::Mode mode(guard, true);
+  const ResourceLimiter::Scope limits(limiter, true);
   for (;;) {
     JSContext* jobContext;
     while (const int status = JS_ExecutePendingJob(runtime, &jobContext)) {
@@ -130,13 +131,13 @@ void Engine::defer(std::function<void()> work) {
 
 void Engine::runDeferred() {
   for (const auto& work : std::exchange(deferred_, {})) {
-    runTurn(work);
+    runInCallbackScope(work);
   }
 }
 
 void Engine::reportUncaught(JSValue thrown) {
   Owned error(context, thrown);
-  const Guard::Mode mode(guard, false);
+  const ResourceLimiter::Scope limits(limiter, false);
   JS_SetUncatchableError(context, error, false);
   if (JS_IsFunction(context, uncaughtHandler_) &&
       !Owned(context, JS_Call(context, uncaughtHandler_, JS_UNDEFINED, 1, error.address()))
@@ -155,7 +156,7 @@ void Engine::setUncaughtHandler(JSValueConst handler) {
 }
 
 void Engine::setPending(JSValue error) {
-  // An interruption has done its work once it has unwound the script to native code.
+  // An interrupt's error need not stay uncatchable once it has unwound the script to native code.
   JS_SetUncatchableError(context, error, false);
   JS_FreeValue(context, std::exchange(pending_, error));
 }

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "native/base/handle.h"
-#include "native/host/guard.h"
+#include "native/host/resource-limiter.h"
 #include "native/host/values.h"
 
 namespace thunderlet {
@@ -17,7 +17,7 @@ class HandleStack {
  public:
   size_t size() const { return size_; }
 
-  // Takes the reference.
+  // Takes ownership of the reference.
   JSValue* push(JSValue value) {
     if (size_ == blocks_.size() * kBlockSlots) {
       blocks_.emplace_back(new JSValue[kBlockSlots]);
@@ -42,29 +42,33 @@ class HandleStack {
   size_t size_ = 0;
 };
 
-// QuickJS on a libuv loop. There is one in a process, it belongs to the main thread, and it is
-// never taken down: the process ends instead.
+// QuickJS on a libuv loop. A process has one engine, which belongs to the main thread. The engine
+// is never destroyed: the process exits instead.
 class Engine {
  public:
   // Throws if QuickJS cannot start.
   explicit Engine(uv_loop_t* loop);
 
-  // Every entry from the loop lies in a turn. When the outermost ends, promise jobs run.
-  void beginTurn();
-  void endTurn();
+  // Every call from the loop into JavaScript runs inside a callback scope, as in Node.js. Promise
+  // jobs run when the outermost scope closes.
+  void openCallbackScope();
+  void closeCallbackScope();
 
-  // Runs `work` in a turn and a handle scope of its own, and reports what it leaves thrown.
-  void runTurn(const std::function<void()>& work);
+  // Runs `work` in its own callback scope and handle scope. An exception that `work` leaves pending
+  // is reported as uncaught.
+  void runInCallbackScope(const std::function<void()>& work);
 
-  // Runs `work` soon. It may be asked for during a collection, when no script may run.
+  // Runs `work` soon, from the loop. This is safe to call during garbage collection, when no script
+  // may run.
   void defer(std::function<void()> work);
 
-  // Takes the reference, and hands it to the script's handler. Without one the process ends.
+  // Takes ownership of `error`, and passes it to the script's handler. If there is no handler, the
+  // process exits.
   void reportUncaught(JSValue error);
   void setUncaughtHandler(JSValueConst handler);
 
-  // It is called for a breach of the guard's limits that no script has taken by the end of the
-  // turn.
+  // `handler` is called if a script has breached a resource limit, and nothing has called
+  // takeBreach() by the time the outermost callback scope closes.
   void setBreachHandler(JSValueConst handler);
 
   // The exception that Node-API holds for native code.
@@ -75,7 +79,7 @@ class Engine {
   JSValue global(const char* name) const;
 
   uv_loop_t* const loop;
-  Guard guard;
+  ResourceLimiter limiter;
   JSRuntime* const runtime;
   JSContext* const context;
   HandleStack handles;
@@ -97,9 +101,10 @@ class Engine {
   std::vector<Rejection> unhandled_;
   std::vector<std::function<void()>> deferred_;
   Timer deferredTimer_;
-  int turnDepth_ = 0;
-  // For tests: a collection at every turn finds values that native code fails to hold.
-  const bool collectsEveryTurn_;
+  int callbackDepth_ = 0;
+  // For tests: collecting garbage before every callback exposes values that native code uses
+  // without holding a reference.
+  const bool forcesGc_;
 };
 
 }  // namespace thunderlet

@@ -75,18 +75,18 @@ JSValue setLimits(JSContext* context, JSValueConst, int, JSValueConst* arguments
       JS_ToUint32(context, &runMs, arguments[1]) < 0) {
     return JS_EXCEPTION;
   }
-  engineOf(context).guard.setLimits(context, heapBytes, runMs);
+  engineOf(context).limiter.setLimits(context, heapBytes, runMs);
   engineOf(context).setBreachHandler(arguments[2]);
   return JS_UNDEFINED;
 }
 
 JSValue takeBreach(JSContext* context, JSValueConst, int, JSValueConst*) {
-  return engineOf(context).guard.takeBreach();
+  return engineOf(context).limiter.takeBreach();
 }
 
 JSValue releaseMemory(JSContext* context, JSValueConst, int, JSValueConst*) {
   JS_RunGC(JS_GetRuntime(context));
-  Guard::trim();
+  ResourceLimiter::trim();
   releaseBytecode();
   return JS_UNDEFINED;
 }

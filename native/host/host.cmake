@@ -23,13 +23,13 @@ add_custom_command(OUTPUT bytecode.cc
 
 file(GLOB NAPI_SOURCES CONFIGURE_DEPENDS native/host/napi/*.cc)
 add_library(host OBJECT
-  native/host/engine.cc native/host/guard.cc native/host/host-object.cc native/host/json.cc
-  native/host/modules.cc native/host/small-blocks.cc native/host/warm-up.cc
+  native/host/engine.cc native/host/host-object.cc native/host/json.cc native/host/modules.cc
+  native/host/resource-limiter.cc native/host/slab-allocator.cc native/host/warm-up.cc
   ${NAPI_SOURCES} ${PROJECT_BINARY_DIR}/bytecode.cc)
 target_link_libraries(host PUBLIC options quickjs
   -Wl,--whole-archive ${UV_LIBRARY} -Wl,--no-whole-archive Threads::Threads ${CMAKE_DL_LIBS})
 
-# It exports Node-API and libuv, so that further addons load.
+# The executable exports Node-API and libuv, because the addons that it loads need those symbols.
 add_executable(thunderlet native/host/main.cc)
 target_link_libraries(thunderlet PRIVATE host core)
 target_link_options(thunderlet PRIVATE ${STATIC_LIBSTDCXX} ${STATIC_LIBGCC}

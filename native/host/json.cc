@@ -8,7 +8,7 @@
 namespace thunderlet {
 namespace {
 
-// `span` is valid JSON.
+// `span` must be valid JSON.
 JSValue valueOfSpan(JSContext* context, std::string_view span) {
   if (span[0] == '"' && span.find('\\') == span.npos) {
     return JS_NewStringLen(context, span.data() + 1, span.size() - 2);
@@ -50,8 +50,12 @@ JSValue parseJson(JSContext* context, JSValueConst text) {
     bool plain = true;
     const bool valid = scanner.object([&](std::string_view key, std::string_view span) {
       const std::string_view name = insideQuotes(key);
-      plain = plain && plainJsonLength(name) == name.size();
-      threw = threw || (plain && !defineMember(context, object, name, span));
+      if (plainJsonLength(name) != name.size()) {
+        plain = false;
+      }
+      if (plain && !threw) {
+        threw = !defineMember(context, object, name, span);
+      }
     });
     if (threw) {
       return JS_EXCEPTION;

@@ -4,8 +4,9 @@
 
 namespace thunderlet {
 
-// As JSON.parse and JSON.stringify, which they fall back on. QuickJS's own go a character at a
-// time; these take what most calls hold, an object's plain members and a plain string, in one step.
+// Faster versions of JSON.parse and JSON.stringify. QuickJS works one character at a time. These
+// functions convert the common cases in one step: an object's simple members, and a string without
+// escapes. For anything else they fall back on QuickJS.
 JSValue parseJson(JSContext* context, JSValueConst text);
 JSValue stringifyJson(JSContext* context, JSValueConst value);
 

@@ -1,4 +1,4 @@
-// The QuickJS host: starts the engine, runs the bundled main module, and turns the loop.
+// The QuickJS host: starts the engine, loads the bundled main module, and runs the event loop.
 
 #include <fcntl.h>
 #include <malloc.h>
@@ -18,7 +18,8 @@
 
 namespace {
 
-// A closed one would be the next file or socket, and get what is printed.
+// If a standard descriptor were closed, the next file or socket to be opened would take its number
+// and receive our printed output.
 void openStandardDescriptors() {
   for (int descriptor = STDIN_FILENO; descriptor <= STDERR_FILENO; ++descriptor) {
     if (fcntl(descriptor, F_GETFD) < 0) {
@@ -29,8 +30,8 @@ void openStandardDescriptors() {
 
 void tuneAllocator() {
 #ifdef __GLIBC__
-  // Left alone, glibc gives each thread an arena, and stops returning large blocks to the system
-  // once it has seen one freed.
+  // By default glibc gives each thread an arena, and stops returning large blocks to the system
+  // once one such block has been freed.
   mallopt(M_ARENA_MAX, 1);
   mallopt(M_MMAP_THRESHOLD, 256 * 1024);
   mallopt(M_TRIM_THRESHOLD, 512 * 1024);
@@ -47,13 +48,13 @@ int main(int count, char** arguments) {
   std::signal(SIGXFSZ, SIG_IGN);
   try {
     std::optional<WarmUp> warmUp;
-    // For a worker memory counts more, and many never use the pool.
+    // Workers skip the warm-up: memory matters more for them, and many never use the thread pool.
     if (count < 2 || std::string_view(arguments[1]) != "--worker") {
       warmUp.emplace();
     }
     Engine& engine = *new Engine(uv_default_loop());
     installModuleLoader(engine.runtime);
-    engine.runTurn([&] {
+    engine.runInCallbackScope([&] {
       installHostObject(engine, count, arguments);
       // A failure rejects the promise, which the engine reports.
       JS_FreeValue(engine.context, JS_LoadModule(engine.context, "", "thunderlet:/main.js"));

@@ -28,7 +28,8 @@ class Owned {
   JSValue value_;
 };
 
-// A value as UTF-8, in which a lone surrogate takes three bytes. False if the conversion threw.
+// A value converted to UTF-8, in which a lone surrogate takes three bytes. The object tests false
+// if the conversion threw.
 class Utf8 {
  public:
   Utf8(JSContext* context, JSValueConst value)

@@ -3,13 +3,13 @@
 #include <uv.h>
 
 #include "native/base/processors.h"
-#include "native/host/guard.h"
-#include "native/host/small-blocks.h"
+#include "native/host/resource-limiter.h"
+#include "native/host/slab-allocator.h"
 
 namespace thunderlet {
 namespace {
 
-// The pool is the process's, whichever loop first uses it.
+// libuv has one thread pool per process, so a temporary loop can start it for the main loop.
 void startThreadPool() {
   uv_loop_t loop;
   uv_work_t work;
@@ -26,8 +26,8 @@ void startThreadPool() {
 WarmUp::WarmUp() {
   constexpr size_t kStartPages = 128;
   if (hasSecondProcessor()) {
-    thread_ = std::thread([heap = Guard::smallBlocks().extend(kStartPages)] {
-      SmallBlocks::populate(heap);
+    thread_ = std::thread([heap = ResourceLimiter::slabAllocator().extend(kStartPages)] {
+      SlabAllocator::populate(heap);
       startThreadPool();
     });
   }

@@ -4,11 +4,12 @@
 
 namespace thunderlet {
 
-// While the engine starts, another processor does the kernel's part: it maps the heap that a start
-// is known to need, and starts libuv's thread pool. Destroying this waits for it.
+// Speeds up start-up on a machine with several processors. While the engine starts, a second thread
+// prefaults the heap that start-up is known to need, and starts libuv's thread pool. The destructor
+// joins that thread.
 class WarmUp {
  public:
-  // Before the engine has allocated anything.
+  // Construct this before the engine allocates anything.
   WarmUp();
   ~WarmUp();
 

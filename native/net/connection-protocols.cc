@@ -3,8 +3,8 @@
 
 namespace thunderlet {
 
-// On the Unix socket the first byte tells: HTTP methods are capitals, and a MessagePack request
-// is a map or an array.
+// On the Unix socket, the first byte selects the protocol: an HTTP method starts with a capital,
+// and a MessagePack request starts with the tag of a map or an array. Anything else is JSON.
 void Connection::chooseTransport(uint8_t firstByte) {
   if (firstByte >= 'A' && firstByte <= 'Z') {
     return beginHttp();
@@ -13,7 +13,7 @@ void Connection::chooseTransport(uint8_t firstByte) {
       (firstByte >= 0x80 && firstByte <= 0x9f) || (firstByte >= 0xdc && firstByte <= 0xdf);
   if (msgpack) {
     reader_ = std::make_unique<MsgpackStreamReader>(limits_);
-    exchanges_.use(msgpackCodec());
+    session_.setCodec(msgpackCodec());
   } else {
     reader_ = std::make_unique<JsonStreamReader>(limits_);
   }
@@ -34,7 +34,7 @@ void Connection::handle(const Item& item) {
     case Item::Kind::kPong:
       break;
     case Item::Kind::kMessage:
-      exchanges_.receive(item.data);
+      session_.receive(item.data);
       break;
     case Item::Kind::kRequest:
       deadline_.stop();
@@ -42,14 +42,14 @@ void Connection::handle(const Item& item) {
       server_.application_.requested(*this, http().request());
       break;
     case Item::Kind::kContinue:
-      outbox_.tail().append("HTTP/1.1 100 Continue\r\n\r\n");
+      sendBuffer_.tail().append("HTTP/1.1 100 Continue\r\n\r\n");
       break;
     case Item::Kind::kPing:
-      appendFrameHeader(outbox_.tail(), Opcode::kPong, item.data.size());
-      outbox_.tail().append(item.data);
+      appendFrameHeader(sendBuffer_.tail(), Opcode::kPong, item.data.size());
+      sendBuffer_.tail().append(item.data);
       break;
     case Item::Kind::kClose:
-      appendCloseFrame(outbox_.tail(), item.code, {});
+      appendCloseFrame(sendBuffer_.tail(), item.code, {});
       finish();
       break;
     case Item::Kind::kRefused:
@@ -60,21 +60,21 @@ void Connection::handle(const Item& item) {
 
 void Connection::refuse(int code, std::string_view reason) {
   if (transport_ == Transport::kWebSocket) {
-    appendCloseFrame(outbox_.tail(), code, reason);
+    appendCloseFrame(sendBuffer_.tail(), code, reason);
   } else if (transport_ == Transport::kStream) {
     send(codec().reply({}, true, codec().error(code, reason)));
   } else {
-    appendResponseHead(outbox_.tail(), code, "Content-Type: text/plain\r\n", reason.size() + 1,
+    appendResponseHead(sendBuffer_.tail(), code, "Content-Type: text/plain\r\n", reason.size() + 1,
                        http().request(), false);
-    outbox_.tail().append(reason).push_back('\n');
+    sendBuffer_.tail().append(reason).push_back('\n');
   }
   finish();
   server_.application_.refused(this, reason);
 }
 
-void Connection::sayGoodbye() {
+void Connection::closeGracefully() {
   if (transport_ == Transport::kWebSocket && phase_ == Phase::kOpen) {
-    appendCloseFrame(outbox_.tail(), kGoingAway, "the server is stopping");
+    appendCloseFrame(sendBuffer_.tail(), kGoingAway, "the server is stopping");
   }
   finish();
 }
@@ -88,10 +88,10 @@ void Connection::acceptStream() {
 
 void Connection::acceptWebSocket(std::string_view subprotocol, bool msgpack, bool isThunderClient) {
   if (pending_ != Pending::kDecision || transport_ != Transport::kHttp ||
-      !http().request().wantsWebSocket || !hasRoom()) {
+      !http().request().wantsWebSocket || !prepareToSend()) {
     return;
   }
-  std::string& output = outbox_.tail();
+  std::string& output = sendBuffer_.tail();
   output.append(
       "HTTP/1.1 101 Switching Protocols\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n");
   output.append("Sec-WebSocket-Accept: ");
@@ -105,7 +105,7 @@ void Connection::acceptWebSocket(std::string_view subprotocol, bool msgpack, boo
   reader_ = std::make_unique<WebSocketReader>(
       limits_, !msgpack,
       isThunderClient ? WebSocketReader::Sender::kThunderClient : WebSocketReader::Sender::kClient);
-  exchanges_.use(msgpack ? msgpackCodec() : jsonCodec());
+  session_.setCodec(msgpack ? msgpackCodec() : jsonCodec());
 }
 
 void Connection::acceptCalls(std::string headers) {
@@ -127,15 +127,17 @@ std::string_view Connection::requestBody() const {
 }
 
 bool Connection::settle(uint32_t ticket, bool failed, std::string_view body, int httpStatus) {
-  exchanges_.settle(ticket, failed, body, httpStatus);
+  session_.settle(ticket, failed, body, httpStatus);
   schedule();
-  wantsDrainNotice_ = wantsDrainNotice_ || congested();
-  return !wantsDrainNotice_;
+  if (hasBackpressure()) {
+    needsDrain_ = true;
+  }
+  return !needsDrain_;
 }
 
 void Connection::notify(std::string_view method, const SharedBytes& params) {
   if (transport_ == Transport::kStream || transport_ == Transport::kWebSocket) {
-    // Copying is cheaper for a short event.
+    // A short event is cheaper to copy than to share.
     constexpr size_t kSharedFrom = 8 * 1024;
     send(method.empty() ? Pieces{*params} : codec().notification(method, *params),
          params->size() < kSharedFrom ? SharedBytes() : params);
@@ -146,7 +148,7 @@ std::optional<std::string_view> Connection::call(std::string_view method, std::s
   return server_.application_.called(*this, method, params);
 }
 
-void Connection::answer(const Pieces& reply, int httpStatus) {
+void Connection::sendReply(const Pieces& reply, int httpStatus) {
   if (transport_ == Transport::kHttp) {
     sendResponse(httpStatus, responseHeaders_, reply);
   } else if (!reply[0].empty()) {
@@ -155,36 +157,37 @@ void Connection::answer(const Pieces& reply, int httpStatus) {
 }
 
 void Connection::send(const Pieces& message, const SharedBytes& shared) {
-  if (!hasRoom()) {
+  if (!prepareToSend()) {
     return;
   }
-  std::string& output = outbox_.tail();
+  std::string& output = sendBuffer_.tail();
   if (transport_ == Transport::kWebSocket) {
-    appendFrameHeader(output, speaksMsgpack() ? Opcode::kBinary : Opcode::kText, sizeOf(message));
+    appendFrameHeader(output, usesMsgpack() ? Opcode::kBinary : Opcode::kText, sizeOf(message));
   }
   for (std::string_view piece : message) {
     if (shared && piece.data() == shared->data()) {
-      outbox_.share(shared);
+      sendBuffer_.appendShared(shared);
     } else {
       output.append(piece);
     }
   }
-  if (transport_ == Transport::kStream && !speaksMsgpack()) {
+  if (transport_ == Transport::kStream && !usesMsgpack()) {
     output.push_back('\n');
   }
 }
 
 void Connection::sendResponse(int status, std::string_view headers, const Pieces& body) {
   pending_ = Pending::kNothing;
-  if (!hasRoom()) {
+  if (!prepareToSend()) {
     return;
   }
   const HttpRequest& request = http().request();
-  // What follows a declined handshake may be frames, and a forbidden client may not keep a place.
+  // Close after a declined WebSocket handshake, because the next bytes may be frames. Close after a
+  // 403 too, so that a forbidden client does not occupy a connection slot.
   const bool keepAlive = request.keepAlive && !request.wantsWebSocket && status != 403;
-  appendResponseHead(outbox_.tail(), status, headers, sizeOf(body), request, keepAlive);
+  appendResponseHead(sendBuffer_.tail(), status, headers, sizeOf(body), request, keepAlive);
   if (std::string_view(request.method) != "HEAD") {
-    append(outbox_.tail(), body);
+    append(sendBuffer_.tail(), body);
   }
   if (!keepAlive) {
     finish();

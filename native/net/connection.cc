@@ -8,14 +8,15 @@ namespace thunderlet {
 namespace {
 
 constexpr uint64_t kLingerMs = 2000;
-constexpr size_t kConnectionsAtOnce = 8;
+constexpr size_t kConnectionsPerBatch = 8;
 constexpr size_t kShortInputBytes = 512;
-// While calls are held back, this much more is read, so that a hang-up is usually still seen.
+// While a connection's calls are paused, up to this much more input is read, so that a disconnect
+// is usually still noticed.
 constexpr size_t kBacklogBytes = 64 * 1024;
 
-// Thunder's C++ client sends a message in pieces of 256 bytes, and with Nagle's algorithm its
-// kernel holds the second until the first is acknowledged. A delayed ACK would cost each such call
-// 40 ms. On the Unix socket this fails, and does no harm.
+// Thunder's C++ client sends a message in pieces of 256 bytes. With Nagle's algorithm, the client's
+// kernel holds the second piece until the first is acknowledged, so a delayed ACK would add 40 ms
+// to each such call. On the Unix socket, setsockopt() fails harmlessly.
 void acknowledgeNow(int socket) {
   const int on = 1;
   setsockopt(socket, IPPROTO_TCP, TCP_QUICKACK, &on, sizeof on);
@@ -30,9 +31,9 @@ Connection::Connection(Server& server, uint32_t id, Descriptor socket, bool over
       socket_(std::move(socket)),
       poll_(server.loop_, socket_.get(), [this](int events) { ready(events); }),
       deadline_(server.loop_, [this] { deadlinePassed(); }),
-      stall_(server.loop_, [this] { cutOff("it stopped reading (limits.sendms)"); }),
-      exchanges_(*this, limits_) {
-  // A stream has no handshake, so a client of the Unix socket may keep silent as long as it likes.
+      sendTimer_(server.loop_, [this] { terminate("it stopped reading (limits.sendms)"); }),
+      session_(*this, limits_) {
+  // A stream has no handshake, so a client of the Unix socket has no deadline for its first byte.
   if (!overUnixSocket) {
     beginHttp();
   }
@@ -46,16 +47,16 @@ Connection::~Connection() {
   server_.bufferedBytes_ -= accountedBytes_;
 }
 
-// Several ready connections are read, then their calls are run, and then their replies are sent.
-// The calls find their code in the cache, and the clients are woken less often. Waiting for all
-// that are ready would leave the clients idle meanwhile.
+// Connections are served in batches: several are read, then their calls run, and then their replies
+// are sent. This keeps the handlers' code in the CPU cache, and wakes the clients less often. The
+// batch size is limited, because clients would sit idle while every ready connection was read.
 void Connection::ready(int events) {
   if ((events & UV_READABLE) != 0 && wantsInput()) {
     read();
   }
   schedule();
-  account();
-  if (server_.scheduled_.size() >= kConnectionsAtOnce ||
+  updateBufferedBytes();
+  if (server_.scheduled_.size() >= kConnectionsPerBatch ||
       server_.bufferedBytes_ > limits_.bufferedBytes) {
     // This may destroy the connection.
     server_.serveScheduled();
@@ -75,14 +76,14 @@ void Connection::read() {
     return;
   }
   active_ = true;
-  server_.lookout_.noteInput();
+  server_.busyPoller_.noteInput();
   if (phase_ != Phase::kOpen) {
     return;
   }
   Input input{buffer, static_cast<size_t>(count)};
-  const bool joinsOthers =
-      input.size <= kShortInputBytes && !server_.scheduled_.empty() && takesMessages();
-  if (backlog_.empty() && !joinsOthers) {
+  const bool joinsBatch =
+      input.size <= kShortInputBytes && !server_.scheduled_.empty() && acceptsMessages();
+  if (backlog_.empty() && !joinsBatch) {
     server_.application_.enter([this, &input] { consume(input); });
   }
   if (phase_ == Phase::kOpen) {
@@ -97,11 +98,12 @@ void Connection::consume(Input& input) {
   for (;;) {
     if (pending_ == Pending::kBodyToRun && phase_ == Phase::kOpen) {
       pending_ = Pending::kAnswer;
-      exchanges_.receive(http().body());
+      session_.receive(http().body());
     }
-    // Calls in flight do not hold up a ping or a close that no further call stands before.
-    if (!reader_ || !(takesMessages() ||
-                      (phase_ == Phase::kOpen && !congested() && reader_->controlIsNext(input)))) {
+    // A ping or a close frame is handled even while calls are paused, unless an unread call comes
+    // before it.
+    if (!reader_ || !(acceptsMessages() || (phase_ == Phase::kOpen && !hasBackpressure() &&
+                                            reader_->controlIsNext(input)))) {
       return;
     }
     const Item item = reader_->next(input);
@@ -118,60 +120,62 @@ void Connection::consume(Input& input) {
   }
 }
 
-// A client that sends faster than it reads, or than its calls finish, is slowed down by leaving
-// its input unread. Half of the room for output stays free for events.
-bool Connection::takesMessages() const {
+// Backpressure: if a client sends faster than it reads, or faster than its calls finish, its input
+// is left unread. Calls pause at half of the send buffer's limit, which leaves the other half for
+// events.
+bool Connection::acceptsMessages() const {
   return phase_ == Phase::kOpen && pending_ == Pending::kNothing &&
-         exchanges_.inFlight() < limits_.callsInFlight &&
-         exchanges_.inFlightBytes() < limits_.messageBytes / 4 && !congested();
+         session_.inFlight() < limits_.callsInFlight &&
+         session_.inFlightBytes() < limits_.messageBytes / 4 && !hasBackpressure();
 }
 
-bool Connection::congested() const {
-  return outbox_.size() > limits_.unsentBytes / 2;
+bool Connection::hasBackpressure() const {
+  return sendBuffer_.size() > limits_.unsentBytes / 2;
 }
 
 bool Connection::canResume() const {
   return (pending_ == Pending::kBodyToRun && phase_ == Phase::kOpen) ||
-         (takesMessages() && (!backlog_.empty() || inputEnded_));
+         (acceptsMessages() && (!backlog_.empty() || inputEnded_));
 }
 
 // Returns false when the connection is over.
 bool Connection::serve() {
   flush();
-  if (owesDrainNotice()) {
-    wantsDrainNotice_ = false;
+  if (shouldEmitDrain()) {
+    needsDrain_ = false;
     server_.application_.enter([this] { server_.application_.drained(*this); });
     flush();
   }
   if (reader_ && pending_ == Pending::kNothing) {
-    reader_->forgetDelivered();
+    reader_->releaseLastItem();
   }
-  if (runWaiting()) {
+  if (processBacklog()) {
     flush();
   }
-  if (phase_ == Phase::kFinishing && outbox_.size() == 0 &&
-      (exchanges_.inFlight() == 0 || transport_ == Transport::kWebSocket)) {
+  if (phase_ == Phase::kFinishing && sendBuffer_.size() == 0 &&
+      (session_.inFlight() == 0 || transport_ == Transport::kWebSocket)) {
     shutdown(socket_.get(), SHUT_WR);
     phase_ = Phase::kLingering;
     deadline_.start(kLingerMs);
   }
   if (phase_ == Phase::kClosed || server_.closing_ ||
       (phase_ == Phase::kLingering && inputEnded_)) {
-    if (!cutOffReason_.empty()) {
-      server_.application_.enter([this] { server_.application_.refused(this, cutOffReason_); });
+    if (!terminationReason_.empty()) {
+      server_.application_.enter(
+          [this] { server_.application_.refused(this, terminationReason_); });
     }
     return false;
   }
-  account();
-  poll_.watch((wantsInput() ? UV_READABLE : 0) | (outbox_.size() > 0 ? UV_WRITABLE : 0));
+  updateBufferedBytes();
+  poll_.watch((wantsInput() ? UV_READABLE : 0) | (sendBuffer_.size() > 0 ? UV_WRITABLE : 0));
   scheduled_ = false;
-  if (canResume() || owesDrainNotice()) {
+  if (canResume() || shouldEmitDrain()) {
     schedule();
   }
   return true;
 }
 
-bool Connection::runWaiting() {
+bool Connection::processBacklog() {
   const bool runs = canResume();
   if (runs) {
     server_.application_.enter([this] { resume(); });
@@ -184,9 +188,9 @@ void Connection::resume() {
   consume(input);
   backlog_.erase(0, backlog_.size() - input.size);
   if (backlog_.empty()) {
-    recycle(backlog_);
+    clearAndShrink(backlog_);
   }
-  if (inputEnded_ && backlog_.empty() && takesMessages()) {
+  if (inputEnded_ && backlog_.empty() && acceptsMessages()) {
     if (reader_) {
       handle(reader_->finish());
     }
@@ -198,32 +202,33 @@ void Connection::flush() {
   if (phase_ == Phase::kClosed) {
     return;
   }
-  const Outbox::Progress progress =
-      outputBroken_ ? Outbox::Progress::kBroken : outbox_.flush(socket_.get());
-  if (progress == Outbox::Progress::kBroken) {
-    // What the client sent before it left is still carried out.
+  const SendBuffer::Progress progress =
+      outputBroken_ ? SendBuffer::Progress::kBroken : sendBuffer_.flush(socket_.get());
+  if (progress == SendBuffer::Progress::kBroken) {
+    // The client has gone, but the calls that it already sent still run.
     outputBroken_ = true;
-    outbox_.clear();
+    sendBuffer_.clear();
   }
-  if (outbox_.size() == 0) {
-    stall_.stop();
-  } else if (progress == Outbox::Progress::kSome || !stall_.running()) {
-    stall_.start(limits_.sendMs);
+  if (sendBuffer_.size() == 0) {
+    sendTimer_.stop();
+  } else if (progress == SendBuffer::Progress::kSome || !sendTimer_.running()) {
+    sendTimer_.start(limits_.sendMs);
   }
 }
 
-void Connection::account() {
+void Connection::updateBufferedBytes() {
   server_.bufferedBytes_ -= accountedBytes_;
   accountedBytes_ = bufferedBytes();
   server_.bufferedBytes_ += accountedBytes_;
 }
 
-// Asked before a message is queued, so that one message may be larger than the limit.
-bool Connection::hasRoom() {
-  if (outbox_.size() > limits_.unsentBytes) {
+// Call this before queueing a message. Only bytes already queued count against the limit, so a
+// single message may be larger than the limit.
+bool Connection::prepareToSend() {
+  if (sendBuffer_.size() > limits_.unsentBytes) {
     flush();
-    if (outbox_.size() > limits_.unsentBytes) {
-      cutOff("it does not read what it is sent (limits.unsentbytes)");
+    if (sendBuffer_.size() > limits_.unsentBytes) {
+      terminate("it does not read what it is sent (limits.unsentbytes)");
     }
   }
   schedule();
@@ -247,12 +252,12 @@ void Connection::finish() {
 
 void Connection::drop() {
   phase_ = Phase::kClosed;
-  outbox_.clear();
+  sendBuffer_.clear();
   schedule();
 }
 
-void Connection::cutOff(std::string reason) {
-  cutOffReason_ = std::move(reason);
+void Connection::terminate(std::string reason) {
+  terminationReason_ = std::move(reason);
   drop();
 }
 
@@ -267,15 +272,15 @@ void Connection::deadlinePassed() {
   drop();
 }
 
-// As in Thunder, a quiet WebSocket is pinged first, and closed only if it stays quiet. A client of
-// the Unix socket cannot vanish unnoticed, so a stream is left alone.
+// As in Thunder, an idle WebSocket is pinged first, and closed only if it stays idle. A stream is
+// never closed for being idle, because a client of the Unix socket cannot vanish unnoticed.
 void Connection::idleTimePassed() {
   idle_->start(limits_.idleMs);
-  if (std::exchange(active_, false) || exchanges_.inFlight() > 0 || pending_ != Pending::kNothing) {
+  if (std::exchange(active_, false) || session_.inFlight() > 0 || pending_ != Pending::kNothing) {
     pinged_ = false;
   } else if (transport_ == Transport::kWebSocket && !std::exchange(pinged_, true)) {
-    if (hasRoom()) {
-      appendFrameHeader(outbox_.tail(), Opcode::kPing, 0);
+    if (prepareToSend()) {
+      appendFrameHeader(sendBuffer_.tail(), Opcode::kPing, 0);
     }
   } else if (transport_ == Transport::kWebSocket || transport_ == Transport::kHttp) {
     drop();
@@ -283,7 +288,7 @@ void Connection::idleTimePassed() {
 }
 
 size_t Connection::bufferedBytes() const {
-  return backlog_.size() + outbox_.memory() + exchanges_.batchedBytes() +
+  return backlog_.size() + sendBuffer_.memory() + session_.batchedBytes() +
          (reader_ ? reader_->bufferedBytes() : 0);
 }
 

@@ -3,7 +3,8 @@
 namespace thunderlet {
 namespace {
 
-// What one header costs us beyond its text, counted so that many tiny ones reach the limit too.
+// The memory that one header costs beyond its text. Counting it makes many tiny headers reach the
+// limit too.
 constexpr size_t kHeaderOverhead = 32;
 
 HttpReader& readerOf(http_parser* parser) {
@@ -84,7 +85,7 @@ const http_parser_settings& HttpReader::callbacks() {
 }
 
 Item HttpReader::next(Input& input) {
-  forgetDelivered();
+  releaseLastItem();
   item_ = {};
   // To http-parser, no input means the end of the stream.
   if (input.size == 0) {
@@ -148,7 +149,7 @@ int HttpReader::endHead() {
     }
   }
   if (request_.isHttp11 && toLowerCase(request_.header("expect")) == "100-continue") {
-    // Parsing goes on: if the body is already here, the request takes this item's place.
+    // Parsing continues. If the body has already arrived, a kRequest item replaces this one.
     item_ = {Item::Kind::kContinue};
   }
   return 0;

@@ -18,12 +18,12 @@ struct HttpRequest {
   bool isHttp11 = false;
   bool wantsWebSocket = false;
 
-  // The first header of that name, or nothing.
+  // The value of the first header of that name, or an empty view.
   std::string_view header(std::string_view name) const;
 };
 
-// HTTP/1.x requests, through http-parser. A kRequest's `data` is the body. A WebSocket handshake
-// that comes out of here is a valid one.
+// Reads HTTP/1.x requests with http-parser. The `data` of a kRequest item is the body. A request
+// with `wantsWebSocket` set has been validated as a WebSocket handshake.
 class HttpReader final : public Reader {
  public:
   explicit HttpReader(const Limits& limits);
@@ -50,7 +50,7 @@ class HttpReader final : public Reader {
   bool insideRequest_ = false;
   bool insideName_ = false;
   bool headEnded_ = false;
-  // Trailers are counted and dropped: they must not pass for headers.
+  // Trailers count against the header limit but are discarded, so that they cannot pose as headers.
   std::string trailers_;
 };
 

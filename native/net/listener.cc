@@ -15,7 +15,7 @@ namespace thunderlet {
 namespace {
 
 constexpr int kSocketFlags = SOCK_NONBLOCK | SOCK_CLOEXEC;
-constexpr int kAcceptsPerTurn = 32;
+constexpr int kMaxAcceptsPerPoll = 32;
 constexpr mode_t kSocketMode = 0660;
 
 union Address {
@@ -35,7 +35,7 @@ Descriptor openSpare() {
   return Descriptor(open("/", O_PATH | O_CLOEXEC));
 }
 
-// Removes a socket file that a killed server left, and refuses anything else.
+// Removes a socket file that a killed server left behind. Throws if anything else is at the path.
 void removeIfStale(const Address& address, const std::string& path) {
   struct stat status;
   if (lstat(path.c_str(), &status) < 0) {
@@ -84,7 +84,8 @@ PeerIdentity identify(int socket, const Address& address) {
   getsockname(socket, &own.any, &size);
   peer.address = textOf(address);
   peer.port = address.port();
-  // A client that calls one of this machine's addresses from this machine has that address too.
+  // When a local client connects to one of this machine's addresses, its source address is that
+  // same address.
   peer.onThisMachine = peer.address == textOf(own) || peer.address.rfind("127.", 0) == 0;
   setOption(socket, IPPROTO_TCP, TCP_NODELAY, 1);
   return peer;
@@ -160,7 +161,7 @@ uint16_t Listener::port() const {
 }
 
 void Listener::acceptWaiting() {
-  for (int turn = 0; turn < kAcceptsPerTurn; ++turn) {
+  for (int attempt = 0; attempt < kMaxAcceptsPerPoll; ++attempt) {
     Address address{};
     socklen_t size = sizeof address;
     Descriptor client(accept4(socket_.get(), &address.any, &size, kSocketFlags));
@@ -173,9 +174,9 @@ void Listener::acceptWaiting() {
       return;
     }
     spare_.reset();
-    const bool turnedAway = static_cast<bool>(Descriptor(accept(socket_.get(), nullptr, nullptr)));
+    const bool rejected = static_cast<bool>(Descriptor(accept(socket_.get(), nullptr, nullptr)));
     spare_ = openSpare();
-    if (!turnedAway) {
+    if (!rejected) {
       return;
     }
     exhausted_();

@@ -16,13 +16,13 @@ struct PeerIdentity {
   std::string address;
   uint32_t port = 0;
   bool onThisMachine = false;
-  // Unix sockets only; the kernel vouches for them.
+  // Unix sockets only. These come from the kernel, so the peer cannot forge them.
   uint32_t uid = UINT32_MAX;
   uint32_t gid = UINT32_MAX;
   uint32_t pid = 0;
 };
 
-// A listening socket. A Unix socket's file is removed with it.
+// A listening socket. Destroying a Unix socket's listener removes the socket file.
 class Listener {
  public:
   using Accepted = std::function<void(Descriptor socket, PeerIdentity peer)>;
@@ -45,8 +45,8 @@ class Listener {
   std::string path_;
   Accepted accepted_;
   std::function<void()> exhausted_;
-  // Given up for a moment when descriptors run out, so that a waiting client can be refused
-  // instead of waking the loop for ever.
+  // A spare descriptor. When the process runs out, it is closed briefly so that a waiting client
+  // can be accepted and disconnected. Otherwise that client would keep waking the loop.
   Descriptor spare_;
   Poll poll_;
 };

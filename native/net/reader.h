@@ -23,7 +23,7 @@ struct Item {
   };
 
   Kind kind = Kind::kNothing;
-  // Valid until the reader's next call, and no longer than the input.
+  // Valid until the next call to the reader, and only while the input is valid.
   std::string_view data = {};
   int code = 0;
 };
@@ -42,8 +42,8 @@ struct Input {
   }
 };
 
-// Cuts a byte stream into items. Input may arrive split anywhere; a reader keeps what is
-// unfinished. After kClose or kRefused it must not be used again.
+// Splits a byte stream into items. Input may be split anywhere, because a reader buffers an
+// unfinished item. A reader must not be used again after it returns kClose or kRefused.
 class Reader {
  public:
   explicit Reader(const Limits& limits) : limits_(limits) {}
@@ -51,16 +51,17 @@ class Reader {
 
   virtual Item next(Input& input) = 0;
 
-  // Whether the next item, if `input` completes one, is surely no message.
+  // Whether the next item is certain to be a control frame and not a message. `input` need not hold
+  // the whole item.
   virtual bool controlIsNext(const Input&) const { return false; }
 
-  // The peer has sent its last byte.
+  // Called when the peer has sent its last byte.
   virtual Item finish() { return {}; }
 
-  // Frees the last item, as the next call would.
-  void forgetDelivered() {
+  // Frees the last item's data now, instead of at the next call to the reader.
+  void releaseLastItem() {
     if (std::exchange(delivered_, false)) {
-      recycle(buffer_);
+      clearAndShrink(buffer_);
     }
   }
 
@@ -77,7 +78,7 @@ class Reader {
                             " bytes (limits.messagebytes)");
   }
 
-  // Ends a message with `last`. One that arrived in one piece is not copied.
+  // Completes a message whose final bytes are `last`. A message that arrived whole is not copied.
   Item deliver(std::string_view last) {
     delivered_ = true;
     return {Item::Kind::kMessage, buffer_.empty() ? last : std::string_view(buffer_.append(last))};

@@ -16,7 +16,7 @@ Server::Server(uv_loop_t* loop, const Limits& limits, Application& application)
   uv_prepare_start(beforePoll_.get(), [](uv_prepare_t* handle) {
     auto* self = static_cast<Server*>(handle->data);
     self->serveScheduled();
-    self->lookout_.beforePoll();
+    self->busyPoller_.beforePoll();
     if (const auto closed = std::exchange(self->closed_, {})) {
       closed();
     }
@@ -85,7 +85,7 @@ void Server::close(std::function<void()> closed) {
   closing_ = true;
   uv_ref(beforePoll_.base());
   for (const auto& [id, connection] : connections_) {
-    connection->sayGoodbye();
+    connection->closeGracefully();
   }
 }
 
@@ -102,7 +102,7 @@ void Server::serveScheduled() {
   while (!scheduled_.empty()) {
     serving_.swap(scheduled_);
     for (Connection* connection : serving_) {
-      connection->runWaiting();
+      connection->processBacklog();
     }
     for (Connection* connection : serving_) {
       if (connection->serve()) {
@@ -113,7 +113,7 @@ void Server::serveScheduled() {
     }
     serving_.clear();
     if (bufferedBytes_ > limits_.bufferedBytes) {
-      shedLargest();
+      evictLargest();
     }
   }
   if (closing_) {
@@ -122,12 +122,12 @@ void Server::serveScheduled() {
   }
 }
 
-void Server::shedLargest() {
+void Server::evictLargest() {
   const auto largest = std::max_element(
       connections_.begin(), connections_.end(), [](const auto& left, const auto& right) {
         return left.second->bufferedBytes() < right.second->bufferedBytes();
       });
-  largest->second->cutOff("it holds the most of too much buffered data (limits.bufferedbytes)");
+  largest->second->terminate("it holds the most of too much buffered data (limits.bufferedbytes)");
 }
 
 }  // namespace thunderlet

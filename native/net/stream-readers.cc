@@ -2,25 +2,25 @@
 
 #include <algorithm>
 
-#include "native/rpc/exchanges.h"
 #include "native/rpc/msgpack-header.h"
+#include "native/rpc/session.h"
 
 namespace thunderlet {
 
 Item JsonStreamReader::next(Input& input) {
-  forgetDelivered();
+  releaseLastItem();
   if (delimiter_.isBetweenTexts()) {
     // The last three are the bytes of a byte-order mark.
     input.take(std::min(input.view().find_first_not_of(" \t\r\n\xef\xbb\xbf"), input.size));
   }
-  const size_t room = limits_.messageBytes - buffer_.size();
-  const size_t available = std::min(input.size, room);
+  const size_t bytesLeft = limits_.messageBytes - buffer_.size();
+  const size_t available = std::min(input.size, bytesLeft);
   for (size_t offset = 0; offset < available; ++offset) {
     if (delimiter_.endsText(input.data[offset])) {
       return deliver(input.take(offset + 1));
     }
   }
-  if (input.size > room) {
+  if (input.size > bytesLeft) {
     return refuseAsTooLarge(kInvalidRequest);
   }
   buffer_.append(input.take(input.size));
@@ -59,13 +59,13 @@ bool JsonDelimiter::advance(char byte) {
 }
 
 Item JsonStreamReader::finish() {
-  forgetDelivered();
+  releaseLastItem();
   return buffer_.empty() ? Item{} : deliver({});
 }
 
 Item MsgpackStreamReader::next(Input& input) {
   using Type = MsgpackHeader::Type;
-  forgetDelivered();
+  releaseLastItem();
   size_t offset = 0;
   while (offset < input.size) {
     if (dataLeft_ > 0) {
@@ -99,7 +99,7 @@ Item MsgpackStreamReader::next(Input& input) {
 }
 
 Item MsgpackStreamReader::finish() {
-  forgetDelivered();
+  releaseLastItem();
   return buffer_.empty() ? Item{} : deliver({});
 }
 

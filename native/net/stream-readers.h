@@ -6,9 +6,9 @@
 
 namespace thunderlet {
 
-// Finds where each JSON text of a stream ends. It only counts brackets; the codec judges the text.
-// A line that cannot be the start of an object or array ends at its newline, so a typo costs one
-// message.
+// Finds where each JSON text in a stream ends. It only counts brackets, and leaves validation to
+// the codec. A line that does not start an object or array ends at its newline, so a typo spoils
+// only one message.
 class JsonDelimiter {
  public:
   // Takes the next byte, and tells whether a text ends with it.
@@ -31,7 +31,7 @@ class JsonDelimiter {
   uint32_t depth_ = 0;
 };
 
-// JSON texts one after another.
+// Reads a stream of consecutive JSON texts.
 class JsonStreamReader final : public Reader {
  public:
   using Reader::Reader;
@@ -43,7 +43,7 @@ class JsonStreamReader final : public Reader {
   JsonDelimiter delimiter_;
 };
 
-// MessagePack values one after another.
+// Reads a stream of consecutive MessagePack values.
 class MsgpackStreamReader final : public Reader {
  public:
   using Reader::Reader;

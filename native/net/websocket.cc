@@ -23,7 +23,7 @@ bool maySend(uint64_t closeCode) {
 }  // namespace
 
 Item WebSocketReader::next(Input& input) {
-  forgetDelivered();
+  releaseLastItem();
   for (;;) {
     if (!inPayload_) {
       if (!readHeader(input)) {

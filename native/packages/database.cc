@@ -8,7 +8,7 @@ Database::Database(const std::string& path) {
   connection_.reset(opened);
   check(status);
   sqlite3_busy_timeout(opened, 2000);
-  // EXTRA also syncs the removal of the journal, which is the commit itself.
+  // EXTRA also syncs the removal of the journal, which is the step that commits a transaction.
   for (const char* setting : {"PRAGMA synchronous = EXTRA", "PRAGMA cache_size = -128",
                               "PRAGMA temp_store = MEMORY", "PRAGMA foreign_keys = ON"}) {
     step({setting});

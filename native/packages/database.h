@@ -13,8 +13,8 @@ namespace thunderlet {
 struct DatabaseError : std::runtime_error {
   DatabaseError(int status, const char* message)
       : runtime_error(std::string("sqlite error: ") + message),
-        isDamage((status & 0xff) == SQLITE_CORRUPT || (status & 0xff) == SQLITE_NOTADB) {}
-  bool isDamage;
+        isCorruption((status & 0xff) == SQLITE_CORRUPT || (status & 0xff) == SQLITE_NOTADB) {}
+  bool isCorruption;
 };
 
 // An SQLite file in which every value is text. Any thread may use it; its calls block, and throw
@@ -27,7 +27,8 @@ class Database {
 
   explicit Database(const std::string& path);
 
-  // In one transaction, which is on disk when this returns. Gives the last statement's rows.
+  // Runs the statements in one transaction, which is on disk when the call returns. Returns the
+  // last statement's rows.
   std::vector<Row> run(const std::vector<Statement>& statements);
 
  private:

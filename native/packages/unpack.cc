@@ -17,12 +17,12 @@ namespace thunderlet {
 namespace {
 
 constexpr size_t kBlockBytes = 128 * 1024;
-constexpr size_t kDeepestPath = 100;
+constexpr size_t kMaxPathDepth = 100;
 constexpr int kFolderFlags = O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC;
 
 using Names = std::vector<std::string>;
 
-// The wording of these messages is LISA's, which clients may look for.
+// These messages use the same wording as LISA, because clients may match on it.
 [[noreturn]] void refuse(const std::string& name, const std::string& cause) {
   throw std::runtime_error("error while extracting " + name + ": " + cause);
 }
@@ -40,8 +40,8 @@ Names split(const std::string& path) {
     }
     start = end + 1;
   }
-  if (names.size() > kDeepestPath) {
-    refuse(path, "it lies more than " + std::to_string(kDeepestPath) + " folders deep");
+  if (names.size() > kMaxPathDepth) {
+    refuse(path, "it lies more than " + std::to_string(kMaxPathDepth) + " folders deep");
   }
   return names;
 }
@@ -65,7 +65,7 @@ class Unpacker {
     }
     archive_entry* entry;
     for (int status; (status = archive_read_next_header(reader_.get(), &entry)) != ARCHIVE_EOF;) {
-      // A warning here is about a name that is not UTF-8, whose bytes serve as they are.
+      // ARCHIVE_WARN here means that a name is not UTF-8. The name's bytes are then used unchanged.
       if ((status != ARCHIVE_OK && status != ARCHIVE_WARN) || !archive_entry_pathname(entry)) {
         fail("error while reading entry ");
       }
@@ -113,7 +113,8 @@ class Unpacker {
       parent_ = walk(names);
       parentNames_ = names;
     }
-    // What is there is replaced, never written through. A folder stays, and fails what is not one.
+    // Remove any existing file or link, so that nothing is ever written through it. An existing
+    // folder stays, and makes the entry fail unless the entry is a folder too.
     unlinkat(parent_.get(), leaf.c_str(), 0);
     if (original != nullptr) {
       link(original, leaf);
@@ -155,7 +156,9 @@ class Unpacker {
   void link(const std::string& original, const std::string& leaf) {
     Names names = split(original);
     const std::string originalLeaf = names.empty() ? "." : names.back();
-    names.resize(names.size() - !names.empty());
+    if (!names.empty()) {
+      names.pop_back();
+    }
     if (linkat(walk(names).get(), originalLeaf.c_str(), parent_.get(), leaf.c_str(), 0) < 0) {
       failWith(errno, "unpack the hard link", name_);
     }
@@ -181,27 +184,30 @@ class Unpacker {
         const char* const rest = static_cast<const char*>(block) + done;
         done += check(pwrite(file.get(), rest, size - done, offset + done), "unpack", name_);
       }
-      written = size == 0 ? written : offset + size;
+      if (size > 0) {
+        written = offset + size;
+      }
     }
     // A sparse file may end in a hole.
     if (length > written) {
       check(ftruncate(file.get(), length), "unpack", name_);
     }
     bytes_ += std::max(length, written);
-    // On 32 bits the library's time_t may be narrower than ours, and only the low word is sure.
+    // On a 32-bit system libarchive's time_t may be narrower than ours, so only the low word is
+    // reliable.
     const auto modified =
         static_cast<time_t>(static_cast<unsigned long>(archive_entry_mtime(entry)));
     const timespec times[] = {{0, UTIME_OMIT}, {modified, 0}};
     futimens(file.get(), times);
     fchmod(file.get(), archive_entry_perm(entry) & 0777);
-    // The disk gets on with it while the next entry is decompressed.
+    // Start writeback now, so that the disk works while the next entry is decompressed.
     sync_file_range(file.get(), 0, 0, SYNC_FILE_RANGE_WRITE);
   }
 
   const UnpackLimits limits_;
   const std::unique_ptr<archive, int (*)(archive*)> reader_{archive_read_new(), archive_read_free};
   Descriptor root_;
-  // Entries come folder by folder.
+  // The last entry's folder stays open, because archives list their entries folder by folder.
   Descriptor parent_;
   Names parentNames_;
   std::string name_;

@@ -10,12 +10,12 @@ struct UnpackLimits {
   uint64_t entries;
 };
 
-// Unpacks tar (plain, gzip, xz or zstd) or zip into a folder that it makes, and syncs it. The
-// archive is deleted first, so that the sync need not write it too.
+// Creates `folder`, unpacks a tar (plain, gzip, xz or zstd) or zip archive into it, and syncs the
+// file system. The archive is deleted before the sync, so that the sync need not write it too.
 //
-// Every name is walked one folder at a time from that root, and no link is ever followed, so
-// nothing can be written outside it. Devices and FIFOs are left out, and set-id bits dropped.
-// Throws std::system_error, with EFBIG for too many bytes, or std::runtime_error.
+// Every path is resolved one folder at a time from `folder`, and no link is ever followed, so
+// nothing can be written outside `folder`. Devices and FIFOs are skipped, and set-id bits are
+// dropped. Throws std::system_error (EFBIG for too many bytes) or std::runtime_error.
 void unpack(const std::string& archivePath, const std::string& folder, const UnpackLimits& limits);
 
 }  // namespace thunderlet

@@ -17,12 +17,12 @@ struct Envelope {
   std::string_view id;
   std::string_view params;
   std::string_view method;
-  // Why this is not a request, or null.
+  // Why the request is invalid, or null if it is valid.
   const char* fault = nullptr;
 };
 
-// What a codec found in one message. Reused from message to message, to spare allocations.
-struct Scan {
+// What a codec found in one message. The object is reused for each message, to avoid allocations.
+struct ScanResult {
   enum class Outcome { kOk, kMalformed, kTooDeep, kTooManyCalls };
 
   Outcome outcome = Outcome::kOk;
@@ -38,7 +38,8 @@ struct Scan {
   }
 };
 
-// The members of a small object that holds only text and truth values. Views point into it.
+// The members of a small object that holds only strings and booleans. The views point into the
+// encoded object.
 class PlainMembers {
  public:
   enum class Kind { kText, kFalse, kTrue };
@@ -48,14 +49,14 @@ class PlainMembers {
     std::string_view text;
   };
 
-  static constexpr size_t kMost = 8;
+  static constexpr size_t kMaxMembers = 8;
 
   const Member* begin() const { return members_; }
   const Member* end() const { return members_ + count_; }
   void clear() { count_ = 0; }
 
   bool add(const Member& member) {
-    if (count_ == kMost) {
+    if (count_ == kMaxMembers) {
       return false;
     }
     members_[count_++] = member;
@@ -63,7 +64,7 @@ class PlainMembers {
   }
 
  private:
-  Member members_[kMost];
+  Member members_[kMaxMembers];
   size_t count_ = 0;
 };
 
@@ -78,28 +79,28 @@ class Codec {
 
   // Validates the whole message and finds its requests.
   virtual void scan(std::string_view message, uint32_t nesting, uint32_t batchCalls,
-                    Scan& found) const = 0;
+                    ScanResult& found) const = 0;
 
-  // The text of `Envelope::method`. It is kept in `storage` if it had to be rewritten.
+  // Decodes `Envelope::method`. If the name has to be unescaped, the result points into `storage`.
   virtual std::string_view methodName(std::string_view method, std::string& storage) const = 0;
 
-  // Adds the members of `params`, which has been through scan(). False if it is anything but such
-  // an object, or has an escape.
+  // Adds the members of `params` to `found`. scan() must have validated `params`. Returns false if
+  // `params` is not an object that PlainMembers can hold, or contains an escape.
   virtual bool readPlain(std::string_view params, PlainMembers& found) const = 0;
 
-  // Encodes UTF-8 where it lies, with up to kRoomAroundText bytes on either side. Gives nothing if
-  // the text itself would have to change.
-  static constexpr size_t kRoomAroundText = 5;
+  // Encodes a UTF-8 string in place, by writing up to kTextPadding bytes before and after it.
+  // Returns an empty view if the string would need escaping.
+  static constexpr size_t kTextPadding = 5;
   virtual std::string_view wrapText(char* text, size_t size) const = 0;
-  virtual std::string_view truth(bool value) const = 0;
+  virtual std::string_view boolean(bool value) const = 0;
   virtual std::string_view null() const = 0;
 
   // An empty `id` is written as null.
   virtual Pieces reply(std::string_view id, bool failed, std::string_view body) const = 0;
   virtual Pieces notification(std::string_view method, std::string_view params) const = 0;
 
-  // `message` is our own ASCII text, with nothing that needs escaping.
-  // What follows its first colon is the cause, and goes into `data` too.
+  // Encodes an error object. `message` must be ASCII that needs no escaping. The text after its
+  // first colon is the cause, which is also put in `data`.
   virtual std::string error(int code, std::string_view message) const = 0;
 
   virtual void appendToBatch(std::string& replies, const Pieces& reply) const = 0;

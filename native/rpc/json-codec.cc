@@ -20,7 +20,7 @@ bool scanCall(JsonScanner& scanner, Envelope& call) {
   }
   std::string storage;
   const bool valid = scanner.object([&](std::string_view key, std::string_view value) {
-    // Only a name that is none of these needs a look for escapes.
+    // Unescape the name only if it is not already one of the known names.
     const std::string_view plain = insideQuotes(key);
     const bool known =
         plain == "jsonrpc"sv || plain == "id"sv || plain == "method"sv || plain == "params"sv;
@@ -42,8 +42,9 @@ bool scanCall(JsonScanner& scanner, Envelope& call) {
   return valid;
 }
 
-// Thunder stops reading at the end of a request. Scripts that work there have a closing brace too
-// many, and C programs send the NUL that ends their string. Neither can hide a parameter or a call.
+// Accepts closing braces and NULs after a request. Thunder stops reading at the end of a request,
+// so some scripts written for it send an extra closing brace, and C programs send their string's
+// terminating NUL. Neither character can hide a parameter or a call.
 bool endsAfterCall(JsonScanner& scanner, std::string_view message, const Envelope& call) {
   return scanner.atEnd() ||
          (call.fault == nullptr &&
@@ -55,14 +56,14 @@ class JsonCodec final : public Codec {
   const char* name() const override { return "JSON"; }
 
   void scan(std::string_view message, uint32_t nesting, uint32_t batchCalls,
-            Scan& found) const override {
+            ScanResult& found) const override {
     if (message.substr(0, kByteOrderMark.size()) == kByteOrderMark) {
       message.remove_prefix(kByteOrderMark.size());
     }
     JsonScanner scanner(message, nesting);
     const auto element = [&] {
       if (found.calls.size() == batchCalls) {
-        found.outcome = Scan::Outcome::kTooManyCalls;
+        found.outcome = ScanResult::Outcome::kTooManyCalls;
         return false;
       }
       return scanCall(scanner, found.calls.emplace_back());
@@ -71,8 +72,9 @@ class JsonCodec final : public Codec {
     found.batch = scanner.peek() == '[';
     const bool valid = found.batch ? scanner.array(element) && scanner.atEnd()
                                    : element() && endsAfterCall(scanner, message, found.calls[0]);
-    if (!valid && found.outcome == Scan::Outcome::kOk) {
-      found.outcome = scanner.tooDeep() ? Scan::Outcome::kTooDeep : Scan::Outcome::kMalformed;
+    if (!valid && found.outcome == ScanResult::Outcome::kOk) {
+      found.outcome =
+          scanner.tooDeep() ? ScanResult::Outcome::kTooDeep : ScanResult::Outcome::kMalformed;
       found.offset = scanner.offset();
     }
   }
@@ -108,7 +110,7 @@ class JsonCodec final : public Codec {
     }
   }
 
-  std::string_view truth(bool value) const override { return value ? "true"sv : "false"sv; }
+  std::string_view boolean(bool value) const override { return value ? "true"sv : "false"sv; }
   std::string_view null() const override { return "null"sv; }
 
   Pieces reply(std::string_view id, bool failed, std::string_view body) const override {

@@ -7,12 +7,13 @@
 
 namespace thunderlet {
 
-// How much of the start of `text` is ASCII that a JSON string holds without an escape.
+// The length of the longest prefix of `text` that is ASCII and needs no escape in a JSON string.
 inline size_t plainJsonLength(std::string_view text) {
   static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
   constexpr uint64_t kEach = 0x0101010101010101;
   size_t length = 0;
-  // Eight bytes at a time. A subtraction sets the top bit of the first byte that is too small.
+  // Tests eight bytes at a time. Each subtraction sets the top bit of the first byte that is below
+  // the subtracted value. XOR first turns a quote or a backslash into zero.
   for (uint64_t word; text.size() - length >= sizeof word; length += sizeof word) {
     std::memcpy(&word, text.data() + length, sizeof word);
     const uint64_t stops = (word | (word - kEach * 0x20) | ((word ^ kEach * '"') - kEach) |
@@ -35,8 +36,8 @@ inline std::string_view insideQuotes(std::string_view span) {
   return {span.data() + 1, span.size() - 2};
 }
 
-// Validates JSON (RFC 8259, UTF-8) and reports where its values lie, without building any.
-// Each step returns false at the first fault, and the scanner is then spent.
+// Validates JSON (RFC 8259, UTF-8) and reports where its values are, without building them. Each
+// method returns false at the first error, and the scanner must not be used to read further.
 class JsonScanner {
  public:
   JsonScanner(std::string_view text, uint32_t nesting)
@@ -134,7 +135,8 @@ class JsonScanner {
   bool tooDeep_ = false;
 };
 
-// The source text of an object's member (the last of that name), or nothing.
+// The source text of an object's member, or an empty view. If the name is repeated, the last one
+// wins.
 std::string_view jsonMember(std::string_view object, std::string_view name);
 
 }  // namespace thunderlet

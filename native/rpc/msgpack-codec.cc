@@ -12,9 +12,10 @@ std::string_view textOf(std::string_view value) {
   return header.type == Type::kString ? value.substr(header.size) : std::string_view();
 }
 
-class Walker {
+class MsgpackScanner {
  public:
-  Walker(std::string_view message, uint32_t nesting) : rest_(message), levelsLeft_(nesting) {}
+  MsgpackScanner(std::string_view message, uint32_t nesting)
+      : rest_(message), levelsLeft_(nesting) {}
 
   MsgpackHeader peek() const { return MsgpackHeader::read(rest_); }
   size_t remaining() const { return rest_.size(); }
@@ -67,16 +68,16 @@ class Walker {
   bool tooDeep_ = false;
 };
 
-bool scanCall(Walker& walker, Envelope& call) {
-  if (walker.peek().type != Type::kMap) {
+bool scanCall(MsgpackScanner& scanner, Envelope& call) {
+  if (scanner.peek().type != Type::kMap) {
     call.fault = kNotAnObject;
-    return walker.skip();
+    return scanner.skip();
   }
   bool atKey = true;
   std::string_view name;
-  const bool valid = walker.enter([&] {
+  const bool valid = scanner.enter([&] {
     std::string_view span;
-    if (!walker.value(span)) {
+    if (!scanner.value(span)) {
       return false;
     }
     if (atKey) {
@@ -107,16 +108,17 @@ class MsgpackCodec final : public Codec {
   const char* name() const override { return "MessagePack"; }
 
   void scan(std::string_view message, uint32_t nesting, uint32_t batchCalls,
-            Scan& found) const override {
-    Walker walker(message, nesting);
-    const auto element = [&] { return scanCall(walker, found.calls.emplace_back()); };
+            ScanResult& found) const override {
+    MsgpackScanner scanner(message, nesting);
+    const auto element = [&] { return scanCall(scanner, found.calls.emplace_back()); };
     found.reset();
-    found.batch = walker.peek().type == Type::kArray;
-    if (found.batch && walker.peek().children > batchCalls) {
-      found.outcome = Scan::Outcome::kTooManyCalls;
-    } else if (!(found.batch ? walker.enter(element) : element()) || walker.remaining() > 0) {
-      found.outcome = walker.tooDeep() ? Scan::Outcome::kTooDeep : Scan::Outcome::kMalformed;
-      found.offset = message.size() - walker.remaining();
+    found.batch = scanner.peek().type == Type::kArray;
+    if (found.batch && scanner.peek().children > batchCalls) {
+      found.outcome = ScanResult::Outcome::kTooManyCalls;
+    } else if (!(found.batch ? scanner.enter(element) : element()) || scanner.remaining() > 0) {
+      found.outcome =
+          scanner.tooDeep() ? ScanResult::Outcome::kTooDeep : ScanResult::Outcome::kMalformed;
+      found.offset = message.size() - scanner.remaining();
     }
   }
 
@@ -145,8 +147,8 @@ class MsgpackCodec final : public Codec {
       if (!takeText(member.name)) {
         return false;
       }
-      if (params[0] == truth(true)[0] || params[0] == truth(false)[0]) {
-        member.kind = params[0] == truth(true)[0] ? Kind::kTrue : Kind::kFalse;
+      if (params[0] == boolean(true)[0] || params[0] == boolean(false)[0]) {
+        member.kind = params[0] == boolean(true)[0] ? Kind::kTrue : Kind::kFalse;
         params.remove_prefix(1);
       } else if (!takeText(member.text)) {
         return false;
@@ -166,7 +168,7 @@ class MsgpackCodec final : public Codec {
     return {start, header.copy(start, header.size()) + size};
   }
 
-  std::string_view truth(bool value) const override { return value ? "\303" : "\302"; }
+  std::string_view boolean(bool value) const override { return value ? "\303" : "\302"; }
   std::string_view null() const override { return "\300"; }
 
   Pieces reply(std::string_view id, bool failed, std::string_view body) const override {

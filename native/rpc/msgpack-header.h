@@ -11,7 +11,8 @@ struct MsgpackHeader {
 
   Type type;
   uint32_t size = 0;
-  // The bytes of data after the header, and then the values nested in it (two for a map's entry).
+  // The header is followed by `dataBytes` bytes of data, and then by `children` nested values. A
+  // map entry counts as two values.
   uint64_t dataBytes = 0;
   uint64_t children = 0;
 

@@ -26,7 +26,9 @@ std::vector<char*> environmentWith(const std::vector<std::string>& variables) {
     bool replaced = false;
     for (std::string_view variable : variables) {
       const std::string_view name = variable.substr(0, variable.find('=') + 1);
-      replaced = replaced || std::string_view(*inherited).substr(0, name.size()) == name;
+      if (std::string_view(*inherited).substr(0, name.size()) == name) {
+        replaced = true;
+      }
     }
     if (!replaced) {
       environment.push_back(*inherited);
@@ -37,38 +39,38 @@ std::vector<char*> environmentWith(const std::vector<std::string>& variables) {
 }
 
 // libuv has no hook between its fork and its exec, but the C library has.
-void tetherNextChild(bool tethered) {
+void setNextChildDiesWithParent(bool diesWithParent) {
   static thread_local bool wanted = false;
   [[maybe_unused]] static const int kRegistered = pthread_atfork(nullptr, nullptr, [] {
     if (wanted) {
       prctl(PR_SET_PDEATHSIG, SIGKILL);
     }
   });
-  wanted = tethered;
+  wanted = diesWithParent;
 }
 
 }  // namespace
 
 Child::Child(uv_loop_t* loop, const std::vector<std::string>& command,
-             const std::vector<std::string>& variables, const std::vector<Wiring>& wiring,
-             const std::string& file, bool tethered, Exited exited)
-    : exited_(std::move(exited)), ends_(wiring.size()) {
+             const std::vector<std::string>& variables, const std::vector<Stdio>& kinds,
+             const std::string& file, bool diesWithParent, Exited exited)
+    : exited_(std::move(exited)), ends_(kinds.size()) {
   const std::string& program = command.at(0);
-  std::vector<Descriptor> childEnds(wiring.size());
-  std::vector<uv_stdio_container_t> stdio(wiring.size());
-  for (size_t number = 0; number < wiring.size(); ++number) {
-    stdio[number].flags = wiring[number] == Wiring::kNothing ? UV_IGNORE : UV_INHERIT_FD;
+  std::vector<Descriptor> childEnds(kinds.size());
+  std::vector<uv_stdio_container_t> stdio(kinds.size());
+  for (size_t number = 0; number < kinds.size(); ++number) {
+    stdio[number].flags = kinds[number] == Stdio::kIgnore ? UV_IGNORE : UV_INHERIT_FD;
     stdio[number].data.fd = static_cast<int>(number);
-    if (wiring[number] == Wiring::kPipeFromChild || wiring[number] == Wiring::kSocket) {
+    if (kinds[number] == Stdio::kPipeFromChild || kinds[number] == Stdio::kSocket) {
       int pair[2];
-      check(wiring[number] == Wiring::kSocket
+      check(kinds[number] == Stdio::kSocket
                 ? socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, pair)
                 : pipe2(pair, O_CLOEXEC),
             "run", program);
       ends_[number].reset(pair[0]);
       childEnds[number].reset(pair[1]);
       stdio[number].data.fd = pair[1];
-    } else if (wiring[number] == Wiring::kFile) {
+    } else if (kinds[number] == Stdio::kFile) {
       constexpr int kFlags = O_WRONLY | O_CREAT | O_APPEND | O_NOFOLLOW | O_CLOEXEC;
       childEnds[number].reset(check(open(file.c_str(), kFlags, 0600), "write", file));
       stdio[number].data.fd = childEnds[number].get();
@@ -89,9 +91,9 @@ Child::Child(uv_loop_t* loop, const std::vector<std::string>& command,
     const Exited report = static_cast<Child*>(process->data)->exited_;
     report(static_cast<int>(status), signal);
   };
-  tetherNextChild(tethered);
+  setNextChildDiesWithParent(diesWithParent);
   const int error = uv_spawn(loop, handle_.get(), &options);
-  tetherNextChild(false);
+  setNextChildDiesWithParent(false);
   if (error != 0) {
     failWith(-error, "run", program);
   }

@@ -14,16 +14,16 @@ namespace thunderlet {
 class Child {
  public:
   // What one of the child's descriptors leads to.
-  enum class Wiring { kNothing, kInherited, kPipeFromChild, kSocket, kFile };
+  enum class Stdio { kIgnore, kInherit, kPipeFromChild, kSocket, kFile };
   // May destroy the child.
   using Exited = std::function<void(int status, int signal)>;
 
   // `command` is looked up in PATH, and never goes through a shell. `variables` ("NAME=value")
-  // are added to our environment. `file` is what kFile appends to. The kernel kills a `tethered`
-  // child when we die. Throws std::system_error.
+  // are added to our environment. `file` is what kFile appends to. With `diesWithParent` the kernel
+  // kills the child when we die. Throws std::system_error.
   Child(uv_loop_t* loop, const std::vector<std::string>& command,
-        const std::vector<std::string>& variables, const std::vector<Wiring>& wiring,
-        const std::string& file, bool tethered, Exited exited);
+        const std::vector<std::string>& variables, const std::vector<Stdio>& kinds,
+        const std::string& file, bool diesWithParent, Exited exited);
 
   int id() const { return handle_.get()->pid; }
 

@@ -17,17 +17,17 @@ Descriptor connectTcp(const std::string& host, uint16_t port, uint32_t timeoutMs
     throw std::runtime_error("cannot find " + host + ": " + gai_strerror(error));
   }
   const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owned(first, freeaddrinfo);
-  const timeval patience{static_cast<time_t>(timeoutMs / 1000),
-                         static_cast<suseconds_t>(timeoutMs % 1000 * 1000)};
+  const timeval timeout{static_cast<time_t>(timeoutMs / 1000),
+                        static_cast<suseconds_t>(timeoutMs % 1000 * 1000)};
   const int on = 1;
   int error = 0;
   for (const addrinfo* each = first; each != nullptr; each = each->ai_next) {
-    Descriptor line(socket(each->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
-    setsockopt(line.get(), SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
-    setsockopt(line.get(), SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
-    setsockopt(line.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
-    if (connect(line.get(), each->ai_addr, each->ai_addrlen) == 0) {
-      return line;
+    Descriptor connection(socket(each->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    setsockopt(connection.get(), SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof timeout);
+    setsockopt(connection.get(), SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof timeout);
+    setsockopt(connection.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+    if (connect(connection.get(), each->ai_addr, each->ai_addrlen) == 0) {
+      return connection;
     }
     error = errno == EINPROGRESS ? ETIMEDOUT : errno;
   }

@@ -48,7 +48,7 @@ void syncParent(const std::string& path) {
   }
 }
 
-std::optional<std::string> read(const std::string& path, uint32_t largestBytes) {
+std::optional<std::string> read(const std::string& path, uint32_t maxBytes) {
   const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
   if (!file && errno == ENOENT) {
     return std::nullopt;
@@ -56,9 +56,9 @@ std::optional<std::string> read(const std::string& path, uint32_t largestBytes) 
   struct stat status;
   check(fstat(check(file.get(), "read", path), &status), "read", path);
   std::string content;
-  content.reserve(std::min<uint64_t>(status.st_size, largestBytes));
+  content.reserve(std::min<uint64_t>(status.st_size, maxBytes));
   char block[8192];
-  while (static_cast<uint64_t>(status.st_size) <= largestBytes && content.size() <= largestBytes) {
+  while (static_cast<uint64_t>(status.st_size) <= maxBytes && content.size() <= maxBytes) {
     const ssize_t count = ::read(file.get(), block, sizeof block);
     if (count == 0) {
       return content;
@@ -67,7 +67,7 @@ std::optional<std::string> read(const std::string& path, uint32_t largestBytes) 
       content.append(block, check(count, "read", path));
     }
   }
-  failWith(EFBIG, "read", path + " (the limit is " + std::to_string(largestBytes) + " bytes)");
+  failWith(EFBIG, "read", path + " (the limit is " + std::to_string(maxBytes) + " bytes)");
 }
 
 std::string readEnd(const std::string& path, uint32_t bytes) {
@@ -134,7 +134,7 @@ void makePrivateFolder(const std::string& path) {
   chmod(path.c_str(), S_IRWXU);
 }
 
-std::optional<std::string> identity(const std::string& path) {
+std::optional<std::string> fileId(const std::string& path) {
   struct stat status;
   if (stat(path.c_str(), &status) < 0) {
     return std::nullopt;
@@ -159,27 +159,28 @@ uint64_t freeBytes(const std::string& path) {
 }
 
 void replace(const std::string& path, const std::string& content) {
-  const std::string draft = path + ".new";
+  const std::string temporary = path + ".new";
   try {
-    const Descriptor file = openFile(draft, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW, "write");
+    const Descriptor file = openFile(temporary, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW, "write");
     writeAll(file.get(), 0, content, path);
     check(fsync(file.get()), "sync", path);
-    replaceWith(path, draft);
+    replaceWith(path, temporary);
   } catch (const std::system_error&) {
-    unlink(draft.c_str());
+    unlink(temporary.c_str());
     throw;
   }
 }
 
-void replaceWith(const std::string& path, const std::string& draft) {
+void replaceWith(const std::string& path, const std::string& temporary) {
   struct stat old;
   if (stat(path.c_str(), &old) == 0) {
-    const Descriptor file = openFile(draft, O_RDONLY | O_NOFOLLOW, "rename");
-    // Only root may give a file away, and some file systems have no owners.
+    const Descriptor file = openFile(temporary, O_RDONLY | O_NOFOLLOW, "rename");
+    // Failure is ignored: only root may change a file's owner, and some file systems have no
+    // owners.
     std::ignore = fchown(file.get(), old.st_uid, old.st_gid);
     fchmod(file.get(), old.st_mode & 0777);
   }
-  rename(draft, path);
+  rename(temporary, path);
 }
 
 void writeTransient(const std::string& path, const std::string& content) {
@@ -188,7 +189,7 @@ void writeTransient(const std::string& path, const std::string& content) {
            path);
 }
 
-void giveTo(const std::string& path, uint32_t uid, uint32_t gid) {
+void setExclusiveOwner(const std::string& path, uint32_t uid, uint32_t gid) {
   const Descriptor folder = openFile(path, O_RDONLY | O_DIRECTORY, "open");
   check(fchown(folder.get(), uid, gid), "change the owner of", path);
   check(fchmod(folder.get(), S_IRWXU), "change the mode of", path);
@@ -208,7 +209,8 @@ void writeAt(const std::string& path, int64_t offset, const std::string& content
       syncParent(path);
     }
   } catch (const std::system_error&) {
-    // A part that did reach the disk must not come back later as a write that we refused.
+    // Undo a partial write. Otherwise data that we reported as not written could be read back
+    // later.
     if (ftruncate(file.get(), offset) == 0) {
       fdatasync(file.get());
     }

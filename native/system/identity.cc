@@ -38,11 +38,12 @@ uint32_t findGroup(const std::string& name) {
   return entry != nullptr ? entry->gr_gid : asNumber(name, "group");
 }
 
-void become(const std::optional<std::string>& user, const std::optional<std::string>& group) {
+void switchUser(const std::optional<std::string>& user, const std::optional<std::string>& group) {
   const uid_t userId = user ? findUser(*user) : geteuid();
   const passwd* const account = user ? getpwuid(userId) : nullptr;
   const std::string accountName = account != nullptr ? account->pw_name : "";
-  // A number that is no account must not keep root's group.
+  // A numeric user without an account gets the group of the same number, so that it does not keep
+  // root's group.
   const gid_t ownGroup = account != nullptr ? account->pw_gid : user ? userId : getegid();
   const gid_t groupId = group ? findGroup(*group) : ownGroup;
   if (userId == geteuid() && groupId == getegid()) {

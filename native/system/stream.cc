@@ -14,11 +14,11 @@ Descriptor connectUnix(const std::string& path) {
   const Descriptor place(check(open(path.c_str(), O_PATH | O_CLOEXEC), "connect to", path));
   sockaddr_un address{AF_UNIX, {}};
   std::snprintf(address.sun_path, sizeof address.sun_path, "/proc/self/fd/%d", place.get());
-  Descriptor line(
+  Descriptor connection(
       check(socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0), "connect to", path));
-  check(connect(line.get(), reinterpret_cast<sockaddr*>(&address), sizeof address), "connect to",
-        path);
-  return line;
+  check(connect(connection.get(), reinterpret_cast<sockaddr*>(&address), sizeof address),
+        "connect to", path);
+  return connection;
 }
 
 Stream::Stream(uv_loop_t* loop, Descriptor descriptor, Received received, Drained drained)
@@ -30,7 +30,7 @@ Stream::Stream(uv_loop_t* loop, Descriptor descriptor, Received received, Draine
 }
 
 void Stream::write(std::string_view bytes) {
-  outbox_.tail().append(bytes);
+  sendBuffer_.tail().append(bytes);
   flush();
 }
 
@@ -40,18 +40,18 @@ void Stream::setPaused(bool paused) {
 }
 
 void Stream::flush() {
-  if (outbox_.flush(descriptor_.get()) == Outbox::Progress::kBroken) {
-    outbox_.clear();
+  if (sendBuffer_.flush(descriptor_.get()) == SendBuffer::Progress::kBroken) {
+    sendBuffer_.clear();
     broken_ = true;
   }
-  owesDrained_ = owesDrained_ || outbox_.size() > 0;
+  owesDrained_ = owesDrained_ || sendBuffer_.size() > 0;
   poll_.watch((inputEnded_ || paused_ ? 0 : UV_READABLE) | (owesDrained_ ? UV_WRITABLE : 0));
 }
 
 void Stream::ready(int events) {
   // Either callback may destroy the stream, so one of them is called at a time.
   flush();
-  if (owesDrained_ && outbox_.size() == 0) {
+  if (owesDrained_ && sendBuffer_.size() == 0) {
     owesDrained_ = false;
     flush();
     const Drained drained = drained_;

@@ -5,7 +5,7 @@
 
 #include "native/base/descriptor.h"
 #include "native/base/handle.h"
-#include "native/net/outbox.h"
+#include "native/net/send-buffer.h"
 
 namespace thunderlet {
 
@@ -20,11 +20,12 @@ class Stream {
   // All that had to wait has been sent, or dropped if `broken`. It may destroy the stream.
   using Drained = std::function<void(bool broken)>;
 
-  Stream(uv_loop_t* loop, Descriptor descriptor, Received received, Drained drained = [](bool) {});
+  Stream(
+      uv_loop_t* loop, Descriptor descriptor, Received received, Drained drained = [](bool) {});
 
   // What cannot be sent, because the other end has gone, is dropped: the input's end tells.
   void write(std::string_view bytes);
-  size_t unsentBytes() const { return outbox_.size(); }
+  size_t unsentBytes() const { return sendBuffer_.size(); }
   bool isBroken() const { return broken_; }
   // While it is paused nothing is read, so the other end is slowed down.
   void setPaused(bool paused);
@@ -37,7 +38,7 @@ class Stream {
   Poll poll_;
   Received received_;
   Drained drained_;
-  Outbox outbox_;
+  SendBuffer sendBuffer_;
   bool inputEnded_ = false;
   bool paused_ = false;
   bool broken_ = false;

@@ -38,7 +38,7 @@ void emptyFolder(int parent, const char* name, dev_t device, const std::string& 
   }
 }
 
-// What comes and goes while it is counted is no error.
+// A file that appears or disappears during the count is not an error.
 uint64_t bytesIn(int parent, const char* name) {
   struct stat status;
   if (fstatat(parent, name, &status, AT_SYMLINK_NOFOLLOW) < 0) {

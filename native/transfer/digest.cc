@@ -32,34 +32,39 @@ bool verifyWith(EVP_PKEY* key, bool pss, std::string_view sha256, std::string_vi
 }  // namespace
 
 StreamDigest::StreamDigest(const std::optional<std::string>& hmacKey) {
-  insist(plain_ && EVP_DigestInit_ex(plain_.get(), EVP_sha256(), nullptr), "start SHA-256");
+  checkOpenSsl(plain_ && EVP_DigestInit_ex(plain_.get(), EVP_sha256(), nullptr), "start SHA-256");
   if (hmacKey) {
     const Key key(
         EVP_PKEY_new_raw_private_key(EVP_PKEY_HMAC, nullptr, bytesOf(*hmacKey), hmacKey->size()),
         EVP_PKEY_free);
     keyed_.reset(EVP_MD_CTX_new());
-    insist(key && keyed_ &&
-               EVP_DigestSignInit(keyed_.get(), nullptr, EVP_sha256(), nullptr, key.get()),
-           "start HMAC");
+    checkOpenSsl(key && keyed_ &&
+                     EVP_DigestSignInit(keyed_.get(), nullptr, EVP_sha256(), nullptr, key.get()),
+                 "start HMAC");
   }
 }
 
 void StreamDigest::add(std::string_view bytes) {
-  insist(EVP_DigestUpdate(plain_.get(), bytes.data(), bytes.size()) &&
-             (!keyed_ || EVP_DigestSignUpdate(keyed_.get(), bytes.data(), bytes.size())),
-         "hash");
+  checkOpenSsl(EVP_DigestUpdate(plain_.get(), bytes.data(), bytes.size()), "hash");
+  if (keyed_) {
+    checkOpenSsl(EVP_DigestSignUpdate(keyed_.get(), bytes.data(), bytes.size()), "hash");
+  }
 }
 
 std::string StreamDigest::sha256() {
   std::string digest(kDigestBytes, '\0');
-  insist(EVP_DigestFinal_ex(plain_.get(), roomIn(digest), nullptr), "finish SHA-256");
+  checkOpenSsl(EVP_DigestFinal_ex(plain_.get(), writableBytesOf(digest), nullptr),
+               "finish SHA-256");
   return digest;
 }
 
 std::string StreamDigest::hmac() {
-  std::string digest(keyed_ ? kDigestBytes : 0, '\0');
+  if (!keyed_) {
+    return {};
+  }
+  std::string digest(kDigestBytes, '\0');
   size_t size = digest.size();
-  insist(!keyed_ || EVP_DigestSignFinal(keyed_.get(), roomIn(digest), &size), "finish HMAC");
+  checkOpenSsl(EVP_DigestSignFinal(keyed_.get(), writableBytesOf(digest), &size), "finish HMAC");
   return digest;
 }
 

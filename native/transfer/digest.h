@@ -17,7 +17,7 @@ class StreamDigest {
 
   void add(std::string_view bytes);
 
-  // Each may be asked once, at the end. The HMAC is empty without a key.
+  // Call each of these at most once, after the last add(). The HMAC is empty if there is no key.
   std::string sha256();
   std::string hmac();
 
@@ -28,8 +28,8 @@ class StreamDigest {
   Context keyed_{nullptr, EVP_MD_CTX_free};
 };
 
-// Checks what `openssl dgst -sha256 -sign` makes, with RSA (PKCS #1 or PSS) or ECDSA. The key is
-// PEM or DER. Throws if it is not such a public key.
+// Verifies a signature made by `openssl dgst -sha256 -sign`, with RSA (PKCS #1 or PSS) or ECDSA.
+// The key is PEM or DER. Throws if `publicKey` is not an RSA or EC public key.
 bool verifySignature(std::string_view publicKey, std::string_view sha256,
                      std::string_view signature);
 

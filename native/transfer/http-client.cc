@@ -8,7 +8,7 @@ namespace {
 
 constexpr long kBufferBytes = 128 * 1024;
 constexpr long kRedirects = 10;
-constexpr size_t kLargestHeaders = 256 * 1024;
+constexpr size_t kMaxHeaderBytes = 256 * 1024;
 
 uint64_t nowMs() {
   const auto time = std::chrono::steady_clock::now().time_since_epoch();
@@ -50,7 +50,7 @@ HttpClient::~HttpClient() {
 }
 
 void HttpClient::configure(const HttpOptions& options) {
-  // An option that is not taken could be one that safety depends on.
+  // Fail if libcurl rejects any option, because security may depend on that option.
   const auto set = [this](CURLoption option, auto value) {
     if (const CURLcode code = curl_easy_setopt(easy_.get(), option, value)) {
       throw HttpFailure(HttpFailure::Kind::kPermanent, curl_easy_strerror(code));
@@ -78,7 +78,7 @@ void HttpClient::configure(const HttpOptions& options) {
   set(CURLOPT_ERRORBUFFER, errorText_);
   if (!options.caFile.empty()) {
     set(CURLOPT_CAINFO, options.caFile.c_str());
-    // Only this authority, not the system's as well.
+    // Trust only this CA file, and not the system's certificates as well.
     curl_easy_setopt(easy_.get(), CURLOPT_CAPATH, nullptr);
   }
   setIfGiven(CURLOPT_SSLCERT, options.certificateFile);
@@ -111,7 +111,7 @@ size_t HttpClient::receiveHeader(std::string_view line) {
   }
   headerLines_.emplace_back(line);
   headerBytes_ += line.size();
-  return headerBytes_ > kLargestHeaders ? 0 : line.size();
+  return headerBytes_ > kMaxHeaderBytes ? 0 : line.size();
 }
 
 size_t HttpClient::receive(std::string_view bytes) {
@@ -126,7 +126,7 @@ size_t HttpClient::receive(std::string_view bytes) {
     thrown_ = std::current_exception();
     return 0;
   }
-  heardAt_ = nowMs();
+  lastReceivedMs_ = nowMs();
   return bytes.size();
 }
 
@@ -143,7 +143,7 @@ void HttpClient::step() {
                         errorText_[0] != '\0' ? errorText_ : curl_easy_strerror(code));
     }
   } else if (!paused_) {
-    if (nowMs() - heardAt_ >= stallMs_) {
+    if (nowMs() - lastReceivedMs_ >= stallMs_) {
       throw HttpFailure(HttpFailure::Kind::kTimeout,
                         "nothing arrived for " + std::to_string(stallMs_) + " ms");
     }
@@ -152,7 +152,7 @@ void HttpClient::step() {
 }
 
 long HttpClient::awaitHead() {
-  heardAt_ = nowMs();
+  lastReceivedMs_ = nowMs();
   while (!paused_ && !done_) {
     step();
   }
@@ -165,7 +165,7 @@ bool HttpClient::pump(const Consumer& consume, uint32_t milliseconds) {
   const uint64_t began = nowMs();
   consume_ = &consume;
   if (std::exchange(paused_, false)) {
-    heardAt_ = began;
+    lastReceivedMs_ = began;
     curl_easy_pause(easy_.get(), CURLPAUSE_CONT);
   }
   while (!done_ && nowMs() - began < milliseconds) {

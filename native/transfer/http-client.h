@@ -16,17 +16,18 @@ namespace thunderlet {
 struct HttpOptions {
   std::string url;
   std::vector<std::string> headers;
-  // Makes it a POST, which follows no redirect.
+  // With a body the request is a POST, and follows no redirect.
   std::optional<std::string> body;
-  // Empty for libcurl's defaults: the system's authorities, no certificate, the environment's
-  // proxy.
+  // Leave these empty for libcurl's defaults: the system's CAs, no client certificate, and the
+  // proxy from the environment.
   std::string caFile;
   std::string certificateFile;
   std::string keyFile;
   std::string proxy;
-  // No proxy at all.
+  // Use no proxy, not even one from the environment.
   bool isDirect;
-  // It fails when nothing arrives for this long, and when all of it takes `timeoutMs` (unless 0).
+  // The request fails if nothing arrives for `stallMs`, or if the whole request takes `timeoutMs`.
+  // A `timeoutMs` of 0 means no limit.
   uint32_t stallMs;
   uint32_t timeoutMs;
 };
@@ -48,10 +49,10 @@ class HttpClient {
 
   // Follows redirects, and returns the last response's status before any of its body is taken.
   long awaitHead();
-  // Those of the last response, as they came.
+  // The header lines of the last response, as received.
   const std::vector<std::string>& headerLines() const { return headerLines_; }
 
-  // Passes the body on for about this long. Returns true when it is complete.
+  // Passes the body to `consume` for about `milliseconds`. Returns true when the body is complete.
   bool pump(const Consumer& consume, uint32_t milliseconds);
 
  private:
@@ -67,7 +68,7 @@ class HttpClient {
   std::vector<std::string> headerLines_;
   size_t headerBytes_ = 0;
   const uint32_t stallMs_;
-  uint64_t heardAt_ = 0;
+  uint64_t lastReceivedMs_ = 0;
   const Consumer* consume_ = nullptr;
   std::exception_ptr thrown_;
   bool paused_ = false;

@@ -13,7 +13,7 @@ namespace thunderlet {
 namespace {
 
 constexpr size_t kBlockBytes = 128 * 1024;
-// The page cache holds at most twice this of a stream.
+// At most two windows of a stream are in the page cache at a time.
 constexpr uint64_t kWindowBytes = 4 * 1024 * 1024;
 
 bool backsLoopDevice(const struct stat& file) {
@@ -43,8 +43,8 @@ Target::Target(const std::string& path, bool keepsCache, bool hashes)
   if (exists && !isDevice_ && backsLoopDevice(status)) {
     failWith(EBUSY, "write to", path + ", which is behind a loop device");
   }
-  // A misspelt device must not become a file. O_EXCL fails on a device that is mounted, and keeps
-  // it from being mounted.
+  // Create nothing in /dev, so that a misspelt device does not become a file. O_EXCL fails if the
+  // device is mounted, and prevents mounting while the device is open.
   const bool mayCreate = path.rfind("/dev/", 0) != 0 || path.rfind("/dev/shm/", 0) == 0;
   const int flags = isDevice_ ? O_EXCL : mayCreate ? O_CREAT : 0;
   file_.reset(check(open(path.c_str(), O_RDWR | O_CLOEXEC | flags, 0600), "write to", path));
@@ -58,9 +58,12 @@ uint64_t Target::length() const {
 }
 
 uint64_t Target::capacity() const {
+  if (isDevice_) {
+    return length();
+  }
   struct statvfs space;
-  if (isDevice_ || fstatvfs(file_.get(), &space) < 0) {
-    return isDevice_ ? length() : UINT64_MAX >> 11;
+  if (fstatvfs(file_.get(), &space) < 0) {
+    return UINT64_MAX >> 11;
   }
   return length() + static_cast<uint64_t>(space.f_bavail) * space.f_frsize;
 }
@@ -96,7 +99,8 @@ void Target::write(std::string_view bytes) {
   }
 }
 
-// The disk works on the newest window while the next is being filled.
+// Starts writeback of the newest window, and evicts the one before it from the page cache. The disk
+// then works while the next window is being filled.
 void Target::releaseCache() {
   sync_file_range(file_.get(), submitted_, size_ - submitted_, SYNC_FILE_RANGE_WRITE);
   if (submitted_ > released_) {

@@ -14,23 +14,24 @@ namespace thunderlet {
 // Everything here blocks, and throws std::system_error.
 class Target {
  public:
-  // Claims it, and changes nothing yet. Throws EBUSY if it is mounted or otherwise in use.
-  // With `keepsCache` the data is left to the page cache, for a file that is read at once and
-  // then deleted.
+  // Opens the target without changing its content. Throws EBUSY if it is mounted or otherwise in
+  // use. With `keepsCache` the data stays in the page cache, which suits a file that is read at
+  // once and then deleted.
   Target(const std::string& path, bool keepsCache, bool hashes);
 
   bool isDevice() const { return isDevice_; }
-  // Of the file, or the device.
+  // The current size of the file or device.
   uint64_t length() const;
-  // How long the stream may be.
+  // The largest stream that fits, in bytes.
   uint64_t capacity() const;
-  // Of the stream so far.
+  // How many bytes of the stream have been written so far.
   uint64_t size() const { return size_; }
 
-  // Begins a stream whose first `kept` bytes are there already; they are read and hashed.
+  // Begins or resumes a stream. Its first `kept` bytes are already in the target, and are read back
+  // and hashed.
   void begin(uint64_t kept, const std::optional<std::string>& hmacKey);
   void write(std::string_view bytes);
-  // What has been written is on disk afterwards.
+  // Returns when everything written so far is on disk.
   void sync();
   StreamDigest& digest() { return digest_.value(); }
 
@@ -44,7 +45,8 @@ class Target {
   bool isDevice_ = false;
   std::optional<StreamDigest> digest_;
   uint64_t size_ = 0;
-  // Before these offsets, data is on its way to the disk, and has left the cache.
+  // Writeback has started for the data before submitted_. The data before released_ has left the
+  // page cache.
   uint64_t submitted_ = 0;
   uint64_t released_ = 0;
 };
@@ -54,7 +56,7 @@ class BlockReader {
  public:
   BlockReader(int file, uint64_t length, std::string path);
 
-  // Nothing at the end. Throws if the file is shorter than `length`.
+  // Returns an empty view at the end. Throws if the file is shorter than `length`.
   std::string_view next();
 
  private:

@@ -6,7 +6,8 @@
 
 namespace thunderlet {
 
-// A P-256 private key, and a certificate signed by it with which TLS can present it. In PEM.
+// Returns PEM with a new P-256 private key and a self-signed certificate, which TLS needs in order
+// to present the key.
 std::string makeDeviceKey();
 
 // The SubjectPublicKeyInfo in DER, if `pem` holds a private key and its certificate.

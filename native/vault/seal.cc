@@ -11,7 +11,7 @@ constexpr size_t kKeyBytes = 32;
 constexpr size_t kNonceBytes = 12;
 constexpr size_t kTagBytes = 16;
 
-// Seals and writes the tag, or opens and checks it.
+// If `seals` is set, encrypts and writes `tag`. Otherwise decrypts and verifies `tag`.
 std::optional<std::string> crypt(bool seals, std::string_view key, std::string_view nonce,
                                  std::string_view input, std::string& tag) {
   const std::unique_ptr<EVP_CIPHER_CTX, void (*)(EVP_CIPHER_CTX*)> owned(EVP_CIPHER_CTX_new(),
@@ -19,15 +19,16 @@ std::optional<std::string> crypt(bool seals, std::string_view key, std::string_v
   EVP_CIPHER_CTX* cipher = owned.get();
   std::string output(input.size(), '\0');
   int size = 0;
-  insist(cipher && key.size() == kKeyBytes &&
-             EVP_CipherInit_ex(cipher, EVP_aes_256_gcm(), nullptr, bytesOf(key), bytesOf(nonce),
-                               seals) &&
-             EVP_CipherUpdate(cipher, roomIn(output), &size, bytesOf(input),
-                              static_cast<int>(input.size())) &&
-             (seals || EVP_CIPHER_CTX_ctrl(cipher, EVP_CTRL_GCM_SET_TAG, kTagBytes, tag.data())),
-         "run AES-GCM");
+  checkOpenSsl(
+      cipher && key.size() == kKeyBytes &&
+          EVP_CipherInit_ex(cipher, EVP_aes_256_gcm(), nullptr, bytesOf(key), bytesOf(nonce),
+                            seals) &&
+          EVP_CipherUpdate(cipher, writableBytesOf(output), &size, bytesOf(input),
+                           static_cast<int>(input.size())) &&
+          (seals || EVP_CIPHER_CTX_ctrl(cipher, EVP_CTRL_GCM_SET_TAG, kTagBytes, tag.data())),
+      "run AES-GCM");
   const bool done =
-      EVP_CipherFinal_ex(cipher, roomIn(output) + size, &size) > 0 &&
+      EVP_CipherFinal_ex(cipher, writableBytesOf(output) + size, &size) > 0 &&
       (!seals || EVP_CIPHER_CTX_ctrl(cipher, EVP_CTRL_GCM_GET_TAG, kTagBytes, tag.data()));
   return done ? std::optional(std::move(output)) : std::nullopt;
 }
@@ -37,9 +38,9 @@ std::optional<std::string> crypt(bool seals, std::string_view key, std::string_v
 std::string seal(std::string_view key, std::string_view plain) {
   std::string nonce(kNonceBytes, '\0');
   std::string tag(kTagBytes, '\0');
-  insist(RAND_bytes(roomIn(nonce), kNonceBytes) > 0, "make a nonce");
+  checkOpenSsl(RAND_bytes(writableBytesOf(nonce), kNonceBytes) > 0, "make a nonce");
   const auto hidden = crypt(true, key, nonce, plain, tag);
-  insist(hidden.has_value(), "seal");
+  checkOpenSsl(hidden.has_value(), "seal");
   return nonce + *hidden + tag;
 }
 

@@ -6,10 +6,10 @@
 
 namespace thunderlet {
 
-// AES-256-GCM under a key of 32 bytes: a random nonce, the ciphertext, and the tag.
+// Encrypts with AES-256-GCM and a 32-byte key. Returns a random nonce, the ciphertext and the tag.
 std::string seal(std::string_view key, std::string_view plain);
 
-// Nothing if it was changed, or sealed under another key.
+// Returns nullopt if `sealed` was modified, or was sealed with another key.
 std::optional<std::string> unseal(std::string_view key, std::string_view sealed);
 
 }  // namespace thunderlet

@@ -9,7 +9,7 @@ namespace {
 constexpr size_t kBlockBytes = 16 * 1024;
 
 template <typename Result>
-Result insist(Result result) {
+Result checkNghttp2(Result result) {
   if (result < 0) {
     throw std::runtime_error(std::string("HTTP/2: ") + nghttp2_strerror(static_cast<int>(result)));
   }
@@ -26,19 +26,20 @@ Http2Session& owner(void* self) {
 
 }  // namespace
 
-Http2Session::Http2Session(uv_loop_t* loop, std::unique_ptr<TlsSocket> socket, Happened happened)
+Http2Session::Http2Session(uv_loop_t* loop, std::unique_ptr<TlsSocket> socket,
+                           EventHandler onEvents)
     : socket_(std::move(socket)),
       poll_(loop, socket_->descriptor(), [this](int) { ready(); }),
-      happened_(std::move(happened)) {
+      onEvents_(std::move(onEvents)) {
   createSession();
   const nghttp2_settings_entry noPush{NGHTTP2_SETTINGS_ENABLE_PUSH, 0};
-  insist(nghttp2_submit_settings(session_.get(), NGHTTP2_FLAG_NONE, &noPush, 1));
+  checkNghttp2(nghttp2_submit_settings(session_.get(), NGHTTP2_FLAG_NONE, &noPush, 1));
   sendSoon();
 }
 
 void Http2Session::createSession() {
   nghttp2_session_callbacks* calls = nullptr;
-  insist(nghttp2_session_callbacks_new(&calls));
+  checkNghttp2(nghttp2_session_callbacks_new(&calls));
   nghttp2_session_callbacks_set_on_header_callback(
       calls, [](nghttp2_session*, const nghttp2_frame* frame, const uint8_t* name, size_t nameSize,
                 const uint8_t* value, size_t size, uint8_t, void* self) {
@@ -46,37 +47,40 @@ void Http2Session::createSession() {
         const char* kind = given == ":status"        ? "status"
                            : given == "content-type" ? "type"
                                                      : nullptr;
-        return kind != nullptr ? owner(self).note(kind, frame->hd.stream_id, viewOf(value, size))
-                               : 0;
+        if (kind == nullptr) {
+          return 0;
+        }
+        return owner(self).queueEvent(kind, frame->hd.stream_id, viewOf(value, size));
       });
   nghttp2_session_callbacks_set_on_data_chunk_recv_callback(
       calls, [](nghttp2_session*, uint8_t, int32_t stream, const uint8_t* data, size_t size,
-                void* self) { return owner(self).note("data", stream, viewOf(data, size)); });
+                void* self) { return owner(self).queueEvent("data", stream, viewOf(data, size)); });
   nghttp2_session_callbacks_set_on_frame_recv_callback(
       calls, [](nghttp2_session*, const nghttp2_frame* frame, void* self) {
         const nghttp2_frame_hd& head = frame->hd;
         if ((head.type == NGHTTP2_DATA || head.type == NGHTTP2_HEADERS) &&
             (head.flags & NGHTTP2_FLAG_END_STREAM) != 0) {
-          // The server has said all, so it wants no more audio.
+          // The response is complete, so the server wants no more audio.
           owner(self).stopAudio(head.stream_id);
-          return owner(self).note("closed", head.stream_id);
+          return owner(self).queueEvent("closed", head.stream_id);
         }
         const bool isPong = head.type == NGHTTP2_PING && (head.flags & NGHTTP2_FLAG_ACK) != 0;
-        return isPong || head.type == NGHTTP2_GOAWAY
-                   ? owner(self).note(isPong ? "pong" : "goaway", 0)
-                   : 0;
+        if (isPong || head.type == NGHTTP2_GOAWAY) {
+          return owner(self).queueEvent(isPong ? "pong" : "goaway", 0);
+        }
+        return 0;
       });
   nghttp2_session_callbacks_set_on_stream_close_callback(
       calls, [](nghttp2_session*, int32_t stream, uint32_t code, void* self) {
         owner(self).bodies_.erase(stream);
-        // After a complete response this is a second "closed", which means nothing.
-        return owner(self).note(
+        // After a complete response, this is a second "closed" event, which can be ignored.
+        return owner(self).queueEvent(
             "closed", stream, std::string("the stream was reset: ") + nghttp2_http2_strerror(code));
       });
   nghttp2_session* session = nullptr;
   const int result = nghttp2_session_client_new(&session, calls, this);
   nghttp2_session_callbacks_del(calls);
-  insist(result);
+  checkNghttp2(result);
   session_.reset(session);
 }
 
@@ -92,45 +96,48 @@ int32_t Http2Session::request(const std::vector<std::string>& headers, std::stri
   }
   const nghttp2_data_provider provider{
       {},
-      [](nghttp2_session*, int32_t stream, uint8_t* to, size_t room, uint32_t* flags,
+      [](nghttp2_session*, int32_t stream, uint8_t* to, size_t capacity, uint32_t* flags,
          nghttp2_data_source*,
-         void* self) { return owner(self).readBody(stream, to, room, *flags); }};
+         void* self) { return owner(self).readBody(stream, to, capacity, *flags); }};
   const int32_t stream =
-      insist(nghttp2_submit_request(session_.get(), nullptr, fields.data(), fields.size(),
-                                    text.empty() ? nullptr : &provider, nullptr));
+      checkNghttp2(nghttp2_submit_request(session_.get(), nullptr, fields.data(), fields.size(),
+                                          text.empty() ? nullptr : &provider, nullptr));
   Body& body = bodies_[stream];
   body.text = std::move(text);
   if (audio) {
     body.tail = std::move(audio->tail);
-    body.tap.emplace(audio->microphone, audio->from, [this, stream] { resume(stream); });
+    body.microphoneReader.emplace(audio->microphone, audio->from,
+                                  [this, stream] { resume(stream); });
   }
   sendSoon();
   return stream;
 }
 
-ssize_t Http2Session::readBody(int32_t stream, uint8_t* to, size_t room, uint32_t& flags) {
+ssize_t Http2Session::readBody(int32_t stream, uint8_t* to, size_t capacity, uint32_t& flags) {
   Body& body = bodies_[stream];
-  if (body.text.empty() && body.tap) {
-    // AVS asks for frames of 10 ms. They pass through `text`, since `room` may be odd.
+  if (body.text.empty() && body.microphoneReader) {
+    // AVS asks for frames of 10 ms. They are buffered in `text`, because `capacity` may be an odd
+    // number of bytes.
     int16_t frame[kFrameSamples];
-    body.text = asBytes(frame, body.tap->read(frame, kFrameSamples));
-    if (body.tap->exhausted()) {
+    body.text = asBytes(frame, body.microphoneReader->read(frame, kFrameSamples));
+    if (body.microphoneReader->exhausted()) {
       body.text += body.tail;
-      body.tap.reset();
+      body.microphoneReader.reset();
     } else if (body.text.empty()) {
       return NGHTTP2_ERR_DEFERRED;
     }
   }
-  const size_t size = body.text.copy(reinterpret_cast<char*>(to), room);
-  if (body.text.erase(0, size).empty() && !body.tap) {
+  const size_t size = body.text.copy(reinterpret_cast<char*>(to), capacity);
+  if (body.text.erase(0, size).empty() && !body.microphoneReader) {
     flags |= NGHTTP2_DATA_FLAG_EOF;
   }
   return static_cast<ssize_t>(size);
 }
 
 void Http2Session::stopAudio(int32_t stream) {
-  if (const auto found = bodies_.find(stream); found != bodies_.end() && found->second.tap) {
-    found->second.tap->stop();
+  if (const auto found = bodies_.find(stream);
+      found != bodies_.end() && found->second.microphoneReader) {
+    found->second.microphoneReader->stop();
     resume(stream);
   }
 }
@@ -146,7 +153,7 @@ void Http2Session::ping() {
   sendSoon();
 }
 
-int Http2Session::note(const char* kind, int32_t stream, std::string_view bytes) {
+int Http2Session::queueEvent(const char* kind, int32_t stream, std::string_view bytes) {
   events_.push_back({kind, stream, std::string(bytes)});
   return 0;
 }
@@ -169,21 +176,22 @@ void Http2Session::ready() {
     }
   } catch (const std::exception& failure) {
     failed_ = true;
-    note("failed", 0, failure.what());
+    queueEvent("failed", 0, failure.what());
   }
   poll_.watch(failed_ ? 0 : UV_READABLE | (unsent_.empty() ? 0 : UV_WRITABLE));
   if (!events_.empty()) {
-    const Happened happened = happened_;
-    happened(std::exchange(events_, {}));
+    const EventHandler onEvents = onEvents_;
+    onEvents(std::exchange(events_, {}));
   }
 }
 
-// A block holds a whole TLS record, so what is left unread is in the socket and wakes the loop.
+// A block holds a whole TLS record, so OpenSSL buffers nothing. Any unread data is still in the
+// socket, and wakes the loop again.
 void Http2Session::receive() {
   char block[kBlockBytes];
   size_t size = 0;
   for (int count = 0; count < 16 && (size = socket_->read(block, sizeof block)) > 0; ++count) {
-    insist(nghttp2_session_mem_recv(session_.get(), reinterpret_cast<uint8_t*>(block), size));
+    checkNghttp2(nghttp2_session_mem_recv(session_.get(), reinterpret_cast<uint8_t*>(block), size));
   }
 }
 
@@ -191,7 +199,7 @@ void Http2Session::send() {
   for (size_t sent = 1; sent > 0; unsent_.erase(0, sent)) {
     for (ssize_t size = 1; size > 0 && unsent_.size() < kBlockBytes;) {
       const uint8_t* bytes = nullptr;
-      size = insist(nghttp2_session_mem_send(session_.get(), &bytes));
+      size = checkNghttp2(nghttp2_session_mem_send(session_.get(), &bytes));
       unsent_.append(viewOf(bytes, size));
     }
     sent = unsent_.empty() ? 0 : socket_->write(unsent_);

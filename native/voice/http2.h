@@ -20,19 +20,20 @@ class Http2Session {
     int32_t stream;
     std::string bytes;
   };
-  // Called only from the loop, never from a method. It may destroy the session.
-  using Happened = std::function<void(const std::vector<Event>&)>;
+  // Called only from the loop, never from inside one of the session's methods. The handler may
+  // destroy the session.
+  using EventHandler = std::function<void(const std::vector<Event>&)>;
 
   struct Audio {
     std::shared_ptr<Microphone> microphone;
     uint64_t from;
-    // Ends the body, after the samples.
+    // The last part of the body, sent after the samples.
     std::string tail;
   };
 
-  Http2Session(uv_loop_t* loop, std::unique_ptr<TlsSocket> socket, Happened happened);
+  Http2Session(uv_loop_t* loop, std::unique_ptr<TlsSocket> socket, EventHandler onEvents);
 
-  // `headers` alternates names and values. Gives the stream's id, or throws.
+  // `headers` alternates names and values. Returns the stream's id, or throws.
   int32_t request(const std::vector<std::string>& headers, std::string body,
                   std::optional<Audio> audio);
   void stopAudio(int32_t stream);
@@ -42,13 +43,13 @@ class Http2Session {
  private:
   struct Body {
     std::string text;
-    std::optional<Tap> tap;
+    std::optional<MicrophoneReader> microphoneReader;
     std::string tail;
   };
 
   void createSession();
-  ssize_t readBody(int32_t stream, uint8_t* to, size_t room, uint32_t& flags);
-  int note(const char* kind, int32_t stream, std::string_view bytes = {});
+  ssize_t readBody(int32_t stream, uint8_t* to, size_t capacity, uint32_t& flags);
+  int queueEvent(const char* kind, int32_t stream, std::string_view bytes = {});
   void resume(int32_t stream);
   void sendSoon();
   void ready();
@@ -57,7 +58,7 @@ class Http2Session {
 
   std::unique_ptr<TlsSocket> socket_;
   Poll poll_;
-  Happened happened_;
+  EventHandler onEvents_;
   std::vector<Event> events_;
   std::map<int32_t, Body> bodies_;
   std::string unsent_;

@@ -31,19 +31,21 @@ bool MultipartReader::readBody(std::string_view& rest, std::vector<Piece>& piece
     pieces.push_back({Piece::kEnd, {}});
   }
   rest.remove_prefix(end + (found ? delimiter_.size() : 0));
-  state_ = found ? State::kHeaders : state_;
+  if (found) {
+    state_ = State::kHeaders;
+  }
   return found;
 }
 
 bool MultipartReader::readHeaders(std::string_view& rest, std::vector<Piece>& pieces) {
-  constexpr size_t kLargestHeaders = 4096;
+  constexpr size_t kMaxHeaderBytes = 4096;
   if (rest.substr(0, 2) == "--") {
     state_ = State::kEpilogue;
     return false;
   }
-  const size_t end = rest.substr(0, kLargestHeaders).find("\r\n\r\n");
+  const size_t end = rest.substr(0, kMaxHeaderBytes).find("\r\n\r\n");
   if (end == rest.npos) {
-    if (rest.size() >= kLargestHeaders) {
+    if (rest.size() >= kMaxHeaderBytes) {
       throw std::runtime_error("the headers of a part have more than 4096 bytes");
     }
     return false;

@@ -21,13 +21,13 @@ class MultipartReader {
   std::vector<Piece> feed(std::string_view bytes);
 
  private:
-  // Each takes what it can from `rest`, and says whether there may be more to take.
+  // Each consumes what it can from `rest`, and returns whether there may be more to consume.
   bool readBody(std::string_view& rest, std::vector<Piece>& pieces);
   bool readHeaders(std::string_view& rest, std::vector<Piece>& pieces);
 
   enum class State { kPreamble, kHeaders, kBody, kEpilogue } state_ = State::kPreamble;
   std::string delimiter_;
-  // The first delimiter need not follow a line.
+  // Starts with a line break, because the first delimiter may be at the very start of the body.
   std::string buffer_ = "\r\n";
 };
 

@@ -10,16 +10,16 @@
 
 namespace thunderlet {
 
-// A connection to a verified server that has agreed to HTTP/2. All of it throws std::exception.
+// A TLS connection to a verified server that has negotiated HTTP/2. Failures throw std::exception.
 class TlsSocket {
  public:
-  // Blocks, but for the name's lookup at most `timeoutMs` at each step. Nothing else blocks. With a
-  // `caFile`, only that is trusted.
+  // The constructor is the only call that blocks. Each step takes at most `timeoutMs`, except the
+  // DNS lookup, which has no limit. If `caFile` is given, only its certificates are trusted.
   TlsSocket(const std::string& host, uint16_t port, const std::string& caFile, uint32_t timeoutMs);
 
   int descriptor() const { return socket_.get(); }
-  // Both give 0 if they would have to wait.
-  size_t read(char* to, size_t room);
+  // Both return 0 if they would block.
+  size_t read(char* to, size_t capacity);
   size_t write(std::string_view bytes);
 
  private:

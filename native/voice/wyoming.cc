@@ -8,18 +8,18 @@
 namespace thunderlet {
 namespace {
 
-constexpr size_t kLargestJson = 64 * 1024;
-constexpr size_t kLargestPayload = 1024 * 1024;
+constexpr size_t kMaxJsonBytes = 64 * 1024;
+constexpr size_t kMaxPayloadBytes = 1024 * 1024;
 
-size_t lengthIn(std::string_view header, const char* name, size_t largest) {
+size_t lengthIn(std::string_view header, const char* name, size_t maxLength) {
   const std::string_view digits = jsonMember(header, name);
   if (digits.empty() || digits == "null") {
     return 0;
   }
   size_t length = 0;
   const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), length);
-  if (error != std::errc() || end != digits.data() + digits.size() || length > largest) {
-    throw std::runtime_error(std::string(name) + " must be from 0 to " + std::to_string(largest));
+  if (error != std::errc() || end != digits.data() + digits.size() || length > maxLength) {
+    throw std::runtime_error(std::string(name) + " must be from 0 to " + std::to_string(maxLength));
   }
   return length;
 }
@@ -36,16 +36,16 @@ std::vector<WyomingReader::Event> WyomingReader::feed(std::string_view bytes) {
   };
   for (;;) {
     if (!lengths_) {
-      const size_t end = rest.substr(0, kLargestJson).find('\n');
-      if (end == rest.npos && rest.size() >= kLargestJson) {
+      const size_t end = rest.substr(0, kMaxJsonBytes).find('\n');
+      if (end == rest.npos && rest.size() >= kMaxJsonBytes) {
         throw std::runtime_error("a header has more than 65536 bytes");
       }
       if (end == rest.npos) {
         break;
       }
       const std::string_view line = rest.substr(0, end);
-      lengths_ = {end + 1, lengthIn(line, "data_length", kLargestJson),
-                  lengthIn(line, "payload_length", kLargestPayload)};
+      lengths_ = {end + 1, lengthIn(line, "data_length", kMaxJsonBytes),
+                  lengthIn(line, "payload_length", kMaxPayloadBytes)};
     }
     if (rest.size() < lengths_->header + lengths_->data + lengths_->payload) {
       break;

@@ -7,7 +7,8 @@
 
 namespace thunderlet {
 
-// Cuts a stream into Wyoming's events: a line of JSON, which gives the lengths of the two others.
+// Splits a stream into Wyoming events. An event starts with a header line of JSON, which gives the
+// lengths of the data and the payload that follow.
 class WyomingReader {
  public:
   struct Event {
@@ -30,7 +31,7 @@ class WyomingReader {
   std::optional<Lengths> lengths_;
 };
 
-// An audio-chunk of 16 kHz mono samples.
+// Encodes an audio-chunk event of 16 kHz mono samples.
 std::string wyomingChunk(std::string_view samples, uint64_t timestampMs);
 
 }  // namespace thunderlet

@@ -16,7 +16,7 @@ async function usageOf(id: number | 'self') {
 export async function metricsOf(framework: Framework): Promise<Metrics> {
   const plugins = framework.registry.all().map(async ({ callsign, meter, active }) => {
     const id = active?.instance.processId;
-    const [totalMs = 0, ...latency] = meter.tally;
+    const [totalMs = 0, ...latency] = meter.histogram;
     return {
       callsign,
       calls: latency.reduce((sum, count) => sum + count),

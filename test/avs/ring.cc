@@ -1,6 +1,7 @@
-// Checks the ring against a model, and then under threads. ring.test.js builds and runs it.
+// Checks the ring buffer against a model, and then with threads. ring.test.js builds and runs this
+// program.
 
-#include "native/audio/ring.h"
+#include "native/audio/ring-buffer.h"
 
 #include <cstdio>
 #include <cstdlib>
@@ -8,7 +9,7 @@
 #include <string_view>
 #include <thread>
 
-using thunderlet::Ring;
+using thunderlet::RingBuffer;
 
 #define CHECK(condition) \
   ((condition) ? void() : (std::printf("failed: %s\n", #condition), std::exit(1)))
@@ -17,7 +18,7 @@ static int16_t sampleAt(uint64_t position) {
   return static_cast<int16_t>(position * 2654435761u >> 13);
 }
 
-static void write(Ring& ring, size_t count) {
+static void write(RingBuffer& ring, size_t count) {
   std::vector<int16_t> samples;
   while (samples.size() < count) {
     samples.push_back(sampleAt(ring.written() + samples.size()));
@@ -25,10 +26,10 @@ static void write(Ring& ring, size_t count) {
   ring.write(samples.data(), count);
 }
 
-// Whatever is read is what was written at that position.
-static size_t read(Ring::Reader& reader, size_t room) {
-  std::vector<int16_t> samples(room);
-  const size_t count = reader.read(samples.data(), room);
+// Checks that each sample read is the one that was written at that position.
+static size_t read(RingBuffer::Reader& reader, size_t maxCount) {
+  std::vector<int16_t> samples(maxCount);
+  const size_t count = reader.read(samples.data(), maxCount);
   for (size_t index = 0; index < count; ++index) {
     CHECK(samples[index] == sampleAt(reader.position() - count + index));
   }
@@ -38,15 +39,15 @@ static size_t read(Ring::Reader& reader, size_t room) {
 static uint64_t checkModel(uint32_t seed) {
   std::mt19937 random(seed);
   const size_t capacity = 1 + random() % 50;
-  Ring ring(capacity);
-  Ring::Reader readers[] = {{ring, 0}, {ring, 0}, {ring, 0}};
+  RingBuffer ring(capacity);
+  RingBuffer::Reader readers[] = {{ring, 0}, {ring, 0}, {ring, 0}};
   for (int step = 0; step < 300; ++step) {
     write(ring, random() % (1 + (random() % 8 == 0 ? 3 * capacity : capacity / 4)));
-    Ring::Reader& reader = readers[random() % 3];
+    RingBuffer::Reader& reader = readers[random() % 3];
     const uint64_t behind = ring.written() - reader.position();
     const uint64_t lost = reader.lost() + (behind > capacity ? behind - capacity : 0);
-    const size_t room = random() % (2 * capacity);
-    CHECK(read(reader, room) == std::min<uint64_t>({room, behind, capacity}));
+    const size_t maxCount = random() % (2 * capacity);
+    CHECK(read(reader, maxCount) == std::min<uint64_t>({maxCount, behind, capacity}));
     CHECK(reader.lost() == lost);
   }
   return readers[0].lost();
@@ -54,15 +55,15 @@ static uint64_t checkModel(uint32_t seed) {
 
 static uint64_t checkThreads() {
   constexpr uint64_t kTotal = 160 * 20000;
-  Ring ring(500);
+  RingBuffer ring(500);
   std::atomic<uint64_t> lost{0};
   std::vector<std::thread> readers;
-  for (const size_t room : {7, 160, 500}) {
-    readers.emplace_back([&, room] {
-      Ring::Reader reader(ring, 0);
+  for (const size_t maxCount : {7, 160, 500}) {
+    readers.emplace_back([&, maxCount] {
+      RingBuffer::Reader reader(ring, 0);
       uint64_t got = 0;
       while (reader.position() < kTotal) {
-        got += read(reader, room);
+        got += read(reader, maxCount);
       }
       CHECK(got + reader.lost() == kTotal);
       lost += reader.lost();

@@ -1,4 +1,4 @@
-// The first two bytes choose a format. How the rest is split does not change the samples.
+// The first two bytes choose a format. The samples must be the same however the rest is split.
 
 #include <cstdlib>
 

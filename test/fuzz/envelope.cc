@@ -1,26 +1,26 @@
-// Whatever comes in, it is answered exactly once, and the answer is well-formed.
+// Every input must be answered exactly once, and the answer must be well-formed.
 
-#include "native/rpc/exchanges.h"
+#include "native/rpc/session.h"
 #include "test/fuzz/readers.h"
 
 namespace thunderlet {
 namespace {
 
-struct Echo final : Exchanges::Peer {
+struct Echo final : RpcSession::Delegate {
   std::optional<std::string_view> call(std::string_view method, std::string_view params) override {
     if (!isUtf8(method)) {
       std::abort();
     }
     if (method.size() % 2 == 0) {
-      tickets.push_back(exchanges.defer());
+      tickets.push_back(session.defer());
     }
-    // Text that was read as it is must encode to something well-formed.
+    // wrapText() must accept any string that readPlain() accepted, and encode it correctly.
     PlainMembers members;
-    if (!params.empty() && exchanges.codec().readPlain(params, members)) {
+    if (!params.empty() && session.codec().readPlain(params, members)) {
       for (const PlainMembers::Member& member : members) {
-        const std::string room(Codec::kRoomAroundText, ' ');
-        text = room + std::string(member.text) + room;
-        const auto wrapped = exchanges.codec().wrapText(&text[room.size()], member.text.size());
+        const std::string padding(Codec::kTextPadding, ' ');
+        text = padding + std::string(member.text) + padding;
+        const auto wrapped = session.codec().wrapText(&text[padding.size()], member.text.size());
         if (wrapped.empty()) {
           std::abort();
         }
@@ -32,18 +32,18 @@ struct Echo final : Exchanges::Peer {
     return params.empty() ? "0" : params;
   }
 
-  void answer(const Pieces& reply, int) override {
+  void sendReply(const Pieces& reply, int) override {
     std::string whole;
     append(whole, reply);
-    Scan scan;
-    exchanges.codec().scan(whole, kFuzzLimits.nesting + 3, kFuzzLimits.batchCalls, scan);
-    if (!whole.empty() && scan.outcome != Scan::Outcome::kOk) {
+    ScanResult scan;
+    session.codec().scan(whole, kFuzzLimits.nesting + 3, kFuzzLimits.batchCalls, scan);
+    if (!whole.empty() && scan.outcome != ScanResult::Outcome::kOk) {
       std::abort();
     }
     ++answers;
   }
 
-  Exchanges exchanges{*this, kFuzzLimits};
+  RpcSession session{*this, kFuzzLimits};
   std::vector<uint32_t> tickets;
   std::string text;
   int answers = 0;
@@ -56,10 +56,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   using namespace thunderlet;
   for (const Codec* codec : {&jsonCodec(), &msgpackCodec()}) {
     Echo echo;
-    echo.exchanges.use(*codec);
-    echo.exchanges.receive({reinterpret_cast<const char*>(data), size});
+    echo.session.setCodec(*codec);
+    echo.session.receive({reinterpret_cast<const char*>(data), size});
     for (uint32_t ticket : echo.tickets) {
-      echo.exchanges.settle(ticket, false, "0", 200);
+      echo.session.settle(ticket, false, "0", 200);
     }
     if (echo.answers != 1) {
       std::abort();

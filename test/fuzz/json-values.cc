@@ -1,4 +1,4 @@
-// The quick paths give what QuickJS's own JSON.parse and JSON.stringify give.
+// The fast paths must give the same results as QuickJS's own JSON.parse and JSON.stringify.
 
 #include <cstdlib>
 #include <string>
@@ -9,7 +9,7 @@
 namespace thunderlet {
 namespace {
 
-// Takes the reference.
+// Takes ownership of the reference.
 std::string describe(JSContext* context, JSValue given) {
   const Owned value(context, given);
   if (value.failed()) {

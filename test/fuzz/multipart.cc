@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <stdexcept>
 
-// However the bytes are cut, the parts are the same.
+// The parts must be the same however the bytes are split.
 static std::string parts(std::string_view bytes, size_t step) {
   thunderlet::MultipartReader reader("b");
   std::string all;

@@ -9,10 +9,10 @@
 
 namespace thunderlet {
 
-// Small, so that short inputs reach them.
+// The limits are small, so that short inputs reach them.
 inline constexpr Limits kFuzzLimits = {300, 256, 8, 4, 4, 4, 1024, 4096, 10, 10, 0, 0};
 
-// What a reader makes of `bytes` when they arrive `step` at a time.
+// Returns the items that a reader finds in `bytes` when they arrive `step` bytes at a time.
 template <typename Reader, typename... Arguments>
 std::vector<std::string> readAll(std::string_view bytes, size_t step, Arguments... arguments) {
   Reader reader(kFuzzLimits, arguments...);

@@ -1,7 +1,7 @@
 #pragma once
 
-// For a target whose parser is TypeScript. FUZZED_SCRIPT runs on the real engine: it defines
-// fuzz(buffer), and calls abort() for a finding.
+// The harness for a parser that is written in TypeScript. FUZZED_SCRIPT runs on the real engine.
+// The script defines fuzz(buffer), and calls abort() when it finds a bug.
 
 #include <cstdlib>
 
@@ -14,7 +14,7 @@ using namespace thunderlet;
 extern "C" int LLVMFuzzerInitialize(int*, char*** arguments) {
   Engine& engine = fuzzEngine();
   installModuleLoader(engine.runtime);
-  engine.runTurn([&] {
+  engine.runInCallbackScope([&] {
     installHostObject(engine, 1, *arguments);
     const JSValue abort = JS_NewCFunction(
         engine.context,
@@ -29,7 +29,7 @@ extern "C" int LLVMFuzzerInitialize(int*, char*** arguments) {
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   Engine& engine = fuzzEngine();
   JSContext* const context = engine.context;
-  engine.runTurn([&] {
+  engine.runInCallbackScope([&] {
     Owned buffer(context, JS_NewArrayBufferCopy(context, data, size));
     const Owned read(context, engine.global("fuzz"));
     if (Owned(context, JS_Call(context, read, JS_UNDEFINED, 1, buffer.address())).failed()) {

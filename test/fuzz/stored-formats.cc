@@ -2,10 +2,12 @@
 
 #include "test/fuzz/script.h"
 
-extern "C" size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t room);
+extern "C" size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t capacity);
 
-// A changed byte seldom leaves JSON whole, so mostly the script changes a value instead.
-extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* data, size_t size, size_t room, unsigned seed) {
+// Changing a byte seldom leaves valid JSON, so most mutations ask the script to change a value
+// instead.
+extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* data, size_t size, size_t capacity,
+                                          unsigned seed) {
   Engine& engine = fuzzEngine();
   JSContext* const context = engine.context;
   const Owned source(context, JS_NewStringLen(context, reinterpret_cast<char*>(data), size));
@@ -13,8 +15,8 @@ extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* data, size_t size, size_t roo
   const Owned mutate(context, engine.global("mutateStored"));
   const Owned changed(context, JS_Call(context, mutate, JS_UNDEFINED, 2, arguments));
   const Utf8 text(context, changed);
-  if (!JS_IsString(changed) || seed % 8 == 0 || text.view().size() > room) {
-    return LLVMFuzzerMutate(data, size, room);
+  if (!JS_IsString(changed) || seed % 8 == 0 || text.view().size() > capacity) {
+    return LLVMFuzzerMutate(data, size, capacity);
   }
-  return text.view().copy(reinterpret_cast<char*>(data), room);
+  return text.view().copy(reinterpret_cast<char*>(data), capacity);
 }

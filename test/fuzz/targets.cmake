@@ -1,4 +1,4 @@
-# A program fuzz-NAME for each test/fuzz/NAME.cc. The build must be Clang's, with sanitizers.
+# Builds a program fuzz-NAME for each test/fuzz/NAME.cc. This needs Clang and the sanitizers.
 
 add_library(fuzzed STATIC native/audio/decoders.cc native/containers/cgroup-files.cc
   native/voice/multipart.cc native/voice/wyoming.cc)

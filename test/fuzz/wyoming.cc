@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <stdexcept>
 
-// However the bytes are cut, the events are the same.
+// The events must be the same however the bytes are split.
 static std::string events(std::string_view bytes, size_t step) {
   thunderlet::WyomingReader reader;
   std::string all;

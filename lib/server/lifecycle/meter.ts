@@ -6,9 +6,9 @@ export const boundsMs = server.latencyBoundsMs;
 export class Meter {
   errors = 0;
   /** Native code records the calls that are answered at once. */
-  readonly tally = new Float64Array(boundsMs.length + 2);
+  readonly histogram = new Float64Array(boundsMs.length + 2);
 
   record(milliseconds: number): void {
-    server.record(this.tally, milliseconds);
+    server.record(this.histogram, milliseconds);
   }
 }

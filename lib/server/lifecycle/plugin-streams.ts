@@ -5,8 +5,6 @@ import { type ByteStream, NativeByteStream } from '../../sdk/byte-stream.ts';
 import type { ChildProcess, SpawnOptions } from '../../sdk/child-process.ts';
 import type { PluginScope } from './plugin-scope.ts';
 
-const wirings = { pipe: 'socket', ignore: 'nothing', inherit: 'inherited', file: 'file' } as const;
-
 function ownStream(scope: PluginScope, open: (received: Received) => Stream): ByteStream {
   const stream = new NativeByteStream(open, scope.enter);
   const { close } = scope.own({ close: stream.close.bind(stream) });
@@ -24,10 +22,10 @@ export function spawnChild(
 ): ChildProcess {
   scope.checkOpen();
   // A program cannot open /dev/stdout if that is a socket, so output gets a real pipe.
-  const wiring = stdio.map((kind, number) =>
-    kind === 'pipe' && (number === 1 || number === 2) ? 'pipe' : wirings[kind],
+  const kinds = stdio.map((kind, number) =>
+    kind === 'pipe' && number !== 1 && number !== 2 ? 'socket' : kind,
   );
-  const child = spawn(command, wiring, { ...options, file: logFile });
+  const child = spawn(command, kinds, { ...options, file: logFile });
   const owned = options.mayOutliveUs
     ? undefined
     : scope.own({ close: () => child.signal('SIGKILL') });

@@ -3,11 +3,11 @@ import { type Encoded, server } from '../../../bindings/server.ts';
 import type { Codec } from './codec.ts';
 import type { Subscription } from './subscriptions.ts';
 
-export type Notify = (addressees: Resource, params: Encoded) => void;
+export type Notify = (recipients: Resource, params: Encoded) => void;
 
 interface List extends Closable {
   readonly codec: Codec;
-  readonly addressees: Resource;
+  readonly recipients: Resource;
 }
 
 /** Subscriptions that hear the same events. Native code keeps their list until it changes. */
@@ -51,11 +51,11 @@ export class Audience {
     const members = [...this.#members];
     return Array.from(new Set(members.map(({ client }) => client.codec)), (codec) => {
       const group = members.filter(({ client }) => client.codec === codec);
-      const addressees = server.address(
+      const recipients = server.makeRecipients(
         group.map(({ client }) => client.id),
         group.map(({ method }) => method),
       );
-      return { codec, addressees, ...hold(addressees) };
+      return { codec, recipients, ...hold(recipients) };
     });
   }
 }

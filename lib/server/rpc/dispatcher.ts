@@ -1,5 +1,5 @@
 import { now } from '../../../bindings/loop.ts';
-import type { Encoded, Runner, Shortcut } from '../../../bindings/server.ts';
+import type { CompiledRoute, Encoded, FastPath } from '../../../bindings/server.ts';
 import { RpcError, traceOf } from '../../base/errors.ts';
 import { log } from '../../base/log.ts';
 import { redactSecrets } from '../../base/redact.ts';
@@ -42,10 +42,10 @@ export class Dispatcher {
     this.#limits = limits;
   }
 
-  readonly route = (client: Connection, designator: string): Runner | undefined => {
+  readonly route = (client: Connection, designator: string): CompiledRoute | undefined => {
     leavePlugin();
     try {
-      return this.#runner(client, designator, this.#router.resolve(client, designator));
+      return this.#compile(client, designator, this.#router.resolve(client, designator));
     } catch (error) {
       return this.#failAtOnce(client, designator, error);
     }
@@ -55,10 +55,10 @@ export class Dispatcher {
    * Every call passes here. A synchronous one makes no promise and no closure, and what it needs is
    * in variables: QuickJS looks a property up anew each time.
    */
-  #runner(client: Connection, designator: string, route: Route): Runner {
+  #compile(client: Connection, designator: string, route: Route): CompiledRoute {
     const { service, active, invoke, call } = route;
     const { decode, encode } = client.codec;
-    const finish: Shortcut['finish'] = (result, bytes) => {
+    const finish: FastPath['finish'] = (result, bytes) => {
       try {
         if (typeof result !== 'object' || !(result instanceof Promise)) {
           return encode(result ?? null) ?? encode(null);
@@ -68,7 +68,7 @@ export class Dispatcher {
         return this.#failAtOnce(client, designator, error);
       }
     };
-    const run: Runner['run'] = (source) => {
+    const run: CompiledRoute['run'] = (source) => {
       leavePlugin();
       try {
         if (service.active !== active) {
@@ -86,24 +86,24 @@ export class Dispatcher {
     };
     return {
       run,
-      shortcut: this.#shortcut(client, designator, route, finish),
-      tally: service.meter.tally,
-      lasts: active !== undefined,
+      fastPath: this.#fastPath(client, designator, route, finish),
+      histogram: service.meter.histogram,
+      cacheable: active !== undefined,
     };
   }
 
-  #shortcut(
+  #fastPath(
     client: Connection,
     designator: string,
     { service, active, invoke: { checked }, call }: Route,
-    finish: Shortcut['finish'],
-  ): Shortcut | undefined {
+    finish: FastPath['finish'],
+  ): FastPath | undefined {
     const fields = checked && plainFields(checked.shape);
     if (fields === undefined || checked === undefined) {
       return undefined;
     }
     const { handler } = checked;
-    const run: Shortcut['run'] = (params) => {
+    const run: FastPath['run'] = (params) => {
       if (service.active !== active || service.busy) {
         return undefined;
       }

@@ -88,7 +88,7 @@ export class Gateway {
     const token = tokenOf(request);
     if (token !== client.token) {
       client.token = token;
-      server.forgetRoutes(this.#server, client.id);
+      server.clearRoutes(this.#server, client.id);
     }
     const mayHaveToken = request.method === 'OPTIONS' && this.#access.demandsTokens;
     const objection =
@@ -143,7 +143,7 @@ export class Gateway {
   ): Promise<void> {
     if (callsign !== client.callsign) {
       client.callsign = callsign;
-      server.forgetRoutes(this.#server, client.id);
+      server.clearRoutes(this.#server, client.id);
     }
     if (request.wantsWebSocket) {
       await this.#upgrade(client, request);
@@ -163,7 +163,7 @@ export class Gateway {
     if (isMsgpack) {
       client.codec = await loadMsgpack();
       // Those of an earlier POST on this connection speak JSON.
-      server.forgetRoutes(this.#server, client.id);
+      server.clearRoutes(this.#server, client.id);
     }
     client.link = 'websocket';
     client.path = `/${request.path.join('/')}`;

@@ -53,13 +53,13 @@ export class NotificationSockets {
       })
       .map(({ id }) => id);
     if (ids.length > 0) {
-      const addressees = server.address(
+      const recipients = server.makeRecipients(
         ids,
         ids.map(() => ''),
       );
-      const held = hold(addressees);
+      const held = hold(recipients);
       try {
-        this.#notify(addressees, JSON.stringify(message));
+        this.#notify(recipients, JSON.stringify(message));
       } finally {
         held.close();
       }

@@ -128,10 +128,10 @@ export class Subscriptions {
   send(audiences: readonly Audience[], payload: unknown): void {
     const encoded: Partial<Record<Codec['name'], Encoded>> = {};
     for (const audience of audiences) {
-      for (const { codec, addressees } of audience.lists) {
+      for (const { codec, recipients } of audience.lists) {
         const params = encoded[codec.name] ?? codec.encode(payload ?? null);
         encoded[codec.name] = params;
-        this.#notify(addressees, params);
+        this.#notify(recipients, params);
       }
     }
   }

@@ -4,7 +4,7 @@ using namespace thunderlet;
 using namespace thunderlet::napi;
 
 struct napi_deferred__ {
-  // Resolve, then reject.
+  // The promise's resolve and reject functions, in that order.
   JSValue functions[2];
 };
 
@@ -25,7 +25,7 @@ napi_status settle(napi_env env, napi_deferred deferred, int which, napi_value v
   const Owned settler(env->context, deferred->functions[which]);
   const Owned other(env->context, deferred->functions[1 - which]);
   JSValue argument = valueOf(value);
-  return env->give(JS_Call(env->context, settler, JS_UNDEFINED, 1, &argument), nullptr);
+  return env->returnValue(JS_Call(env->context, settler, JS_UNDEFINED, 1, &argument), nullptr);
 }
 
 }  // namespace
@@ -34,7 +34,7 @@ napi_status napi_create_promise(napi_env env, napi_deferred* deferred, napi_valu
   REQUIRE_ARGUMENT(deferred);
   auto created = std::make_unique<napi_deferred__>();
   const napi_status status =
-      env->give(JS_NewPromiseCapability(env->context, created->functions), promise);
+      env->returnValue(JS_NewPromiseCapability(env->context, created->functions), promise);
   if (status == napi_ok) {
     *deferred = created.release();
   }
@@ -80,7 +80,7 @@ napi_status napi_queue_async_work(node_api_basic_env env, napi_async_work work) 
       [](uv_work_t* request, int outcome) {
         const auto* self = static_cast<napi_async_work>(request->data);
         if (self->complete != nullptr) {
-          self->env->engine.runTurn([=] {
+          self->env->engine.runInCallbackScope([=] {
             self->complete(self->env, outcome == UV_ECANCELED ? napi_cancelled : napi_ok,
                            self->data);
           });
@@ -107,16 +107,16 @@ napi_status napi_async_destroy(napi_env env, napi_async_context) {
 napi_status napi_open_callback_scope(napi_env env, napi_value, napi_async_context,
                                      napi_callback_scope* result) {
   REQUIRE_ARGUMENT(result);
-  env->engine.beginTurn();
+  env->engine.openCallbackScope();
   return env->store(reinterpret_cast<napi_callback_scope>(env), result);
 }
 
 napi_status napi_close_callback_scope(napi_env env, napi_callback_scope scope) {
   REQUIRE_ARGUMENT(scope);
-  // The jobs that run now must not see the addon's exception as theirs.
+  // Set the addon's pending exception aside, so that the promise jobs do not see it as their own.
   const bool threw = env->engine.hasPending();
   const JSValue error = env->engine.takePending();
-  env->engine.endTurn();
+  env->engine.closeCallbackScope();
   if (threw) {
     env->engine.setPending(error);
   }

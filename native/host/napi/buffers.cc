@@ -19,7 +19,7 @@ constexpr std::array kTypedArrays = {
 };
 
 std::optional<napi_typedarray_type> typedArrayType(JSContext* context, JSValueConst value) {
-  // QuickJS does not publish its class numbers, so they are read from samples.
+  // QuickJS does not export its class ids, so they are read from one sample array of each type.
   static const auto kClasses = [context] {
     std::array<JSClassID, kTypedArrays.size()> classes;
     JSValue arguments[] = {JS_NewInt32(context, 0), JS_UNDEFINED, JS_UNDEFINED};
@@ -59,7 +59,7 @@ napi_status napi_is_arraybuffer(napi_env env, napi_value value, bool* result) {
 napi_status napi_create_arraybuffer(napi_env env, size_t length, void** data, napi_value* result) {
   REQUIRE_ARGUMENT(result);
   const napi_status status =
-      env->give(JS_NewArrayBufferCopy(env->context, nullptr, length), result);
+      env->returnValue(JS_NewArrayBufferCopy(env->context, nullptr, length), result);
   return status == napi_ok ? napi_get_arraybuffer_info(env, *result, data, nullptr) : status;
 }
 
@@ -67,7 +67,7 @@ napi_status napi_create_external_arraybuffer(napi_env env, void* data, size_t le
                                              node_api_basic_finalize finalize, void* hint,
                                              napi_value* result) {
   REQUIRE_ARGUMENT(result);
-  const napi_status status = env->give(
+  const napi_status status = env->returnValue(
       JS_NewArrayBuffer(env->context, static_cast<uint8_t*>(data), length, nullptr, nullptr, false),
       result);
   return status == napi_ok ? napi_add_finalizer(env, *result, data, finalize, hint, nullptr)
@@ -113,7 +113,7 @@ napi_status napi_create_typedarray(napi_env env, napi_typedarray_type type, size
   REQUIRE(static_cast<size_t>(type) < kTypedArrays.size(), napi_invalid_arg);
   JSValue arguments[] = {valueOf(buffer), JS_NewInt64(env->context, offset),
                          JS_NewInt64(env->context, length)};
-  return env->give(JS_NewTypedArray(env->context, 3, arguments, kTypedArrays[type]), result);
+  return env->returnValue(JS_NewTypedArray(env->context, 3, arguments, kTypedArrays[type]), result);
 }
 
 napi_status napi_get_typedarray_info(napi_env env, napi_value array, napi_typedarray_type* type,
@@ -127,8 +127,9 @@ napi_status napi_get_typedarray_info(napi_env env, napi_value array, napi_typeda
   size_t elementSize;
   napi_value backing = nullptr;
   void* bytes = nullptr;
-  if (env->give(JS_GetTypedArrayBuffer(env->context, valueOf(array), &start, &size, &elementSize),
-                &backing) != napi_ok) {
+  if (env->returnValue(
+          JS_GetTypedArrayBuffer(env->context, valueOf(array), &start, &size, &elementSize),
+          &backing) != napi_ok) {
     return napi_pending_exception;
   }
   napi_get_arraybuffer_info(env, backing, &bytes, nullptr);

@@ -37,21 +37,22 @@ void finalizeLater(napi_env env, napi_finalize finalize, void* data, void* hint)
 
 }  // namespace thunderlet::napi
 
-// One for each addon; it lasts as long as the process.
+// Each addon has one environment, which lasts as long as the process.
 struct napi_env__ {
   explicit napi_env__(thunderlet::Engine& owner) : engine(owner), context(owner.context) {}
 
   napi_status finish(napi_status status) { return lastError.error_code = status; }
   napi_status ok() { return finish(napi_ok); }
 
-  // Keeps what QuickJS has just thrown, for the addon.
+  // Stores the exception that QuickJS has just thrown as the addon's pending exception.
   napi_status thrown() {
     engine.setPending(JS_GetException(context));
     return finish(napi_pending_exception);
   }
 
-  // Takes the reference, and gives it to the addon until its handle scope closes.
-  napi_status give(JSValue value, napi_value* result) {
+  // Takes ownership of `value`, and returns it to the addon as a handle that is valid until the
+  // current handle scope closes.
+  napi_status returnValue(JSValue value, napi_value* result) {
     if (JS_IsException(value)) {
       return thrown();
     }
@@ -63,8 +64,8 @@ struct napi_env__ {
     return ok();
   }
 
-  // For QuickJS's results that are -1 when it threw, and otherwise true or false.
-  napi_status giveTruth(int outcome, bool* result) {
+  // Converts a QuickJS result that is -1 for an exception, and otherwise true or false.
+  napi_status returnBoolean(int outcome, bool* result) {
     if (outcome < 0) {
       return thrown();
     }

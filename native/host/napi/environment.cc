@@ -14,11 +14,11 @@ std::vector<std::pair<napi_cleanup_hook, void*>> cleanupHooks;
 }  // namespace
 
 JSValue napi::initialiseAddon(Engine& engine, napi_addon_register_func initialise) {
-  // Kept reachable, so that leak checkers do not report them.
+  // The environments are never freed. They stay reachable so that leak checkers do not report them.
   static std::vector<std::unique_ptr<napi_env__>>& environments =
       *new std::vector<std::unique_ptr<napi_env__>>();
   const napi_env env = environments.emplace_back(std::make_unique<napi_env__>(engine)).get();
-  const Guard::Mode mode(engine.guard, false);
+  const ResourceLimiter::Scope limits(engine.limiter, false);
   const size_t scope = engine.handles.size();
   napi_value exports = nullptr;
   if (napi_create_object(env, &exports) == napi_ok) {
@@ -83,8 +83,8 @@ napi_status napi_run_script(napi_env env, napi_value script, napi_value* result)
   if (!source) {
     return env->thrown();
   }
-  const Guard::Mode mode(env->engine.guard, true);
-  return env->give(JS_Eval(env->context, source.view().data(), source.view().size(), "<script>",
-                           JS_EVAL_TYPE_GLOBAL),
-                   result);
+  const ResourceLimiter::Scope limits(env->engine.limiter, true);
+  return env->returnValue(JS_Eval(env->context, source.view().data(), source.view().size(),
+                                  "<script>", JS_EVAL_TYPE_GLOBAL),
+                          result);
 }

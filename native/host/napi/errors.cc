@@ -50,7 +50,7 @@ napi_status createError(napi_env env, const char* className, napi_value code, na
   if (code != nullptr && !JS_IsException(error)) {
     JS_SetPropertyStr(context, error, "code", JS_DupValue(context, valueOf(code)));
   }
-  return env->give(error, result);
+  return env->returnValue(error, result);
 }
 
 napi_status throwError(napi_env env, const char* className, const char* code, const char* message) {
@@ -121,7 +121,8 @@ napi_status napi_is_exception_pending(napi_env env, bool* result) {
 }
 
 napi_status napi_get_and_clear_last_exception(napi_env env, napi_value* result) {
-  return env->give(env->engine.hasPending() ? env->engine.takePending() : JS_UNDEFINED, result);
+  return env->returnValue(env->engine.hasPending() ? env->engine.takePending() : JS_UNDEFINED,
+                          result);
 }
 
 napi_status napi_fatal_exception(napi_env env, napi_value error) {

@@ -27,7 +27,7 @@ JSValue callNative(JSContext* context, JSValueConst callee, JSValueConst self, i
                    JSValueConst* arguments, int flags) {
   const auto& function = *static_cast<NativeFunction*>(JS_GetOpaque(callee, functionClass));
   Engine& engine = function.env->engine;
-  const Guard::Mode mode(engine.guard, false);
+  const ResourceLimiter::Scope limits(engine.limiter, false);
   const size_t scope = engine.handles.size();
   napi_callback_info__ info{self, nullptr, static_cast<size_t>(count), arguments, function.data};
 
@@ -79,8 +79,8 @@ napi_status withArguments(napi_env env, size_t count, const napi_value* handles,
     REQUIRE_ARGUMENT(handles[index]);
     values[index] = valueOf(handles[index]);
   }
-  const Guard::Mode mode(env->engine.guard, true);
-  return env->give(call(static_cast<int>(count), values), result);
+  const ResourceLimiter::Scope limits(env->engine.limiter, true);
+  return env->returnValue(call(static_cast<int>(count), values), result);
 }
 
 }  // namespace
@@ -105,7 +105,7 @@ napi_status napi_create_function(napi_env env, const char* name, size_t length,
                                  napi_callback callback, void* data, napi_value* result) {
   REQUIRE_ARGUMENT(callback);
   const auto text = name == nullptr ? "" : std::string_view(name, lengthOf(name, length));
-  return env->give(newFunction(env, text, callback, data), result);
+  return env->returnValue(newFunction(env, text, callback, data), result);
 }
 
 napi_status napi_define_class(napi_env env, const char* name, size_t length,

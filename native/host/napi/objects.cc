@@ -6,17 +6,17 @@ using namespace thunderlet::napi;
 namespace {
 
 // A property key in any of the three forms that Node-API takes.
-class Key {
+class PropertyKey {
  public:
-  Key(napi_env env, napi_value key)
+  PropertyKey(napi_env env, napi_value key)
       : context_(env->context),
         atom_(key ? JS_ValueToAtom(context_, valueOf(key)) : JS_ATOM_NULL) {}
-  Key(napi_env env, const char* name)
+  PropertyKey(napi_env env, const char* name)
       : context_(env->context), atom_(name ? JS_NewAtom(context_, name) : JS_ATOM_NULL) {}
-  Key(napi_env env, uint32_t index)
+  PropertyKey(napi_env env, uint32_t index)
       : context_(env->context), atom_(JS_NewAtomUInt32(context_, index)) {}
-  Key(const Key&) = delete;
-  ~Key() { JS_FreeAtom(context_, atom_); }
+  PropertyKey(const PropertyKey&) = delete;
+  ~PropertyKey() { JS_FreeAtom(context_, atom_); }
 
   operator JSAtom() const { return atom_; }
 
@@ -36,7 +36,7 @@ napi_status set(napi_env env, napi_value object, JSAtom key, napi_value value) {
   REQUIRE_TARGET(object, key);
   REQUIRE_ARGUMENT(value);
   const JSValue target = valueOf(object);
-  return env->giveTruth(
+  return env->returnBoolean(
       JS_SetPropertyInternal(env->context, target, key, JS_DupValue(env->context, valueOf(value)),
                              target, 0),
       nullptr);
@@ -44,17 +44,17 @@ napi_status set(napi_env env, napi_value object, JSAtom key, napi_value value) {
 
 napi_status get(napi_env env, napi_value object, JSAtom key, napi_value* result) {
   REQUIRE_TARGET(object, key);
-  return env->give(JS_GetProperty(env->context, valueOf(object), key), result);
+  return env->returnValue(JS_GetProperty(env->context, valueOf(object), key), result);
 }
 
 napi_status has(napi_env env, napi_value object, JSAtom key, bool* result) {
   REQUIRE_TARGET(object, key);
-  return env->giveTruth(JS_HasProperty(env->context, valueOf(object), key), result);
+  return env->returnBoolean(JS_HasProperty(env->context, valueOf(object), key), result);
 }
 
 napi_status erase(napi_env env, napi_value object, JSAtom key, bool* result) {
   REQUIRE_TARGET(object, key);
-  return env->giveTruth(JS_DeleteProperty(env->context, valueOf(object), key, 0), result);
+  return env->returnBoolean(JS_DeleteProperty(env->context, valueOf(object), key, 0), result);
 }
 
 napi_status define(napi_env env, napi_value object, JSAtom key,
@@ -68,19 +68,21 @@ napi_status define(napi_env env, napi_value object, JSAtom key,
   int flags = JS_PROP_THROW | (property.attributes & napi_enumerable ? JS_PROP_ENUMERABLE : 0) |
               (property.attributes & napi_configurable ? JS_PROP_CONFIGURABLE : 0);
   if (property.getter != nullptr || property.setter != nullptr) {
-    return env->giveTruth(
+    return env->returnBoolean(
         JS_DefinePropertyGetSet(context, valueOf(object), key, function(property.getter),
                                 function(property.setter), flags),
         nullptr);
   }
   REQUIRE(property.method != nullptr || property.value != nullptr, napi_invalid_arg);
-  flags |= property.attributes & napi_writable ? JS_PROP_WRITABLE : 0;
+  if ((property.attributes & napi_writable) != 0) {
+    flags |= JS_PROP_WRITABLE;
+  }
   const JSValue value = property.method != nullptr ? function(property.method)
                                                    : JS_DupValue(context, valueOf(property.value));
   return JS_IsException(value)
              ? env->thrown()
-             : env->giveTruth(JS_DefinePropertyValue(context, valueOf(object), key, value, flags),
-                              nullptr);
+             : env->returnBoolean(
+                   JS_DefinePropertyValue(context, valueOf(object), key, value, flags), nullptr);
 }
 
 napi_status callObjectFunction(napi_env env, const char* name, napi_value object) {
@@ -88,7 +90,8 @@ napi_status callObjectFunction(napi_env env, const char* name, napi_value object
   REQUIRE_OBJECT(object);
   JSValue argument = valueOf(object);
   const Owned objectClass(env->context, env->engine.global("Object"));
-  return env->give(JS_Invoke(env->context, objectClass, Key(env, name), 1, &argument), nullptr);
+  return env->returnValue(
+      JS_Invoke(env->context, objectClass, PropertyKey(env, name), 1, &argument), nullptr);
 }
 
 }  // namespace
@@ -96,86 +99,87 @@ napi_status callObjectFunction(napi_env env, const char* name, napi_value object
 napi_status napi::isInstance(napi_env env, napi_value value, const char* className, bool* result) {
   REQUIRE_ARGUMENT(value);
   const Owned constructor(env->context, env->engine.global(className));
-  return env->giveTruth(JS_IsInstanceOf(env->context, valueOf(value), constructor), result);
+  return env->returnBoolean(JS_IsInstanceOf(env->context, valueOf(value), constructor), result);
 }
 
 napi_status napi_instanceof(napi_env env, napi_value value, napi_value constructor, bool* result) {
   REQUIRE_NO_EXCEPTION();
   REQUIRE_ARGUMENT(value);
   REQUIRE_OBJECT(constructor);
-  return env->giveTruth(JS_IsInstanceOf(env->context, valueOf(value), valueOf(constructor)),
-                        result);
+  return env->returnBoolean(JS_IsInstanceOf(env->context, valueOf(value), valueOf(constructor)),
+                            result);
 }
 
 napi_status napi_create_object(napi_env env, napi_value* result) {
-  return env->give(JS_NewObject(env->context), result);
+  return env->returnValue(JS_NewObject(env->context), result);
 }
 
 napi_status napi_get_prototype(napi_env env, napi_value object, napi_value* result) {
   REQUIRE_OBJECT(object);
-  return env->give(JS_GetPrototype(env->context, valueOf(object)), result);
+  return env->returnValue(JS_GetPrototype(env->context, valueOf(object)), result);
 }
 
 napi_status napi_set_property(napi_env env, napi_value object, napi_value key, napi_value value) {
-  return set(env, object, Key(env, key), value);
+  return set(env, object, PropertyKey(env, key), value);
 }
 
 napi_status napi_get_property(napi_env env, napi_value object, napi_value key, napi_value* result) {
-  return get(env, object, Key(env, key), result);
+  return get(env, object, PropertyKey(env, key), result);
 }
 
 napi_status napi_has_property(napi_env env, napi_value object, napi_value key, bool* result) {
-  return has(env, object, Key(env, key), result);
+  return has(env, object, PropertyKey(env, key), result);
 }
 
 napi_status napi_delete_property(napi_env env, napi_value object, napi_value key, bool* result) {
-  return erase(env, object, Key(env, key), result);
+  return erase(env, object, PropertyKey(env, key), result);
 }
 
 napi_status napi_has_own_property(napi_env env, napi_value object, napi_value name, bool* result) {
-  const Key key(env, name);
+  const PropertyKey key(env, name);
   REQUIRE_TARGET(object, key);
-  return env->giveTruth(JS_GetOwnProperty(env->context, nullptr, valueOf(object), key), result);
+  return env->returnBoolean(JS_GetOwnProperty(env->context, nullptr, valueOf(object), key), result);
 }
 
 napi_status napi_set_named_property(napi_env env, napi_value object, const char* name,
                                     napi_value value) {
-  return set(env, object, Key(env, name), value);
+  return set(env, object, PropertyKey(env, name), value);
 }
 
 napi_status napi_get_named_property(napi_env env, napi_value object, const char* name,
                                     napi_value* result) {
-  return get(env, object, Key(env, name), result);
+  return get(env, object, PropertyKey(env, name), result);
 }
 
 napi_status napi_has_named_property(napi_env env, napi_value object, const char* name,
                                     bool* result) {
-  return has(env, object, Key(env, name), result);
+  return has(env, object, PropertyKey(env, name), result);
 }
 
 napi_status napi_set_element(napi_env env, napi_value object, uint32_t index, napi_value value) {
-  return set(env, object, Key(env, index), value);
+  return set(env, object, PropertyKey(env, index), value);
 }
 
 napi_status napi_get_element(napi_env env, napi_value object, uint32_t index, napi_value* result) {
-  return get(env, object, Key(env, index), result);
+  return get(env, object, PropertyKey(env, index), result);
 }
 
 napi_status napi_has_element(napi_env env, napi_value object, uint32_t index, bool* result) {
-  return has(env, object, Key(env, index), result);
+  return has(env, object, PropertyKey(env, index), result);
 }
 
 napi_status napi_delete_element(napi_env env, napi_value object, uint32_t index, bool* result) {
-  return erase(env, object, Key(env, index), result);
+  return erase(env, object, PropertyKey(env, index), result);
 }
 
 napi_status napi_define_properties(napi_env env, napi_value object, size_t count,
                                    const napi_property_descriptor* properties) {
   for (size_t index = 0; index < count; ++index) {
     const napi_property_descriptor& property = properties[index];
-    const napi_status status = property.utf8name != nullptr
-                                   ? define(env, object, Key(env, property.utf8name), property)
-                                   : define(env, object, Key(env, property.name), property);
+    const napi_status status =
+        property.utf8name != nullptr
+            ? define(env, object, PropertyKey(env, property.utf8name), property)
+            : define(env, object, PropertyKey(env, property.name), property);
     if (status != napi_ok) {
       return status;
     }
@@ -192,7 +196,7 @@ napi_status napi_get_property_names(napi_env env, napi_value object, napi_value*
   static const JSValue kList =
       JS_Eval(env->context, kSource.data(), kSource.size(), "<napi>", JS_EVAL_TYPE_GLOBAL);
   JSValue argument = valueOf(object);
-  return env->give(JS_Call(env->context, kList, JS_UNDEFINED, 1, &argument), result);
+  return env->returnValue(JS_Call(env->context, kList, JS_UNDEFINED, 1, &argument), result);
 }
 
 napi_status napi_object_freeze(napi_env env, napi_value object) {
@@ -204,7 +208,7 @@ napi_status napi_object_seal(napi_env env, napi_value object) {
 }
 
 napi_status napi_create_array(napi_env env, napi_value* result) {
-  return env->give(JS_NewArray(env->context), result);
+  return env->returnValue(JS_NewArray(env->context), result);
 }
 
 napi_status napi_create_array_with_length(napi_env env, size_t length, napi_value* result) {
@@ -212,12 +216,12 @@ napi_status napi_create_array_with_length(napi_env env, size_t length, napi_valu
   if (!JS_IsException(array)) {
     JS_SetPropertyStr(env->context, array, "length", JS_NewInt64(env->context, length));
   }
-  return env->give(array, result);
+  return env->returnValue(array, result);
 }
 
 napi_status napi_is_array(napi_env env, napi_value value, bool* result) {
   REQUIRE_ARGUMENT(value);
-  return env->giveTruth(JS_IsArray(env->context, valueOf(value)), result);
+  return env->returnBoolean(JS_IsArray(env->context, valueOf(value)), result);
 }
 
 napi_status napi_get_array_length(napi_env env, napi_value array, uint32_t* result) {

@@ -26,7 +26,7 @@ napi_status callGlobal(napi_env env, const char* name, napi_value value, napi_va
   REQUIRE_ARGUMENT(value);
   JSValue argument = valueOf(value);
   const Owned function(env->context, env->engine.global(name));
-  return env->give(JS_Call(env->context, function, JS_UNDEFINED, 1, &argument), result);
+  return env->returnValue(JS_Call(env->context, function, JS_UNDEFINED, 1, &argument), result);
 }
 
 template <typename Integer>
@@ -52,35 +52,35 @@ napi_status napi_get_null(napi_env env, napi_value* result) {
 }
 
 napi_status napi_get_global(napi_env env, napi_value* result) {
-  return env->give(JS_GetGlobalObject(env->context), result);
+  return env->returnValue(JS_GetGlobalObject(env->context), result);
 }
 
 napi_status napi_get_boolean(napi_env env, bool value, napi_value* result) {
-  return env->give(JS_NewBool(env->context, value), result);
+  return env->returnValue(JS_NewBool(env->context, value), result);
 }
 
 napi_status napi_create_double(napi_env env, double value, napi_value* result) {
-  return env->give(JS_NewFloat64(env->context, value), result);
+  return env->returnValue(JS_NewFloat64(env->context, value), result);
 }
 
 napi_status napi_create_int32(napi_env env, int32_t value, napi_value* result) {
-  return env->give(JS_NewInt32(env->context, value), result);
+  return env->returnValue(JS_NewInt32(env->context, value), result);
 }
 
 napi_status napi_create_uint32(napi_env env, uint32_t value, napi_value* result) {
-  return env->give(JS_NewUint32(env->context, value), result);
+  return env->returnValue(JS_NewUint32(env->context, value), result);
 }
 
 napi_status napi_create_int64(napi_env env, int64_t value, napi_value* result) {
-  return env->give(JS_NewInt64(env->context, value), result);
+  return env->returnValue(JS_NewInt64(env->context, value), result);
 }
 
 napi_status napi_create_bigint_int64(napi_env env, int64_t value, napi_value* result) {
-  return env->give(JS_NewBigInt64(env->context, value), result);
+  return env->returnValue(JS_NewBigInt64(env->context, value), result);
 }
 
 napi_status napi_create_bigint_uint64(napi_env env, uint64_t value, napi_value* result) {
-  return env->give(JS_NewBigUint64(env->context, value), result);
+  return env->returnValue(JS_NewBigUint64(env->context, value), result);
 }
 
 napi_status napi_create_symbol(napi_env env, napi_value description, napi_value* result) {
@@ -89,7 +89,7 @@ napi_status napi_create_symbol(napi_env env, napi_value description, napi_value*
 }
 
 napi_status napi_create_date(napi_env env, double time, napi_value* result) {
-  return env->give(JS_NewDate(env->context, time), result);
+  return env->returnValue(JS_NewDate(env->context, time), result);
 }
 
 napi_status napi_is_date(napi_env env, napi_value value, bool* result) {
@@ -204,5 +204,5 @@ napi_status napi_coerce_to_object(napi_env env, napi_value value, napi_value* re
 napi_status napi_coerce_to_string(napi_env env, napi_value value, napi_value* result) {
   REQUIRE_NO_EXCEPTION();
   REQUIRE_ARGUMENT(value);
-  return env->give(JS_ToString(env->context, valueOf(value)), result);
+  return env->returnValue(JS_ToString(env->context, valueOf(value)), result);
 }

@@ -117,5 +117,5 @@ napi_status napi_get_reference_value(napi_env env, napi_ref reference, napi_valu
   REQUIRE_ARGUMENT(reference);
   const JSValue value = reference->count > 0 ? JS_DupValue(env->context, reference->held)
                                              : strengthen(env, reference->held);
-  return JS_IsUndefined(value) ? env->store(nullptr, result) : env->give(value, result);
+  return JS_IsUndefined(value) ? env->store(nullptr, result) : env->returnValue(value, result);
 }

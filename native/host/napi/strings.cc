@@ -9,8 +9,8 @@ using namespace thunderlet::napi;
 
 namespace {
 
-// QuickJS has no public way in or out for UTF-16, but takes and gives CESU-8, where each code unit
-// is encoded alone.
+// QuickJS has no public API for UTF-16. It does read and write CESU-8, which encodes each UTF-16
+// code unit separately.
 template <typename Unit>
 napi_status createFromUnits(napi_env env, const Unit* units, size_t length, napi_value* result) {
   REQUIRE(units != nullptr || length == 0, napi_invalid_arg);
@@ -28,7 +28,8 @@ napi_status createFromUnits(napi_env env, const Unit* units, size_t length, napi
 }
 
 template <typename Unit>
-napi_status copyUnits(napi_env env, napi_value value, Unit* buffer, size_t room, size_t* result) {
+napi_status copyUnits(napi_env env, napi_value value, Unit* buffer, size_t capacity,
+                      size_t* result) {
   REQUIRE_TYPE(value, JS_IsString, napi_string_expected);
   size_t size;
   const char* const data = JS_ToCStringLen2(env->context, &size, valueOf(value), true);
@@ -37,7 +38,7 @@ napi_status copyUnits(napi_env env, napi_value value, Unit* buffer, size_t room,
   }
   const std::string_view text(data, size);
   size_t count = 0;
-  for (size_t offset = 0; offset < size && (buffer == nullptr || count + 1 < room); ++count) {
+  for (size_t offset = 0; offset < size && (buffer == nullptr || count + 1 < capacity); ++count) {
     uint32_t unit = byteAt(text, offset++);
     int following = unit < 0x80 ? 0 : unit < 0xe0 ? 1 : 2;
     unit &= following == 0 ? 0x7f : 0x3f >> following;
@@ -49,13 +50,14 @@ napi_status copyUnits(napi_env env, napi_value value, Unit* buffer, size_t room,
     }
   }
   JS_FreeCString(env->context, data);
-  if (buffer != nullptr && room > 0) {
+  if (buffer != nullptr && capacity > 0) {
     buffer[count] = 0;
   }
   return result == nullptr ? env->ok() : env->store(count, result);
 }
 
-// As V8 does. Both forms take three bytes.
+// Replaces each lone surrogate with U+FFFD, as V8 does. Both take three bytes, so this works in
+// place.
 void replaceLoneSurrogates(char* text, size_t size) {
   char* const end = text + size;
   while ((text = static_cast<char*>(std::memchr(text, 0xed, end - text))) != nullptr) {
@@ -71,8 +73,8 @@ void replaceLoneSurrogates(char* text, size_t size) {
 napi_status napi_create_string_utf8(napi_env env, const char* text, size_t length,
                                     napi_value* result) {
   REQUIRE(text != nullptr || length == 0, napi_invalid_arg);
-  return env->give(JS_NewStringLen(env->context, length == 0 ? "" : text, lengthOf(text, length)),
-                   result);
+  return env->returnValue(
+      JS_NewStringLen(env->context, length == 0 ? "" : text, lengthOf(text, length)), result);
 }
 
 napi_status napi_create_string_latin1(napi_env env, const char* text, size_t length,
@@ -85,8 +87,8 @@ napi_status napi_create_string_utf16(napi_env env, const char16_t* text, size_t 
   return createFromUnits(env, text, length, result);
 }
 
-napi_status napi_get_value_string_utf8(napi_env env, napi_value value, char* buffer, size_t room,
-                                       size_t* result) {
+napi_status napi_get_value_string_utf8(napi_env env, napi_value value, char* buffer,
+                                       size_t capacity, size_t* result) {
   REQUIRE_TYPE(value, JS_IsString, napi_string_expected);
   const Utf8 converted(env->context, valueOf(value));
   if (!converted) {
@@ -95,11 +97,11 @@ napi_status napi_get_value_string_utf8(napi_env env, napi_value value, char* buf
   const std::string_view text = converted.view();
   size_t count = text.size();
   if (buffer != nullptr) {
-    count = std::min(count, room == 0 ? 0 : room - 1);
+    count = std::min(count, capacity == 0 ? 0 : capacity - 1);
     while (count > 0 && count < text.size() && (byteAt(text, count) & 0xc0) == 0x80) {
       --count;
     }
-    if (room > 0) {
+    if (capacity > 0) {
       std::memcpy(buffer, text.data(), count);
       buffer[count] = '\0';
       replaceLoneSurrogates(buffer, count);
@@ -108,12 +110,12 @@ napi_status napi_get_value_string_utf8(napi_env env, napi_value value, char* buf
   return result == nullptr ? env->ok() : env->store(count, result);
 }
 
-napi_status napi_get_value_string_latin1(napi_env env, napi_value value, char* buffer, size_t room,
-                                         size_t* result) {
-  return copyUnits(env, value, buffer, room, result);
+napi_status napi_get_value_string_latin1(napi_env env, napi_value value, char* buffer,
+                                         size_t capacity, size_t* result) {
+  return copyUnits(env, value, buffer, capacity, result);
 }
 
 napi_status napi_get_value_string_utf16(napi_env env, napi_value value, char16_t* buffer,
-                                        size_t room, size_t* result) {
-  return copyUnits(env, value, buffer, room, result);
+                                        size_t capacity, size_t* result) {
+  return copyUnits(env, value, buffer, capacity, result);
 }

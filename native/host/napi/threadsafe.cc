@@ -15,11 +15,11 @@ struct napi_threadsafe_function__ {
   napi_threadsafe_function_call_js callScript;
   napi_finalize finalize;
   void* finalizeData;
-  size_t largestQueue;
+  size_t maxQueueSize;
   std::optional<Handle<uv_async_t>> wake = {};
 
   std::mutex mutex = {};
-  std::condition_variable hasRoom = {};
+  std::condition_variable notFull = {};
   std::deque<void*> queue = {};
   size_t threads = 0;
   bool closing = false;
@@ -33,13 +33,13 @@ struct napi_threadsafe_function__ {
 
 void napi_threadsafe_function__::drain() {
   std::unique_lock lock(mutex);
-  // Only what is queued now, so that a busy thread cannot starve the loop.
+  // Run only the calls that are queued now, so that a busy thread cannot starve the loop.
   for (size_t count = queue.size(); count > 0 && !closing; --count) {
     void* const data = queue.front();
     queue.pop_front();
-    hasRoom.notify_one();
+    notFull.notify_one();
     lock.unlock();
-    env->engine.runTurn([&] { call(data); });
+    env->engine.runInCallbackScope([&] { call(data); });
     lock.lock();
   }
   if (closing || (threads == 0 && queue.empty())) {
@@ -61,14 +61,14 @@ void napi_threadsafe_function__::call(void* data) {
 }
 
 void napi_threadsafe_function__::end() {
-  // What was never delivered is handed back to be freed.
+  // Pass each undelivered item to the addon with a null environment, so that the addon can free it.
   for (void* data : queue) {
     if (callScript != nullptr) {
       callScript(nullptr, nullptr, context, data);
     }
   }
   if (finalize != nullptr) {
-    env->engine.runTurn([this] { finalize(env, finalizeData, context); });
+    env->engine.runInCallbackScope([this] { finalize(env, finalizeData, context); });
   }
   JS_FreeValue(env->context, function);
   std::unique_lock lock(mutex);
@@ -78,7 +78,8 @@ void napi_threadsafe_function__::end() {
   leave(lock, napi_ok);
 }
 
-// After an abort, the memory stays until the last thread has learnt of it.
+// Releases one thread's use of the function. After an abort, the object is freed only when the last
+// thread has released it.
 napi_status napi_threadsafe_function__::leave(std::unique_lock<std::mutex>& lock,
                                               napi_status status) {
   --threads;
@@ -92,7 +93,7 @@ napi_status napi_threadsafe_function__::leave(std::unique_lock<std::mutex>& lock
 }
 
 napi_status napi_create_threadsafe_function(napi_env env, napi_value function, napi_value,
-                                            napi_value, size_t largestQueue, size_t threads,
+                                            napi_value, size_t maxQueueSize, size_t threads,
                                             void* finalizeData, napi_finalize finalize,
                                             void* context,
                                             napi_threadsafe_function_call_js callScript,
@@ -101,7 +102,7 @@ napi_status napi_create_threadsafe_function(napi_env env, napi_value function, n
   REQUIRE(threads > 0 && (function != nullptr || callScript != nullptr), napi_invalid_arg);
   const JSValue held = function ? JS_DupValue(env->context, valueOf(function)) : JS_UNDEFINED;
   auto* const self = new napi_threadsafe_function__{env,      held,         context,     callScript,
-                                                    finalize, finalizeData, largestQueue};
+                                                    finalize, finalizeData, maxQueueSize};
   self->threads = threads;
   uv_async_init(env->engine.loop, self->wake.emplace(self).get(), [](uv_async_t* handle) {
     static_cast<napi_threadsafe_function>(handle->data)->drain();
@@ -117,11 +118,11 @@ napi_status napi_get_threadsafe_function_context(napi_threadsafe_function self, 
 napi_status napi_call_threadsafe_function(napi_threadsafe_function self, void* data,
                                           napi_threadsafe_function_call_mode mode) {
   std::unique_lock lock(self->mutex);
-  while (!self->closing && self->largestQueue > 0 && self->queue.size() >= self->largestQueue) {
+  while (!self->closing && self->maxQueueSize > 0 && self->queue.size() >= self->maxQueueSize) {
     if (mode == napi_tsfn_nonblocking) {
       return napi_queue_full;
     }
-    self->hasRoom.wait(lock);
+    self->notFull.wait(lock);
   }
   if (self->closing) {
     return self->threads == 0 ? napi_invalid_arg : self->leave(lock, napi_closing);
@@ -148,7 +149,7 @@ napi_status napi_release_threadsafe_function(napi_threadsafe_function self,
   }
   if (mode == napi_tsfn_abort) {
     self->closing = true;
-    self->hasRoom.notify_all();
+    self->notFull.notify_all();
   }
   return self->leave(lock, napi_ok);
 }

@@ -15,8 +15,8 @@ struct Attachment {
   void* hint;
 };
 
-// The native side of an external value. An ordinary object that has one keeps it in a WeakMap,
-// where scripts cannot see it and frozen objects can have one too.
+// The native data of an external value or an ordinary object. An ordinary object's record is kept
+// in a WeakMap, which hides it from scripts and also works for frozen objects.
 struct Record {
   std::optional<Attachment> wrapped;
   std::vector<Attachment> finalizers;
@@ -53,7 +53,7 @@ JSValue newHolder(napi_env env) {
   return holder;
 }
 
-// Makes the record if there is none. Null if QuickJS threw.
+// Returns the object's record, and creates it if there is none. Returns null if QuickJS threw.
 Record* recordOf(napi_env env, napi_value handle) {
   JSContext* const context = env->context;
   JSValue entry[] = {valueOf(handle), JS_UNDEFINED};
@@ -105,7 +105,7 @@ napi_status napi_create_external(napi_env env, void* data, node_api_basic_finali
   if (!JS_IsException(holder)) {
     recordIn(holder)->finalizers.push_back({env, data, finalize, hint});
   }
-  return env->give(holder, result);
+  return env->returnValue(holder, result);
 }
 
 napi_status napi_get_value_external(napi_env env, napi_value value, void** result) {

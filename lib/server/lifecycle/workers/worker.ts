@@ -17,7 +17,7 @@ export class Worker<Theirs extends RpcHandlers<Theirs>, Ours extends RpcHandlers
   /** `label` is for people who read the process list. */
   constructor(label: string, handlers: Ours) {
     const command = [...host.command, '--worker', label, ...(logsToSyslog() ? ['-b'] : [])];
-    this.#child = spawn(command, ['nothing', 'inherited', 'inherited', 'socket']);
+    this.#child = spawn(command, ['ignore', 'inherit', 'inherit', 'socket']);
     // What it sent before it went must be read first.
     let drained: () => void;
     const allRead = new Promise<void>((resolve) => {

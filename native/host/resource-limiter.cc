@@ -1,4 +1,4 @@
-#include "native/host/guard.h"
+#include "native/host/resource-limiter.h"
 
 #include <malloc.h>
 
@@ -7,49 +7,50 @@
 #include <cstring>
 #include <ctime>
 
-#include "native/host/small-blocks.h"
+#include "native/host/slab-allocator.h"
 
 namespace thunderlet {
 namespace {
 
-// Opened after the first refusal, so that the runtime can report it and drop the plugin.
+// Extra heap that is allowed after the first refused allocation, so that the runtime can report the
+// breach and deactivate the plugin.
 constexpr size_t kReserveBytes = 2 * 1024 * 1024;
 
-// Not a member: QuickJS asks for a block's size without saying whose it is.
-SmallBlocks small;
+// This is a global because QuickJS's callback for a block's size has no user-data argument.
+SlabAllocator slabs;
 
 inline size_t blockSize(const void* block) {
-  return small.owns(block) ? small.sizeOf(block) : malloc_usable_size(const_cast<void*>(block));
+  return slabs.owns(block) ? slabs.sizeOf(block) : malloc_usable_size(const_cast<void*>(block));
 }
 
 inline void* newBlock(size_t size) {
 #ifdef THUNDERLET_SANITIZE
-  // ASan sees only what malloc gives.
+  // ASan can check only memory that comes from malloc.
   return malloc(size);
 #else
-  void* const block = small.allocate(size);
+  void* const block = slabs.allocate(size);
   return block != nullptr ? block : malloc(size);
 #endif
 }
 
 void* resizeBlock(void* block, size_t size) {
-  if (!small.owns(block)) {
+  if (!slabs.owns(block)) {
     return realloc(block, size);
   }
-  const size_t before = small.sizeOf(block);
+  const size_t before = slabs.sizeOf(block);
   if (size <= before && size > before / 2) {
     return block;
   }
   void* const moved = newBlock(size);
   if (moved != nullptr) {
     std::memcpy(moved, block, std::min(size, before));
-    small.release(block);
+    slabs.release(block);
   }
   return moved;
 }
 
-// Processor time, so that a stopped or starved process is not taken for a looping one.
-uint64_t busyMilliseconds() {
+// Uses CPU time, so that a stopped or starved process is not mistaken for an endless loop.
+uint64_t cpuTimeMs() {
   timespec now;
   clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
   return static_cast<uint64_t>(now.tv_sec) * 1000 + now.tv_nsec / 1000000;
@@ -57,32 +58,34 @@ uint64_t busyMilliseconds() {
 
 }  // namespace
 
-JSRuntime* Guard::createRuntime() {
+JSRuntime* ResourceLimiter::createRuntime() {
   static constexpr JSMallocFunctions kAllocator = {allocate, release, reallocate, blockSize};
   runtime_ = JS_NewRuntime2(&kAllocator, this);
   if (runtime_ != nullptr) {
     JS_SetInterruptHandler(
         runtime_,
-        [](JSRuntime*, void* self) -> int { return static_cast<Guard*>(self)->interrupts(); },
+        [](JSRuntime*, void* self) -> int {
+          return static_cast<ResourceLimiter*>(self)->shouldInterrupt();
+        },
         this);
   }
   return runtime_;
 }
 
-void Guard::setLimits(JSContext* context, size_t heapBytes, uint32_t runMs) {
+void ResourceLimiter::setLimits(JSContext* context, size_t heapBytes, uint32_t runMs) {
   context_ = context;
   cap_ = heapBytes == 0 ? SIZE_MAX - kReserveBytes : heapBytes;
   collectAt_ = cap_ - cap_ / 8;
   runMs_ = runMs;
 }
 
-void* Guard::allocate(JSMallocState* state, size_t size) {
-  Guard& self = *static_cast<Guard*>(state->opaque);
+void* ResourceLimiter::allocate(JSMallocState* state, size_t size) {
+  ResourceLimiter& self = *static_cast<ResourceLimiter*>(state->opaque);
 #ifndef THUNDERLET_SANITIZE
-  // Nearly every block goes this way, which calls nothing.
+  // The fast path, which nearly every allocation takes. It makes no function call.
   if (self.used_ + size <= self.collectAt_) {
-    if (void* const block = small.takeOpen(size)) {
-      self.used_ = state->malloc_size += SmallBlocks::rounded(size);
+    if (void* const block = slabs.allocateFromPartial(size)) {
+      self.used_ = state->malloc_size += SlabAllocator::rounded(size);
       return block;
     }
   }
@@ -90,12 +93,12 @@ void* Guard::allocate(JSMallocState* state, size_t size) {
   return self.allocateSlowly(state, size);
 }
 
-[[gnu::noinline]] void* Guard::allocateSlowly(JSMallocState* state, size_t size) {
+[[gnu::noinline]] void* ResourceLimiter::allocateSlowly(JSMallocState* state, size_t size) {
   return size > 0 && allows(size) ? counted(state, newBlock(size), 0) : nullptr;
 }
 
-void* Guard::reallocate(JSMallocState* state, void* block, size_t size) {
-  Guard& self = *static_cast<Guard*>(state->opaque);
+void* ResourceLimiter::reallocate(JSMallocState* state, void* block, size_t size) {
+  ResourceLimiter& self = *static_cast<ResourceLimiter*>(state->opaque);
   if (block == nullptr) {
     return allocate(state, size);
   }
@@ -110,41 +113,43 @@ void* Guard::reallocate(JSMallocState* state, void* block, size_t size) {
   return self.counted(state, resizeBlock(block, size), before);
 }
 
-void* Guard::counted(JSMallocState* state, void* block, size_t sizeBefore) {
+void* ResourceLimiter::counted(JSMallocState* state, void* block, size_t sizeBefore) {
   if (block != nullptr) {
     used_ = state->malloc_size += blockSize(block) - sizeBefore;
   }
   return block;
 }
 
-void Guard::release(JSMallocState* state, void* block) {
-  if (!small.owns(block)) {
+void ResourceLimiter::release(JSMallocState* state, void* block) {
+  if (!slabs.owns(block)) {
     return releaseLarge(state, block);
   }
-  static_cast<Guard*>(state->opaque)->used_ = state->malloc_size -= small.sizeOf(block);
-  small.release(block);
+  static_cast<ResourceLimiter*>(state->opaque)->used_ = state->malloc_size -= slabs.sizeOf(block);
+  slabs.release(block);
 }
 
-[[gnu::noinline]] void Guard::releaseLarge(JSMallocState* state, void* block) {
+[[gnu::noinline]] void ResourceLimiter::releaseLarge(JSMallocState* state, void* block) {
   if (block != nullptr) {
-    static_cast<Guard*>(state->opaque)->used_ = state->malloc_size -= malloc_usable_size(block);
+    static_cast<ResourceLimiter*>(state->opaque)->used_ = state->malloc_size -=
+        malloc_usable_size(block);
     free(block);
   }
 }
 
-SmallBlocks& Guard::smallBlocks() {
-  return small;
+SlabAllocator& ResourceLimiter::slabAllocator() {
+  return slabs;
 }
 
-void Guard::trim() {
-  small.trim();
+void ResourceLimiter::trim() {
+  slabs.trim();
 #ifdef __GLIBC__
   malloc_trim(0);
 #endif
 }
 
-bool Guard::grants(size_t growth) {
-  // QuickJS may have planned its next collection of cycles for beyond the cap.
+bool ResourceLimiter::allowsNearCap(size_t growth) {
+  // Request a garbage collection now: QuickJS's own threshold for the next one may lie above the
+  // cap.
   if (!std::exchange(collectRequested_, true)) {
     JS_SetGCThreshold(runtime_, 0);
   }
@@ -156,8 +161,8 @@ bool Guard::grants(size_t growth) {
   return false;
 }
 
-// This may run inside the allocator, so it asks QuickJS for nothing that allocates.
-void Guard::noteBreach(const char* limit) {
+// This may run inside the allocator, so it must call no QuickJS function that allocates.
+void ResourceLimiter::noteBreach(const char* limit) {
   constexpr int kLevels = 16;
   if (std::exchange(breach_, limit) == nullptr) {
     for (int level = 0; level < kLevels; ++level) {
@@ -166,11 +171,11 @@ void Guard::noteBreach(const char* limit) {
   }
 }
 
-JSValue Guard::takeBreach() {
+JSValue ResourceLimiter::takeBreach() {
   if (breach_ == nullptr) {
     return JS_UNDEFINED;
   }
-  const Mode mode(*this, false);
+  const Scope limits(*this, false);
   const JSValue breach = JS_NewObject(context_);
   JS_SetPropertyStr(context_, breach, "limit",
                     JS_NewString(context_, std::exchange(breach_, nullptr)));
@@ -186,12 +191,12 @@ JSValue Guard::takeBreach() {
   return breach;
 }
 
-// QuickJS asks every ten thousand steps, so a short run never reads the clock.
-bool Guard::interrupts() {
+// QuickJS calls this every ten thousand steps, so a short run never reads the clock.
+bool ResourceLimiter::shouldInterrupt() {
   if (runMs_ == 0) {
     return false;
   }
-  const uint64_t now = busyMilliseconds();
+  const uint64_t now = cpuTimeMs();
   if (!runBegan_) {
     runBegan_ = now;
   }

@@ -1,23 +1,23 @@
-#include "native/rpc/exchanges.h"
+#include "native/rpc/session.h"
 
 namespace thunderlet {
 
-void Exchanges::receive(std::string_view message) {
+void RpcSession::receive(std::string_view message) {
   codec_->scan(message, limits_.nesting, limits_.batchCalls, scan_);
   switch (scan_.outcome) {
-    case Scan::Outcome::kMalformed:
+    case ScanResult::Outcome::kMalformed:
       return refuse({}, kParseError,
                     std::string("Parse error: not ") + codec_->name() + " at byte " +
                         std::to_string(scan_.offset));
-    case Scan::Outcome::kTooDeep:
+    case ScanResult::Outcome::kTooDeep:
       return refuse(scan_.batch ? std::string_view() : scan_.calls[0].id, kInvalidRequest,
                     "Invalid request: nested more than " + std::to_string(limits_.nesting) +
                         " deep (limits.nesting)");
-    case Scan::Outcome::kTooManyCalls:
+    case ScanResult::Outcome::kTooManyCalls:
       return refuse({}, kInvalidRequest,
                     "Invalid request: a batch of more than " + std::to_string(limits_.batchCalls) +
                         " calls (limits.batchcalls)");
-    case Scan::Outcome::kOk:
+    case ScanResult::Outcome::kOk:
       break;
   }
   if (scan_.calls.empty()) {
@@ -36,7 +36,7 @@ void Exchanges::receive(std::string_view message) {
   }
 }
 
-void Exchanges::run(const Envelope& call) {
+void RpcSession::run(const Envelope& call) {
   if (call.fault != nullptr) {
     return refuse(call.id, kInvalidRequest, std::string("Invalid request: ") + call.fault);
   }
@@ -46,7 +46,7 @@ void Exchanges::run(const Envelope& call) {
   }
   std::string storage;
   current_ = &call;
-  const auto result = peer_.call(codec_->methodName(call.method, storage), call.params);
+  const auto result = delegate_.call(codec_->methodName(call.method, storage), call.params);
   const bool deferred = isDeferred();
   current_ = nullptr;
   if (deferred) {
@@ -59,22 +59,22 @@ void Exchanges::run(const Envelope& call) {
   }
 }
 
-uint32_t Exchanges::defer() {
+uint32_t RpcSession::defer() {
   if (current_ == nullptr) {
     return 0;
   }
   do {
     ++lastTicket_;
-  } while (lastTicket_ == 0 || waiting_.count(lastTicket_) > 0);
+  } while (lastTicket_ == 0 || deferred_.count(lastTicket_) > 0);
   const size_t bytes = current_->id.size() + current_->params.size();
-  waiting_.emplace(lastTicket_, Waiting{std::string(current_->id), batch_, bytes});
+  deferred_.emplace(lastTicket_, DeferredCall{std::string(current_->id), batch_, bytes});
   inFlightBytes_ += bytes;
   current_ = nullptr;
   return lastTicket_;
 }
 
-void Exchanges::settle(uint32_t ticket, bool failed, std::string_view body, int httpStatus) {
-  const auto node = waiting_.extract(ticket);
+void RpcSession::settle(uint32_t ticket, bool failed, std::string_view body, int httpStatus) {
+  const auto node = deferred_.extract(ticket);
   if (!node) {
     return;
   }
@@ -88,13 +88,13 @@ void Exchanges::settle(uint32_t ticket, bool failed, std::string_view body, int 
   finish(batch.get(), id, failed, body, httpStatus);
 }
 
-void Exchanges::refuse(std::string_view id, int code, const std::string& message) {
+void RpcSession::refuse(std::string_view id, int code, const std::string& message) {
   complete(batch_.get(), codec_->reply(id, true, codec_->error(code, message)),
            id.empty() ? 400 : 200);
 }
 
-void Exchanges::finish(Batch* batch, std::string_view id, bool failed, std::string_view body,
-                       int status) {
+void RpcSession::finish(Batch* batch, std::string_view id, bool failed, std::string_view body,
+                        int status) {
   if (id.empty()) {
     complete(batch, {}, status == 200 ? 204 : status);
   } else {
@@ -102,9 +102,9 @@ void Exchanges::finish(Batch* batch, std::string_view id, bool failed, std::stri
   }
 }
 
-void Exchanges::complete(Batch* batch, const Pieces& reply, int httpStatus) {
+void RpcSession::complete(Batch* batch, const Pieces& reply, int httpStatus) {
   if (batch == nullptr) {
-    return peer_.answer(reply, httpStatus);
+    return delegate_.sendReply(reply, httpStatus);
   }
   if (!reply[0].empty()) {
     batchedBytes_ -= batch->replies.size();
@@ -118,9 +118,9 @@ void Exchanges::complete(Batch* batch, const Pieces& reply, int httpStatus) {
   batchedBytes_ -= batch->replies.size();
   std::string storage;
   if (batch->count == 0) {
-    peer_.answer({}, 204);
+    delegate_.sendReply({}, 204);
   } else {
-    peer_.answer(codec_->batch(batch->replies, batch->count, storage), 200);
+    delegate_.sendReply(codec_->batch(batch->replies, batch->count, storage), 200);
   }
 }
 

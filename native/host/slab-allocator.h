@@ -9,20 +9,21 @@
 namespace thunderlet {
 
 // The allocator for QuickJS's small blocks, which are most of its heap. A page holds blocks of one
-// size with no headers, so this takes less time and less memory than malloc. One thread only.
-class SmallBlocks {
+// size with no headers, so allocation takes less time and less memory than malloc. It is not
+// thread-safe.
+class SlabAllocator {
  public:
-  // Null if the block is too large or the region is full; malloc then serves.
+  // Returns null if the block is too large or the region is full. The caller then uses malloc.
   void* allocate(size_t size) {
-    if (size <= kLargest && open_[classOf(size)] == nullptr) {
+    if (size <= kMaxBlockBytes && partial_[classOf(size)] == nullptr) {
       addPage(classOf(size));
     }
-    return takeOpen(size);
+    return allocateFromPartial(size);
   }
 
-  // As allocate(), but also null if it would need a new page.
-  void* takeOpen(size_t size) {
-    Page* const page = size <= kLargest ? open_[classOf(size)] : nullptr;
+  // Like allocate(), but also returns null if the block would need a new page.
+  void* allocateFromPartial(size_t size) {
+    Page* const page = size <= kMaxBlockBytes ? partial_[classOf(size)] : nullptr;
     if (page == nullptr) {
       return nullptr;
     }
@@ -30,24 +31,25 @@ class SmallBlocks {
     page->free = block->next;
     ++page->used;
     if (page->free == nullptr) {
-      unlink(*page, open_[classOf(size)]);
+      unlink(*page, partial_[classOf(size)]);
     }
     return block;
   }
 
-  static size_t rounded(size_t size) { return classOf(size) * kGrain; }
+  static size_t rounded(size_t size) { return classOf(size) * kGranularity; }
   bool owns(const void* block) const { return offsetOf(block) < pageCount_ * kPageBytes; }
   size_t sizeOf(const void* block) const {
-    return pages_[offsetOf(block) / kPageBytes].sizeClass * kGrain;
+    return pages_[offsetOf(block) / kPageBytes].sizeClass * kGranularity;
   }
 
   void release(void* block) {
     Page& page = pages_[offsetOf(block) / kPageBytes];
     if (page.free == nullptr) {
-      link(page, open_[page.sizeClass]);
+      link(page, partial_[page.sizeClass]);
     }
     page.free = new (block) FreeBlock{page.free};
-    // A size keeps its last page, or each call would set one up anew.
+    // Each size class keeps its last page even when empty, or every allocation would set up a new
+    // one.
     if (--page.used == 0 && (page.next != nullptr || page.previous != nullptr)) {
       retire(page);
     }
@@ -56,14 +58,15 @@ class SmallBlocks {
   // Hands the empty pages back to the system.
   void trim();
 
-  // Adds empty pages, and gives their memory; nothing if there is no more.
+  // Adds empty pages and returns their memory, or an empty view if no more can be added.
   std::string_view extend(size_t pages);
-  // Maps that memory now: one call is cheaper than a fault for each page. Any thread may.
+  // Prefaults memory from extend(): one system call is cheaper than a page fault for each page. Any
+  // thread may call this.
   static void populate(std::string_view memory);
 
  private:
-  static constexpr size_t kGrain = 8;
-  static constexpr size_t kLargest = 256;
+  static constexpr size_t kGranularity = 8;
+  static constexpr size_t kMaxBlockBytes = 256;
   static constexpr size_t kPageBytes = 4096;
   static constexpr size_t kPages = 8192;
 
@@ -79,7 +82,7 @@ class SmallBlocks {
     uint16_t used;
   };
 
-  static size_t classOf(size_t size) { return (size + kGrain - 1) / kGrain; }
+  static size_t classOf(size_t size) { return (size + kGranularity - 1) / kGranularity; }
 
   static void link(Page& page, Page*& list) {
     page.previous = nullptr;
@@ -90,7 +93,11 @@ class SmallBlocks {
   }
 
   static void unlink(Page& page, Page*& list) {
-    (page.previous == nullptr ? list : page.previous->next) = page.next;
+    if (page.previous == nullptr) {
+      list = page.next;
+    } else {
+      page.previous->next = page.next;
+    }
     if (page.next != nullptr) {
       page.next->previous = page.previous;
     }
@@ -107,9 +114,10 @@ class SmallBlocks {
   bool reserved_ = false;
   char* region_ = nullptr;
   size_t pageCount_ = 0;
-  // By size class: the pages that have a free block.
-  Page* open_[kLargest / kGrain + 1] = {};
-  // Pages without blocks: those that are resident, and those that are not.
+  // For each size class, the pages that have a free block.
+  Page* partial_[kMaxBlockBytes / kGranularity + 1] = {};
+  // Unused pages. Those in empty_ are resident, and those in returned_ were handed back to the
+  // system.
   Page* empty_ = nullptr;
   size_t emptyCount_ = 0;
   Page* returned_ = nullptr;

@@ -1,12 +1,13 @@
-#include "native/host/small-blocks.h"
+#include "native/host/slab-allocator.h"
 
 #include <sys/mman.h>
 #include <unistd.h>
 
 namespace thunderlet {
 
-std::string_view SmallBlocks::extend(size_t pages) {
-  // With larger pages than ours nothing could be handed back, so malloc does better.
+std::string_view SlabAllocator::extend(size_t pages) {
+  // If the system's pages are larger than kPageBytes, no slab could be returned to it, so leave
+  // everything to malloc.
   if (!std::exchange(reserved_, true) && sysconf(_SC_PAGESIZE) == kPageBytes) {
     void* const region =
         mmap(nullptr, kPages * kPageBytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -27,7 +28,7 @@ std::string_view SmallBlocks::extend(size_t pages) {
   return {added, pages * kPageBytes};
 }
 
-void SmallBlocks::populate([[maybe_unused]] std::string_view memory) {
+void SlabAllocator::populate([[maybe_unused]] std::string_view memory) {
 #ifdef MADV_POPULATE_WRITE
   if (!memory.empty()) {
     madvise(const_cast<char*>(memory.data()), memory.size(), MADV_POPULATE_WRITE);
@@ -35,7 +36,7 @@ void SmallBlocks::populate([[maybe_unused]] std::string_view memory) {
 #endif
 }
 
-void SmallBlocks::addPage(size_t sizeClass) {
+void SlabAllocator::addPage(size_t sizeClass) {
   constexpr size_t kStepPages = 16;
   if (empty_ == nullptr && returned_ == nullptr) {
     populate(extend(kStepPages));
@@ -43,29 +44,31 @@ void SmallBlocks::addPage(size_t sizeClass) {
       return;
     }
   }
-  emptyCount_ -= empty_ != nullptr ? 1 : 0;
+  if (empty_ != nullptr) {
+    --emptyCount_;
+  }
   Page*& list = empty_ != nullptr ? empty_ : returned_;
   Page& page = *list;
   unlink(page, list);
   page.sizeClass = sizeClass;
   page.free = nullptr;
-  const size_t size = sizeClass * kGrain;
+  const size_t size = sizeClass * kGranularity;
   for (size_t count = kPageBytes / size; count > 0; --count) {
     page.free = new (addressOf(page) + (count - 1) * size) FreeBlock{page.free};
   }
-  link(page, open_[sizeClass]);
+  link(page, partial_[sizeClass]);
 }
 
-void SmallBlocks::retire(Page& page) {
-  constexpr size_t kMostEmptyPages = 128;
-  unlink(page, open_[page.sizeClass]);
+void SlabAllocator::retire(Page& page) {
+  constexpr size_t kMaxEmptyPages = 128;
+  unlink(page, partial_[page.sizeClass]);
   link(page, empty_);
-  if (++emptyCount_ > kMostEmptyPages) {
+  if (++emptyCount_ > kMaxEmptyPages) {
     trim();
   }
 }
 
-void SmallBlocks::trim() {
+void SlabAllocator::trim() {
   for (; empty_ != nullptr; --emptyCount_) {
     Page& page = *empty_;
     unlink(page, empty_);

@@ -18,12 +18,12 @@ namespace thunderlet {
 using Clock = std::chrono::steady_clock;
 using Arguments = std::vector<std::string>;
 
-void measureCalls(const Arguments& given);
-void measureEvents(const Arguments& given);
-void measureLaunch(const Arguments& given);
+void measureCalls(const Arguments& arguments);
+void measureEvents(const Arguments& arguments);
+void measureLaunch(const Arguments& arguments);
 
-// Waits on connections for a while, and prints how many rounds ended and how long they took.
-class Run {
+// Polls connections for a set time, then prints the number of completed rounds and their latency.
+class Measurement {
  public:
   void watch(int descriptor, size_t index) {
     epoll_event interest{EPOLLIN, {}};
@@ -31,12 +31,12 @@ class Run {
     check(epoll_ctl(poller_.get(), EPOLL_CTL_ADD, descriptor, &interest), "watch", "a connection");
   }
 
-  void count(Clock::duration waited) {
+  void record(Clock::duration waited) {
     microseconds_.push_back(std::chrono::duration<float, std::micro>(waited).count());
   }
 
   template <typename Readable>
-  void last(double seconds, Readable&& readable) {
+  void runFor(double seconds, Readable&& readable) {
     const Clock::time_point began = Clock::now();
     double elapsed = 0;
     while (elapsed < seconds) {
@@ -56,10 +56,10 @@ class Run {
     if (microseconds_.empty()) {
       return 0;
     }
-    const auto place =
+    const auto nth =
         microseconds_.begin() + static_cast<ptrdiff_t>(share * (microseconds_.size() - 1));
-    std::nth_element(microseconds_.begin(), place, microseconds_.end());
-    return *place;
+    std::nth_element(microseconds_.begin(), nth, microseconds_.end());
+    return *nth;
   }
 
   const Descriptor poller_{check(epoll_create1(0), "create", "a poller")};

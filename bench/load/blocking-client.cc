@@ -1,4 +1,4 @@
-#include "bench/load/link.h"
+#include "bench/load/blocking-client.h"
 
 #include <arpa/inet.h>
 #include <netinet/tcp.h>
@@ -12,43 +12,44 @@
 
 namespace thunderlet {
 
-Link::Link(const Target& target) : target_(target), isStream_(target.place[0] == '/') {
-  const std::string& place = target.place;
+BlockingClient::BlockingClient(const Endpoint& endpoint)
+    : endpoint_(endpoint), isStream_(endpoint.address[0] == '/') {
+  const std::string& address = endpoint.address;
   if (isStream_) {
-    if (target.msgpack) {
+    if (endpoint.msgpack) {
       throw std::runtime_error("MessagePack is measured over a WebSocket");
     }
-    sockaddr_un address{AF_UNIX, {}};
-    place.copy(address.sun_path, sizeof address.sun_path - 1);
-    connect(AF_UNIX, &address, sizeof address);
+    sockaddr_un local{AF_UNIX, {}};
+    address.copy(local.sun_path, sizeof local.sun_path - 1);
+    connect(AF_UNIX, &local, sizeof local);
     return;
   }
-  const std::string host = place.substr(0, place.find(':'));
-  sockaddr_in address{AF_INET, htons(std::stoi(place.substr(host.size() + 1))), {}, {}};
-  if (inet_pton(AF_INET, host.c_str(), &address.sin_addr) != 1) {
+  const std::string host = address.substr(0, address.find(':'));
+  sockaddr_in ipv4{AF_INET, htons(std::stoi(address.substr(host.size() + 1))), {}, {}};
+  if (inet_pton(AF_INET, host.c_str(), &ipv4.sin_addr) != 1) {
     throw std::runtime_error(host + " is not an IPv4 address");
   }
-  connect(AF_INET, &address, sizeof address);
-  shakeHands(host, place.substr(place.find('/')));
+  connect(AF_INET, &ipv4, sizeof ipv4);
+  handshake(host, address.substr(address.find('/')));
 }
 
-void Link::connect(int family, const void* address, socklen_t size) {
-  socket_.reset(check(socket(family, SOCK_STREAM, 0), "connect to", target_.place));
+void BlockingClient::connect(int family, const void* address, socklen_t size) {
+  socket_.reset(check(socket(family, SOCK_STREAM, 0), "connect to", endpoint_.address));
   const int on = 1;
-  const timeval patience{5, 0};
+  const timeval timeout{5, 0};
   setsockopt(socket_.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
-  setsockopt(socket_.get(), SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
-  setsockopt(socket_.get(), SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
+  setsockopt(socket_.get(), SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof timeout);
+  setsockopt(socket_.get(), SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof timeout);
   check(::connect(socket_.get(), static_cast<const sockaddr*>(address), size), "connect to",
-        target_.place);
+        endpoint_.address);
 }
 
-void Link::shakeHands(const std::string& host, const std::string& path) {
+void BlockingClient::handshake(const std::string& host, const std::string& path) {
   output_ = "GET " + path + " HTTP/1.1\r\nHost: " + host +
             "\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
             "Sec-WebSocket-Key: dGhlIHNhbXBsZSBub25jZQ==\r\nSec-WebSocket-Version: 13\r\n"
             "Sec-WebSocket-Protocol: " +
-            (target_.msgpack ? "msgpack" : "notification") + "\r\n\r\n";
+            (endpoint_.msgpack ? "msgpack" : "notification") + "\r\n\r\n";
   flush();
   while (input_.find("\r\n\r\n") == std::string::npos) {
     read();
@@ -59,7 +60,7 @@ void Link::shakeHands(const std::string& host, const std::string& path) {
   input_.erase(0, input_.find("\r\n\r\n") + 4);
 }
 
-void Link::read() {
+void BlockingClient::read() {
   static char block[256 * 1024];
   const ssize_t count = check(recv(socket_.get(), block, sizeof block, 0), "read", "a reply");
   if (count == 0) {
@@ -68,7 +69,7 @@ void Link::read() {
   input_.append(block, count);
 }
 
-void Link::flush() {
+void BlockingClient::flush() {
   for (std::string_view rest = output_; !rest.empty();) {
     rest.remove_prefix(
         check(send(socket_.get(), rest.data(), rest.size(), MSG_NOSIGNAL), "send", "a call"));
@@ -76,14 +77,14 @@ void Link::flush() {
   output_.clear();
 }
 
-void Link::queue(std::string_view message) {
+void BlockingClient::queue(std::string_view message) {
   if (isStream_) {
     output_.append(message).push_back('\n');
     return;
   }
   static constexpr char kMask[] = {0x12, 0x34, 0x56, 0x78};
   const size_t size = message.size();
-  output_.push_back(target_.msgpack ? '\x82' : '\x81');
+  output_.push_back(endpoint_.msgpack ? '\x82' : '\x81');
   output_.push_back(static_cast<char>(0x80 | (size < 126 ? size : size <= 0xffff ? 126 : 127)));
   appendBigEndian(output_, size, size < 126 ? 0 : size <= 0xffff ? 2 : 8);
   output_.append(kMask, sizeof kMask).append(message);
@@ -93,7 +94,7 @@ void Link::queue(std::string_view message) {
   }
 }
 
-bool Link::take(std::string_view& rest, std::string_view& message) {
+bool BlockingClient::take(std::string_view& rest, std::string_view& message) {
   if (isStream_) {
     const size_t end = rest.find('\n');
     message = rest.substr(0, end);
@@ -118,7 +119,7 @@ bool Link::take(std::string_view& rest, std::string_view& message) {
   return false;
 }
 
-std::string Link::ask(std::string_view method, std::string_view params) {
+std::string BlockingClient::call(std::string_view method, std::string_view params) {
   queue(R"({"jsonrpc":"2.0","id":1,"method":")" + std::string(method) + R"(","params":)" +
         std::string(params) + "}");
   flush();

@@ -9,16 +9,16 @@
 
 namespace thunderlet {
 
-// Where a server listens. `place` is ADDRESS:PORT/PATH for a WebSocket, or a Unix socket's path.
-struct Target {
-  std::string place;
+// Where a server listens. `address` is ADDRESS:PORT/PATH for a WebSocket, or a Unix socket's path.
+struct Endpoint {
+  std::string address;
   bool msgpack = false;
 };
 
 // One blocking connection that carries whole messages. Every failure throws.
-class Link {
+class BlockingClient {
  public:
-  explicit Link(const Target& target);
+  explicit BlockingClient(const Endpoint& endpoint);
 
   int descriptor() const { return socket_.get(); }
 
@@ -36,16 +36,16 @@ class Link {
     input_.erase(0, input_.size() - rest.size());
   }
 
-  // Sends a call in JSON, and gives the next message.
-  std::string ask(std::string_view method, std::string_view params);
+  // Sends a call in JSON, and returns the next message that arrives.
+  std::string call(std::string_view method, std::string_view params);
 
  private:
   void connect(int family, const void* address, socklen_t size);
-  void shakeHands(const std::string& host, const std::string& path);
+  void handshake(const std::string& host, const std::string& path);
   void read();
   bool take(std::string_view& rest, std::string_view& message);
 
-  Target target_;
+  Endpoint endpoint_;
   bool isStream_;
   Descriptor socket_;
   std::string input_;

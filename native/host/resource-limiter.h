@@ -8,53 +8,54 @@
 
 namespace thunderlet {
 
-class SmallBlocks;
+class SlabAllocator;
 
-// Stops scripts that take too much of the heap or of the processor. It supplies the runtime's
-// allocator and interrupt handler. A run is one call from the loop into a script, or one round of
-// promise jobs.
-class Guard {
+// Stops scripts that use too much heap or CPU time, by supplying the runtime's allocator and
+// interrupt handler. The time limit applies to each run: one call from the loop into a script, or
+// one round of promise jobs.
+class ResourceLimiter {
  public:
-  // The guard must outlive the runtime.
+  // The limiter must outlive the runtime.
   JSRuntime* createRuntime();
 
-  // 0 lifts a limit.
+  // A limit of 0 means no limit.
   void setLimits(JSContext* context, size_t heapBytes, uint32_t runMs);
 
-  // The process has one.
-  static SmallBlocks& smallBlocks();
+  // The process has a single slab allocator.
+  static SlabAllocator& slabAllocator();
 
   // Hands free pages back to the system.
   static void trim();
 
-  // Whether a script has run into a limit, and takeBreach() has not yet said so.
+  // Whether a script has breached a limit that takeBreach() has not yet reported.
   bool breached() const { return breach_ != nullptr; }
   // What bindings/host.ts calls a Breach, or undefined.
   JSValue takeBreach();
 
-  void beginTurn() {
+  void beginCallback() {
     if (used_ < collectAt_) {
       exhausted_ = false;
       collectRequested_ = false;
     }
   }
 
-  // Native code is never refused memory: node-addon-api aborts if it cannot build an error.
-  class Mode {
+  // Marks whether a script or native code is running. Only scripts are refused memory, because
+  // node-addon-api aborts if it cannot allocate an error.
+  class Scope {
    public:
-    Mode(Guard& guard, bool inScript)
-        : guard_(guard), before_(std::exchange(guard.inScript_, inScript)) {
-      if (guard.depth_++ == 0) {
-        guard.runBegan_.reset();
+    Scope(ResourceLimiter& limiter, bool inScript)
+        : limiter_(limiter), before_(std::exchange(limiter.inScript_, inScript)) {
+      if (limiter.depth_++ == 0) {
+        limiter.runBegan_.reset();
       }
     }
-    ~Mode() {
-      guard_.inScript_ = before_;
-      --guard_.depth_;
+    ~Scope() {
+      limiter_.inScript_ = before_;
+      --limiter_.depth_;
     }
 
    private:
-    Guard& guard_;
+    ResourceLimiter& limiter_;
     bool before_;
   };
 
@@ -65,9 +66,9 @@ class Guard {
   static void releaseLarge(JSMallocState* state, void* block);
   void* allocateSlowly(JSMallocState* state, size_t size);
   void* counted(JSMallocState* state, void* block, size_t sizeBefore);
-  bool allows(size_t growth) { return used_ + growth <= collectAt_ || grants(growth); }
-  bool grants(size_t growth);
-  bool interrupts();
+  bool allows(size_t growth) { return used_ + growth <= collectAt_ || allowsNearCap(growth); }
+  bool allowsNearCap(size_t growth);
+  bool shouldInterrupt();
   void noteBreach(const char* limit);
 
   JSRuntime* runtime_ = nullptr;

@@ -11,13 +11,13 @@ namespace thunderlet {
 constexpr uint32_t kSampleRate = 16000;
 constexpr size_t kFrameSamples = kSampleRate / 100;
 
-// The latest samples. One thread writes, and never locks, waits or allocates; it knows nothing of
-// the readers. A position counts samples from the first ever written.
-class Ring {
+// Holds the most recent samples. One thread writes. The writer never locks, waits or allocates, and
+// knows nothing of the readers. A position counts samples from the first one ever written.
+class RingBuffer {
  public:
   static_assert(std::atomic<uint64_t>::is_always_lock_free);
 
-  explicit Ring(size_t capacity = 15 * kSampleRate) : samples_(capacity) {}
+  explicit RingBuffer(size_t capacity = 15 * kSampleRate) : samples_(capacity) {}
 
   uint64_t written() const { return written_.load(std::memory_order_acquire); }
 
@@ -26,7 +26,8 @@ class Ring {
       const size_t start = position % samples_.size();
       const size_t run = std::min(count, samples_.size() - start);
       position += run;
-      // A reader that sees any of the new samples also sees this.
+      // The fence ensures that a reader that sees any of the new samples also sees the new
+      // claimed_.
       claimed_.store(position, std::memory_order_relaxed);
       std::atomic_thread_fence(std::memory_order_release);
       for (size_t index = 0; index < run; ++index) {
@@ -39,18 +40,19 @@ class Ring {
 
   class Reader {
    public:
-    Reader(const Ring& ring, uint64_t position) : ring_(ring), position_(position) {}
+    Reader(const RingBuffer& ring, uint64_t position) : ring_(ring), position_(position) {}
 
     uint64_t position() const { return position_; }
     // How many samples were overwritten before this reader came to them.
     uint64_t lost() const { return lost_; }
 
-    // Gives consecutive samples that end at the new position, and none from `limit` on.
-    size_t read(int16_t* to, size_t room, uint64_t limit = UINT64_MAX) {
+    // Copies consecutive samples that end at the reader's new position, and returns their count. No
+    // sample at or after the position `limit` is read.
+    size_t read(int16_t* to, size_t maxCount, uint64_t limit = UINT64_MAX) {
       const size_t capacity = ring_.samples_.size();
       for (skipOverwritten();;) {
         const uint64_t end = std::min(ring_.written(), limit);
-        const size_t count = end > position_ ? std::min<uint64_t>(room, end - position_) : 0;
+        const size_t count = end > position_ ? std::min<uint64_t>(maxCount, end - position_) : 0;
         for (size_t index = 0, at = position_ % capacity; index < count; ++index) {
           to[index] = ring_.samples_[at].load(std::memory_order_relaxed);
           at = at + 1 == capacity ? 0 : at + 1;
@@ -73,14 +75,14 @@ class Ring {
       return skipped > 0;
     }
 
-    const Ring& ring_;
+    const RingBuffer& ring_;
     uint64_t position_;
     uint64_t lost_ = 0;
   };
 
  private:
   std::vector<std::atomic<int16_t>> samples_;
-  // Up to here samples may be changing, and up to here they are complete.
+  // Samples before written_ are complete. Those from written_ to claimed_ are being written.
   std::atomic<uint64_t> claimed_{0};
   std::atomic<uint64_t> written_{0};
 };

@@ -1,19 +1,19 @@
-// The input is a list of orders. Every block keeps its content until it is released.
+// The input is a list of commands. Every block must keep its content until it is released.
 
-#include "native/host/small-blocks.h"
+#include "native/host/slab-allocator.h"
 
 #include <cstdlib>
 #include <cstring>
 #include <vector>
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
-  struct Held {
+  struct Allocation {
     uint8_t* bytes;
     size_t size;
     uint8_t filling;
   };
-  static thunderlet::SmallBlocks blocks;
-  std::vector<Held> held;
+  static thunderlet::SlabAllocator blocks;
+  std::vector<Allocation> held;
   const auto release = [&](size_t index) {
     const auto [bytes, length, filling] = held[index];
     if (bytes[0] != filling || std::memcmp(bytes, bytes + 1, length - 1) != 0) {
@@ -24,10 +24,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     held.pop_back();
   };
   for (size_t offset = 0; offset + 1 < size; offset += 2) {
-    const size_t order = data[offset];
+    const size_t command = data[offset];
     const size_t amount = 1 + data[offset + 1];
-    for (size_t count = 0; count < order % 64; ++count) {
-      if (order < 128) {
+    for (size_t count = 0; count < command % 64; ++count) {
+      if (command < 128) {
         auto* const bytes = static_cast<uint8_t*>(blocks.allocate(amount));
         if (!blocks.owns(bytes) || blocks.sizeOf(bytes) < amount) {
           std::abort();
@@ -38,7 +38,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
         release(amount * count % held.size());
       }
     }
-    if (order == 255) {
+    if (command == 255) {
       blocks.trim();
     }
   }
