@@ -35,7 +35,7 @@ class Histogram {
   double* numbers_;
 };
 
-// What server.ts calls a Shortcut.
+// What server.ts calls a FastPath.
 struct FastPath {
   explicit FastPath(Napi::Value fastPath)
       : fields(field<std::vector<PlainField>>(fastPath, "fields")),

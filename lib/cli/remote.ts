@@ -52,7 +52,12 @@ export async function watch(session: Session, [given = '']: Words): Promise<void
 
 export async function status(session: Session, [callsign]: Words): Promise<void> {
   const all = await session.plugins();
-  const shown = all.filter((plugin) => (callsign ?? plugin.callsign) === plugin.callsign);
+  const isListed = all.some((plugin) => plugin.callsign === callsign);
+  // The server may know a plugin by another name too, such as Dictionary.1.
+  const shown =
+    callsign === undefined || isListed
+      ? all.filter((plugin) => (callsign ?? plugin.callsign) === plugin.callsign)
+      : await session.plugins(callsign).catch(() => []);
   if (callsign !== undefined && shown.length === 0) {
     throw new Error(
       `there is no plugin ${callsign}${suggestion(
@@ -123,6 +128,13 @@ export async function describe(session: Session, [callsign = '']: Words): Promis
 }
 
 export async function token(session: Session, [url = 'http://localhost']: Words): Promise<void> {
-  const result = await session.client.call('SecurityAgent.1.createtoken', { url });
+  const result = await session.client
+    .call('SecurityAgent.1.createtoken', { url })
+    .catch((error) => {
+      if (isRefusal(error.message)) {
+        error.message += '; tokens are issued only on the Unix socket: use -c FILE or --url SOCKET';
+      }
+      throw error;
+    });
   printValue(session.invocation.json ? result : result.token, session.invocation.json);
 }

@@ -36,8 +36,11 @@ export class Session {
     return new Session(await findServer(invocation), invocation, reconnect);
   }
 
-  async plugins(): Promise<PluginRecord[]> {
-    return (await this.client.call('Controller.1.status')) as PluginRecord[];
+  /** The records of all plugins, or of one. */
+  async plugins(index?: string): Promise<PluginRecord[]> {
+    return [
+      await this.client.call('Controller.1.status', undefined, { index }),
+    ].flat() as PluginRecord[];
   }
 
   /** Undefined if the server cannot or may not tell. */

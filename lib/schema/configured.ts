@@ -44,7 +44,11 @@ function isUnset(field: Schema<unknown>, value: unknown): boolean {
   return isBlank(value) && (field.json.type === 'array' || !accepts(field, value));
 }
 
-function normalise({ shape, item }: Schema<unknown>, value: unknown): unknown {
+function normalise({ shape, item, plain }: Schema<unknown>, value: unknown): unknown {
+  // CMake's own words for a switch reach the file unchanged.
+  if (plain === 'boolean' && typeof value === 'string' && /^(on|off)$/i.test(value)) {
+    return value.toLowerCase() === 'on';
+  }
   if (item !== undefined && value !== undefined && value !== null) {
     return normaliseList(item, value);
   }

@@ -4,7 +4,6 @@ export { version } from 'thunderlet:build';
 export { host } from '../../bindings/host.ts';
 export { statFields } from '../base/proc.ts';
 export { hidden } from '../base/redact.ts';
-export { configured } from '../schema/configured.ts';
 export { bareParams } from '../schema/params.ts';
 export { readAt, readField, unknownNames } from '../schema/schema.ts';
 export { subsystemNames } from '../sdk/subsystems.ts';

@@ -120,6 +120,11 @@ export default class FirmwareControl extends Plugin<typeof settings> {
     if (installcommand && (streaming || slots)) {
       throw new Error('"installcommand" cannot go with "slots" or "streaming"');
     }
+    if (!installcommand && !slots) {
+      context.log.warning(
+        'without "slots" or "installcommand", upgrades go into files that nothing boots',
+      );
+    }
     for (const key of [hmackeyfile, publickeyfile]) {
       if (key && (await context.files.identity(key)) === undefined) {
         throw new Error(`the key ${key} does not exist`);

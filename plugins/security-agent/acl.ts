@@ -14,7 +14,6 @@ import {
 import type { JsonFile } from 'thunderlet/storage';
 import type { Permit } from '../../lib/server/system-plugins.ts';
 import {
-  configured,
   namePattern,
   originOf,
   originPattern,
@@ -40,7 +39,7 @@ type Rule = (names: readonly string[]) => boolean;
 const ruleSchema: Schema<Rule> = {
   json: {},
   read(value) {
-    const rule = configured(object(ruleShape)).read(value);
+    const rule = object(ruleShape).read(value);
     // A misspelt "methods" would silently allow what it was meant to block.
     const [stranger] = unknownNames(ruleShape, value);
     if (stranger !== undefined && rule.default === 'allowed' && rule.methods.length === 0) {

@@ -52,6 +52,9 @@ export default class SecurityAgent extends Plugin<typeof settings> {
     // From here on clients are checked, even if what follows fails.
     framework.setAuthorizer(undefined);
     this.#trusts = allowLocalUsers(this.settings.tokenusers, this.settings.tokengroups);
+    if (this.settings.dac) {
+      this.context.log.warning('"dac" has no effect: only the rules in "acl" are applied');
+    }
     this.#tokens = await Tokens.create();
     await this.#loadAcl();
     framework.setAuthorizer({

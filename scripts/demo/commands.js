@@ -42,7 +42,8 @@ export const showcases = [
   },
   {
     callsign: 'PackageManager',
-    summary: 'Install the sample app. A second time, that version is refused as installed.',
+    summary:
+      'Install the sample app. Repeating this fails, because that version is then installed.',
     async prepare(demo) {
       const app = ['type=native', `id=${appId}`, `version=${await nextVersion(demo)}`];
       return ['PackageManager.1.install', ...app, `url=${demo.layout.archive}`];
@@ -71,7 +72,7 @@ export const showcases = [
   {
     callsign: 'Containers',
     summary:
-      'Run the sample app, which needs root and runc or crun. A second time, it is refused as running.',
+      'Run the sample app, which needs root and runc or crun. Repeating this fails while the app runs.',
     event: 'statechange',
     prepare: async () => ['Containers.1.start', `name=${appId}`],
   },

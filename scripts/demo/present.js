@@ -94,7 +94,7 @@ export async function presentDemo(server, layout) {
     }
   }
   const paragraphs = [
-    'Paste this line into a second shell, and then the commands in any order. Events appear here.\n' +
+    'Paste this line into a second shell, and then the commands in any order.\n' +
       `  export PATH=${quoteForShell(server.build)}:"$PATH" ` +
       `THUNDERLET_URL=${quoteForShell(server.socket)}`,
     ...commands,

@@ -5,6 +5,7 @@ import { files } from '../../bindings/files.ts';
 import { currentProcess } from '../../bindings/process.ts';
 import { text } from '../../bindings/text.ts';
 import { divertLog } from '../../lib/base/log.ts';
+import { splitUrl } from '../../lib/base/url.ts';
 import { readJsonFile } from '../../lib/sdk/storage/json-file.ts';
 import { loadConfig } from '../../lib/server/config/config.ts';
 import { Overrides } from '../../lib/server/lifecycle/overrides.ts';
@@ -46,6 +47,11 @@ const readers = {
       ([path, key]) => insist(path.at && key.at, 'not text'),
       nothing,
     ),
+  url(bytes) {
+    const url = text.decode(bytes);
+    const parts = splitUrl(url);
+    insist(!parts || url.includes(parts.authority + parts.path), 'a part was changed');
+  },
   overrides: () => new Overrides('/').applyTo([{ callsign: 'Dictionary' }]),
   upgradeRecord: () => new UpgradeRecord({ files, log, persistentPath: '/' }).load(),
   bootState: (bytes) => readBootState({ read: () => text.decode(bytes) }),

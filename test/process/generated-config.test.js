@@ -60,3 +60,23 @@ test('in the parameters of a call, an empty string does not mean the default', a
   const params = { path: '/', key: 'k', value: 'v', type: '' };
   t.match(await client.callForError('Dictionary.1.set', params), { data: 'params.type must be' });
 });
+
+test("ON and OFF are booleans, and an empty root does not hide the entry's", async (t, box) => {
+  const server = await box.start({
+    ipv6: 'OFF',
+    plugins: [
+      dictionary({ root: '' }, { autostart: 'ON', root: { mode: 'Local' } }),
+      dictionary({}, { callsign: 'Later', autostart: 'OFF' }),
+    ],
+  });
+  const client = await server.connect();
+  t.strictSame([(await client.call('status@Dictionary')).pid], server.children());
+  t.equal((await client.call('status@Later')).state, 'Deactivated');
+});
+
+test('access rules are not read this way, since a guess could open the box', async (t, box) => {
+  const roles = { app: { Dictionary: { default: 'allowed', methods: 'set,get' } } };
+  box.write('data/SecurityAgent/acl.json', { assign: [], roles });
+  const server = await box.start({ plugins: [{ classname: 'SecurityAgent' }] });
+  t.match(server.log, /could not be activated: .*acl.json.*methods must be an array/);
+});

@@ -42,6 +42,9 @@ test('a callsign may end in its version', async (t, box) => {
   t.equal((await curl(server.url(`/Service/${callsign}/k`))).body, 'v');
   const record = await curl(server.url(`/Service/Controller.1/Plugin/${callsign}`));
   t.equal(record.json().callsign, 'Dictionary');
+  t.match(await box.run(['status', '--url', server.url(), callsign]), {
+    output: /^Dictionary +act/,
+  });
 
   t.equal(
     (await client.callForError('activate', { callsign: 'Dictionary.2' })).code,
@@ -191,7 +194,7 @@ test("Dictionary's REST routes read and write keys", async (t, box) => {
     t.equal((await curl(url(path))).body, value, path);
   }
   const client = await server.connect();
-  t.equal(await client.call('Dictionary.1.get', { path: '/a/b', key: 'two words' }), value);
+  t.equal(await client.call('Dictionary.1.get', { path: '/a/b', key: 'two%20words' }), value);
   t.match((await curl('-i', url('k'))).body, /Content-Type: text\/plain.*nosniff/s);
   t.match(await curl(url('absent')), { status: 200, body: /^$/ });
   const latin1 = box.write('latin1.txt', Buffer.from('Zoë', 'latin1'));
@@ -202,19 +205,19 @@ test("Dictionary's REST routes read and write keys", async (t, box) => {
   await server.stop('SIGKILL');
   const again = await box.restart();
   t.equal((await curl(again.url('/Service/Dictionary/k'))).body, value);
-  t.equal((await curl(again.url('/Service/Dictionary/passing'))).body, '');
+  t.equal((await curl(again.url('/Service/Dictionary/passing'))).body, value);
   await (await again.connect()).call('deactivate', { callsign: 'Dictionary' });
   t.equal((await curl(again.url('/Service/Dictionary/k'))).status, 410);
 });
 
 test('keys that Thunder 4.4 saved, which have no type, are kept', async (t, box) => {
   box.write('persistent/Dictionary/DataModel.json', {
-    spaces: [{ name: 'ui', dictionary: [{ key: 'lang', value: 'nl' }] }],
+    spaces: [{ name: 'uitext', dictionary: [{ key: 'lang', value: 'nl' }] }],
   });
   const server = await box.start({ compatibility });
   await curl(server.url('/Service/Dictionary/other'), '-d', 'so that the file is written');
   await server.stop();
-  t.equal((await curl((await box.restart()).url('/Service/Dictionary/ui/lang'))).body, 'nl');
+  t.equal((await curl((await box.restart()).url('/Service/Dictionary/ui/text/lang'))).body, 'nl');
 });
 
 test('the notification socket gets events only of the plugins that its token allows', async (t, box) => {
@@ -238,4 +241,22 @@ test('a subscriber needs no id, and the subsystems are those of 4.4', async (t, 
   t.equal((await client.next()).method, '.statechange');
   const names = (await client.call('subsystems')).map(({ subsystem }) => subsystem);
   t.strictSame(names.slice(-2), ['Bluetooth', 'Installation']);
+});
+
+test('a rule may name the first namespace of a REST route', async (t, box) => {
+  const { server, token } = await startWithRole(box, { Dictionary: { methods: ['ui', 'get'] } });
+  const post = (path) =>
+    curl(server.url(`/Service/Dictionary/${path}`), '-d', 'v', ...bearer(token));
+  t.equal((await post('ui/k')).status, 200);
+  t.equal((await post('other/k')).status, 401);
+  t.equal((await post('get/k')).status, 401, 'the rule for the method allows no namespace');
+});
+
+test('a file of Thunder 4.4 that breaks off keeps its whole entries', async (t, box) => {
+  const content = '{"dictionary":[{"key":"a","value":"whole"},{"key":"b","value":"cut o';
+  box.write('persistent/Dictionary/DataModel.json', content);
+  const client = await (await box.start({ compatibility })).connect();
+  t.strictSame(await client.call('Dictionary.1.pathentries', { path: '/' }), [
+    { name: 'a', type: 'PersistentKey' },
+  ]);
 });

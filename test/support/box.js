@@ -34,8 +34,10 @@ export const node = {
   command: [process.execPath, join(root, 'build/js/thunderlet.js')],
 };
 
+/** THUNDERLET_DICTIONARY names a script that stands in for the built-in class. */
 export function dictionary(configuration, more) {
-  return { callsign: 'Dictionary', classname: 'Dictionary', configuration, ...more };
+  const locator = process.env.THUNDERLET_DICTIONARY;
+  return { callsign: 'Dictionary', classname: 'Dictionary', locator, configuration, ...more };
 }
 
 /** The plugin in test/fixtures/sample.js. */

@@ -1,4 +1,6 @@
 import { execFile, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { promisify } from 'node:util';
 import { blocksOf } from '../support/examples.js';
 import { freePort } from '../support/free-port.js';
@@ -210,3 +212,16 @@ test(
   },
   { only: [quickJs], skip: noNamespace },
 );
+
+test('a server that answers the handshake with a wrong key is not believed', async (t, box) => {
+  const answer = 'HTTP/1.1 101 Switching Protocols\r\nSec-WebSocket-Accept: wrong\r\n\r\n';
+  const peer = createServer((socket) =>
+    socket.on('error', () => {}).once('data', () => socket.write(answer)),
+  );
+  t.teardown(() => peer.close());
+  await once(peer.listen(0, '127.0.0.1'), 'listening');
+  t.match(await box.run(['status', '--url', `ws://127.0.0.1:${peer.address().port}`]), {
+    status: 3,
+    log: 'wrong Sec-WebSocket-Accept',
+  });
+});

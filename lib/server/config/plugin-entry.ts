@@ -9,6 +9,7 @@ import {
   object,
   oneOf,
   optional,
+  readAt,
   type Schema,
   string,
   ValidationError,
@@ -82,9 +83,8 @@ const rootShape = {
   outofprocess: optional(boolean()),
 };
 
-const placementSchema = configured(
-  object({ root: optional(object(rootShape), {}), outofprocess: optional(boolean()) }),
-);
+const rootSchema = configured(object(rootShape));
+const flagSchema = configured(object({ outofprocess: optional(boolean()) }));
 
 /** The settings of the plugin's worker, if it is to have one. Throws a ValidationError. */
 export function workerSettings(
@@ -92,12 +92,16 @@ export function workerSettings(
   configuration: unknown,
 ): ProcessSettings | undefined {
   const inner = isObject(configuration) ? configuration : {};
-  const given = { root: inner.root ?? entry.root, outofprocess: inner.outofprocess };
-  const placement = placementSchema.read(copyOf(given));
-  const { mode, outofprocess, ...settings } = placement.root;
+  // An empty `root` in the configuration must not hide the entry's, which may confine the plugin.
+  const given = copyOf(inner.root || entry.root || {});
+  const { mode, outofprocess, ...settings } = readAt('root', rootSchema, given);
   // AVS brings large libraries, which only the end of a process gives back.
   const byDefault = entry.classname === 'AVS';
-  const older = outofprocess ?? entry.outofprocess ?? placement.outofprocess ?? byDefault;
+  const older =
+    outofprocess ??
+    entry.outofprocess ??
+    flagSchema.read({ outofprocess: inner.outofprocess }).outofprocess ??
+    byDefault;
   if (mode === 'Container' || mode === 'Distributed') {
     throw new ValidationError(`is ${mode}, and only Off and Local are supported`, ['root', 'mode']);
   }

@@ -2,6 +2,8 @@ export interface Request {
   readonly method: string;
   /** The decoded names between the slashes of the path. */
   readonly path: readonly string[];
+  /** The same names, as they were written. */
+  readonly rawPath: readonly string[];
   readonly query: string;
   /** By lower-case name. Repeated headers are joined with commas. */
   readonly headers: ReadonlyMap<string, string>;
@@ -47,7 +49,7 @@ export function parseRequest(
   // A target in absolute form starts with its scheme, an empty name and the host.
   const path = names.slice(target.startsWith('/') ? 1 : 3).filter((name) => name !== '');
   const query = mark < 0 ? '' : target.slice(mark + 1);
-  return { method, path: path.map(decodeComponent), query, headers, wantsWebSocket };
+  return { method, path: path.map(decodeComponent), rawPath: path, query, headers, wantsWebSocket };
 }
 
 export function listIn(header: string | undefined): string[] {

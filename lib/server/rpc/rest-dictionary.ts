@@ -4,21 +4,26 @@ import { text } from '../../../bindings/text.ts';
 import { HttpError, type Request } from './http.ts';
 import type { Invoke } from './rest-calls.ts';
 
-/** Thunder 4.4 keeps every key over a restart, so only one that asks for it is volatile. */
-function typeIn(query: string): string {
-  return /(^|&)type=volatile(&|$)/i.test(query) ? 'VolatileKey' : 'PersistentKey';
+async function read(invoke: Invoke, namespaces: readonly string[], key: string): Promise<string> {
+  const value = await invoke('get', { path: `/${namespaces.join('/')}`, key });
+  // Thunder leaves out the slashes between namespaces, so it has stored a/b/key under /ab.
+  const mayBeThunders = value === '' && namespaces.length > 1;
+  return String(
+    mayBeThunders ? await invoke('get', { path: `/${namespaces.join('')}`, key }) : value,
+  );
 }
 
-/** `names` are those after the callsign in the path. Gives the body, or throws an HttpError. */
+/** Gives the body of the response, or throws an HttpError. */
 export async function serveDictionary(
   invoke: Invoke,
-  { method, query }: Request,
-  names: readonly string[],
+  { method, rawPath }: Request,
   body: Uint8Array,
 ): Promise<string> {
-  const place = { path: `/${names.slice(0, -1).join('/')}`, key: names.at(-1) ?? '' };
+  // Thunder does not decode these names: the key of .../a%20b is "a%20b".
+  const namespaces = rawPath.slice(2);
+  const key = namespaces.pop() ?? '';
   if (method === 'GET' || method === 'HEAD') {
-    return (await invoke('get', place)) as string;
+    return read(invoke, namespaces, key);
   }
   if (method !== 'POST') {
     throw new HttpError(400, 'a key is read with GET and written with POST');
@@ -29,6 +34,8 @@ export async function serveDictionary(
   if (text.findInvalid(body) >= 0) {
     throw new HttpError(400, 'the value is not UTF-8');
   }
-  await invoke('set', { ...place, value: text.decode(body), type: typeIn(query) });
+  // Thunder keeps every key over a restart, whatever `?Type=` says.
+  const path = `/${namespaces.join('/')}`;
+  await invoke('set', { path, key, value: text.decode(body), type: 'PersistentKey' });
   return '';
 }

@@ -6,6 +6,8 @@ import { subsystemNames } from '../../sdk/subsystems.ts';
 import type { Access } from '../access/access.ts';
 import type { Config } from '../config/config.ts';
 import type { Registry } from '../lifecycle/registry.ts';
+import type { Service } from '../lifecycle/service.ts';
+import { builtIns } from './built-ins.ts';
 import type { Connection } from './connection.ts';
 import { dialects } from './dialect.ts';
 import { HttpError, jsonHeader, type Request, textHeaders } from './http.ts';
@@ -60,6 +62,16 @@ async function serveController(
   return { headers: jsonHeader, body: answer };
 }
 
+/**
+ * Thunder's access rules take the first name after the callsign for the method. A real method's name
+ * does not count, or a rule that allows `get` would allow a POST to /get/key.
+ */
+function ruleNameOf({ active }: Service, [name = '']: readonly string[]): string | undefined {
+  const isMethod =
+    builtIns.has(name) || active?.description.endpoints.some((names) => names.includes(name));
+  return isMethod ? undefined : name;
+}
+
 /** Gives a response with status 200, or throws an HttpError. */
 export async function serveService(
   parts: ServiceParts,
@@ -80,9 +92,12 @@ export async function serveService(
     }
     return { headers: textHeaders, body: 'the token is valid\n' };
   }
-  if (dialect.hasWebApi && service?.entry.classname === 'Dictionary') {
-    const invoke = invoker(router, client, service.callsign);
-    return { headers: textHeaders, body: await serveDictionary(invoke, request, names, body) };
+  if (service?.entry.classname === 'Dictionary') {
+    if (!dialect.hasWebApi) {
+      throw new HttpError(404, 'Dictionary has REST routes only with "compatibility": "4.4"');
+    }
+    const invoke = invoker(router, client, service.callsign, ruleNameOf(service, names));
+    return { headers: textHeaders, body: await serveDictionary(invoke, request, body) };
   }
   throw new HttpError(404, 'not found: JSON-RPC is at /jsonrpc');
 }

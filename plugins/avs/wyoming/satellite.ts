@@ -105,7 +105,7 @@ class Satellite implements Backend, PeerListener {
     } else if (owner !== peer) {
       owner?.close('it has connected again');
       this.#owner = peer;
-      this.#room.log.info(`${peer.address} runs the satellite`);
+      this.#room.log.info(`the voice server at ${peer.address} is connected`);
       this.#room.report({ state: 'Connected' });
     }
   }
