@@ -16,7 +16,8 @@ export interface UrlParts {
   readonly fragment: string | undefined;
 }
 
-const urlPattern = /^(?:([a-z][a-z\d+.-]*):\/\/)?([^/?#\s]+)(\/[^?#]*)?(?:\?([^#]*))?(?:#(.*))?$/i;
+const urlPattern =
+  /^(?:([a-z][a-z\d+.-]*):\/\/|(?![^/]*:\/\/))([^/?#\s]+)(\/[^?#]*)?(?:\?([^#]*))?(?:#(.*))?$/i;
 const hostPattern = /^(\[[\da-f:.]+(?:%[\w.-]+)?\]|[^:[\]]+)(?::(\d*))?$/i;
 
 /**
