@@ -1,7 +1,7 @@
 import { type Closable, hold, part, type Resource } from './core.ts';
 import { type Signal, signals } from './loop.ts';
 
-/** Gets no bytes once, when the other end has finished. */
+/** Receives a stream's bytes. At the end of the stream it is called once with an empty array. */
 export type Received = (bytes: Uint8Array) => void;
 
 const native = part<{
@@ -55,7 +55,7 @@ export function connectUnix(path: string, received: Received): Stream {
   return asStream(native.connectUnix(path, received));
 }
 
-/** It blocks until it has connected, so it is for the command line alone. */
+/** Blocks until the connection is made, so only the command line may use it. */
 export function connectTcp(host: string, port: number, received: Received): Stream {
   return asStream(native.connectTcp(host, port, received));
 }
@@ -65,27 +65,32 @@ const stdioKinds = ['ignore', 'inherit', 'pipe', 'socket', 'file'] as const;
 /** What one of a child's descriptors leads to. A pipe runs from the child to us. */
 export type Stdio = (typeof stdioKinds)[number];
 
+/** How a child process ended. */
 export interface Exit {
+  /** The exit status. It has a meaning only if `signal` is 0. */
   readonly status: number;
-  /** The number of the signal that ended it, or 0. */
+  /** The number of the signal that killed the process, or 0. */
   readonly signal: number;
 }
 
 export interface Child {
   readonly id: number;
   readonly exited: Promise<Exit>;
-  /** Our end of a pipe or socket. Take it in the turn in which the child was started. */
+  /** Our end of a pipe or socket. Call this before returning to the event loop after `spawn`. */
   stream(descriptor: number, received: Received): Stream;
-  /** Reaches what the child has started too. It does nothing once the child has exited. */
+  /** Signals the child and the programs that it has started. It does nothing after the exit. */
   signal(signal: Signal): void;
 }
 
 export interface SpawnOptions {
-  /** Added to its environment. */
+  /** Variables that are added to the program's environment. */
   readonly variables?: Readonly<Record<string, string>>;
-  /** What the stdio of that name appends to. */
+  /** The file to which a descriptor of the kind `file` appends. */
   readonly file?: string;
-  /** It is not killed when the plugin or the server ends. Use this where half of its work would do harm. */
+  /**
+   * The program is not killed when the plugin or the server ends. Use this where interrupting the
+   * program would do harm.
+   */
   readonly mayOutliveUs?: boolean;
 }
 
@@ -117,11 +122,15 @@ export function spawn(
     id: native.id(child),
     exited,
     stream: (descriptor, received) => asStream(native.streamTo(child, descriptor, received)),
-    signal: (signal) => (running ? native.signal(child, signals[signal]) : undefined),
+    signal: (signal) => {
+      if (running) {
+        native.signal(child, signals[signal]);
+      }
+    },
   };
 }
 
-/** For messages: "exited with status 1", or "was killed by signal 9". */
+/** Describes how a child process ended: "exited with status 1", or "was killed by signal 9". */
 export function describeExit({ status, signal }: Exit): string {
   return signal === 0 ? `exited with status ${status}` : `was killed by signal ${signal}`;
 }

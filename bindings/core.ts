@@ -7,7 +7,9 @@ export interface Resource {
   readonly [brand]: true;
 }
 
+/** Something that stays open until it is closed, such as a timer, a lock or a stream. */
 export interface Closable {
+  /** Releases the resource, or cancels the work. */
   close(): void;
 }
 

@@ -5,6 +5,6 @@ export const cryptography = part<{
   random(count: number): Promise<Uint8Array>;
   sha256(message: string | Uint8Array): Uint8Array;
   hmacSha256(key: string | Uint8Array, message: string | Uint8Array): Uint8Array;
-  /** The time that it takes does not tell where the two differ. */
+  /** Compares in constant time, which does not reveal where the two differ. */
   equal(left: string | Uint8Array, right: string | Uint8Array): boolean;
 }>('crypto');

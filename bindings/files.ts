@@ -1,51 +1,78 @@
 import { type Closable, hold, part, type Resource } from './core.ts';
 
-/** Text is written as UTF-8. */
+/** What can be written to a file. Text is written as UTF-8. */
 export type Content = string | Uint8Array;
 
 /**
- * Operations on files, run off the loop. A change is on disk when its promise resolves. A failure
- * is an Error that names the path, with a `code` such as `ENOSPC`.
+ * Operations on files, which run on a thread pool. A change is on disk when its promise resolves. A
+ * failure is an Error that names the path, with a `code` such as `ENOSPC`.
  */
 export interface Files {
-  /** `undefined` if there is no such file. A larger one is refused. */
-  read(path: string, largestBytes: number): Promise<Uint8Array | undefined>;
+  /**
+   * Reads a whole file, or gives undefined if there is none. Fails if it is larger than `maxBytes`.
+   */
+  read(path: string, maxBytes: number): Promise<Uint8Array | undefined>;
+  /** Reads the last `bytes` bytes of a regular file, or all of a shorter file. */
   readEnd(path: string, bytes: number): Promise<Uint8Array>;
-  /** Sorted names, or `undefined` if there is no such folder. */
+  /** The sorted names in a folder, or undefined if there is no such folder. */
   list(path: string): Promise<string[] | undefined>;
+  /** Whether there is a file or folder at this path. */
   exists(path: string): Promise<boolean>;
+  /** Creates a folder and any missing parents. An existing folder is no error. */
   makeFolders(path: string): Promise<void>;
-  /** One that no other user can enter. Fails if something of another's is in its place. */
+  /**
+   * Creates a folder that no other user can enter. Fails if another user owns something at that
+   * path.
+   */
   makePrivateFolder(path: string): Promise<void>;
-  /** "device N" for a block device, "file N INODE" for anything on device N, else `undefined`. */
+  /**
+   * Identifies what a path leads to, to tell whether two paths are the same thing: "device N" for a
+   * block device, "file N INODE" for anything stored on device N, and otherwise undefined.
+   */
   identity(path: string): Promise<string | undefined>;
-  /** Of a link itself, not of what it leads to. */
+  /**
+   * The owner of a file and, for a device node, its type and numbers. Undefined if the file cannot
+   * be examined. A symbolic link is not followed.
+   */
   status(
     path: string,
   ): Promise<
     { uid: number; device?: { type: 'b' | 'c'; major: number; minor: number } } | undefined
   >;
-  /** Makes a folder that user's alone. */
+  /** Makes this user and group the owners of a folder, and lets only that user enter it. */
   giveTo(path: string, uid: number, gid: number): Promise<void>;
-  /** For what need not survive a power cut: nothing is synced. Its folder is made, privately. */
+  /**
+   * Writes a file that need not survive a power cut: nothing is synced. A missing folder is created
+   * as a private one.
+   */
   writeTransient(path: string, content: Content): Promise<void>;
+  /** The absolute path, with all symbolic links resolved. */
   realPath(path: string): Promise<string>;
-  /** The lengths of the files in and below it; 0 if there is none. No link is followed. */
+  /**
+   * The total size of the files in and below a folder, or 0 if there is none. No link is followed.
+   */
   totalBytes(path: string): Promise<number>;
-  /** For a user without privilege. */
+  /** The space that an unprivileged user has left on the file system that holds `path`. */
   freeBytes(path: string): Promise<number>;
-  /** After a power cut the file has its old content or the new one. */
+  /**
+   * Writes a whole file atomically: after a power cut it has either its old content or the new one.
+   * An existing file keeps its mode and owner.
+   */
   replace(path: string, content: Content): Promise<void>;
-  /** Likewise, with a file that is on disk already. Both keep the old file's mode and owner. */
-  replaceWith(path: string, draft: string): Promise<void>;
-  /** Makes `content` the end of the file, from `offset` on. On failure it ends at `offset`. */
+  /** Like `replace`, but moves the file `temporary`, which is on disk already, into place. */
+  replaceWith(path: string, temporary: string): Promise<void>;
+  /**
+   * Writes `content` at `offset`, and ends the file after it. On failure the file ends at `offset`.
+   */
   writeAt(path: string, offset: number, content: Content): Promise<void>;
+  /** Moves a file or folder within one file system. */
   rename(from: string, to: string): Promise<void>;
-  /** A missing file is no error. */
+  /** Removes a file. A missing file is no error. */
   remove(path: string): Promise<void>;
   /**
-   * Removes a file or a whole folder, and says whether there was one. No link below `base` is
-   * followed and no mount is entered. With a final slash, the folder itself stays.
+   * Removes the file or whole folder `relative` inside `base`, and says whether there was one. No
+   * link below `base` is followed and no mount is entered. If `relative` ends in a slash, the
+   * folder is only emptied.
    */
   removeBelow(base: string, relative: string): Promise<boolean>;
 }

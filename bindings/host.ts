@@ -14,7 +14,7 @@ export interface SourceLines {
 /** What differs between the hosts. native/host/host-object.cc and node/launcher.ts provide it. */
 export interface Host {
   readonly name: 'QuickJS' | 'Node.js';
-  /** What it was started as, which may be a link. */
+  /** The path by which the program was started, which may be a link. */
   readonly program: string;
   /** The command line, without the program. */
   readonly arguments: readonly string[];
@@ -23,7 +23,7 @@ export interface Host {
   /** The exports of the core addon. */
   readonly core: unknown;
   loadAddon(path: string): unknown;
-  /** One of our further addons, by its name. */
+  /** Loads one of Thunderlet's own addons other than the core, such as `transfer`. */
   loadOwnAddon(name: string): unknown;
   /** Makes `import 'thunderlet'` work in a file that lies outside the package. */
   prepareImports?(): void;
@@ -32,8 +32,9 @@ export interface Host {
   /** Takes exceptions and rejections that nothing caught. */
   onUncaught(handler: (error: unknown) => void): void;
   /**
-   * QuickJS only: caps the heap, and the processor time that a script may take without returning
-   * to the loop. `breached` is called for a breach that `takeBreach` has not taken by the turn's end.
+   * QuickJS only: caps the heap, and the processor time that a script may take without returning to
+   * the loop. `breached` is called if `takeBreach` has not taken a breach by the time the script
+   * returns to the loop.
    */
   setLimits?(heapBytes: number, runMs: number, breached: () => void): void;
   takeBreach?(): Breach | undefined;

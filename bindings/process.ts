@@ -5,14 +5,17 @@ export const currentProcess = part<{
   setVariable(name: string, value: string): void;
   unsetVariable(name: string): void;
   id(): number;
-  /** To a Unix socket, without waiting. */
+  /** Sends to a Unix socket, without blocking. */
   sendDatagram(address: string, message: string): void;
   workingFolder(): string;
   userId(): number;
   /** Both take a name or a number, and throw if it is neither. */
   findUser(name: string): number;
   findGroup(name: string): number;
-  /** For good. A user brings its own groups, and `group` replaces the primary one. */
+  /**
+   * Switches user and group permanently. The user's own groups apply; `group` replaces the primary
+   * one.
+   */
   become(user: string | undefined, group: string | undefined): void;
   setPriority(niceness: number): void;
   setOomAdjustment(score: number): void;

@@ -3,6 +3,10 @@ import { part, type Resource } from './core.ts';
 /** JSON text, or MessagePack on a connection that speaks it. */
 export type Encoded = string | Uint8Array;
 
+/**
+ * Who makes a call: another plugin, a TCP client with its address, or a process on the Unix socket
+ * with its user, group and process ids.
+ */
 export type Peer =
   | { readonly transport: 'plugin'; readonly callsign: string }
   | {
@@ -36,18 +40,21 @@ export interface ServerLimits {
 /** A named parameter, as far as native code can check it. */
 export interface PlainField {
   readonly name: string;
-  /** Every value of this type fits. */
+  /** Set if every value of this type is valid for the parameter. */
   readonly type: 'string' | 'boolean' | undefined;
-  /** It is then undefined. */
+  /** The parameter may be left out, and is then undefined. */
   readonly mayLack: boolean;
 }
 
 /** For a call whose parameters are just these fields, each of its type. Native code builds them. */
 export interface FastPath {
   readonly fields: readonly PlainField[];
-  /** Returns the result as a value. If it returns nothing without `defer`, the runner's `run` follows. */
+  /**
+   * Returns the result as a value. If it returns undefined without having called `defer`, native
+   * code falls back to `CompiledRoute.run`.
+   */
   readonly run: (params: unknown) => unknown;
-  /** For a result that native code cannot encode. It returns as the runner's `run` does. */
+  /** Handles a result that native code cannot encode. It returns what `CompiledRoute.run` would. */
   readonly finish: (result: unknown, paramsBytes: number) => Encoded | undefined;
 }
 
@@ -56,16 +63,20 @@ export interface CompiledRoute {
   /** Returns the result, or calls `defer` and returns nothing. */
   readonly run: (params: Encoded | undefined) => Encoded | undefined;
   readonly fastPath: FastPath | undefined;
-  /** Each result that is returned is recorded here. `run` must keep it alive. */
+  /**
+   * Native code records here how long each synchronous call took. `run` must keep the array alive.
+   */
   readonly histogram: Float64Array;
-  /** It serves the later calls too, until `clearRoutes`. */
+  /** Whether native code may reuse this route for later calls, until `clearRoutes`. */
   readonly cacheable: boolean;
 }
 
 /** Called without `this`. `Connection` is whatever `open` returned for that connection. */
 export interface Handlers<Connection> {
   open(id: number, peer: Peer): Connection;
-  /** Messages are about to follow one another on the Unix socket, after `acceptStream`. */
+  /**
+   * A client of the Unix socket sends bare messages, not HTTP. They are read after `acceptStream`.
+   */
   stream(client: Connection, msgpack: boolean): void;
   /**
    * An HTTP request, which waits for `acceptWebSocket`, `acceptCalls` or `respond`. `headers`
@@ -98,7 +109,7 @@ export const server = part<{
   parseAddress(text: string): Uint8Array | undefined;
   /** Takes over a socket that listens already. Gives its port, or 0 for a Unix socket. */
   adopt(server: Resource, descriptor: number): number;
-  /** Closes the listeners and the connections in the loop's next turn. */
+  /** Closes the listeners and the connections in the next iteration of the event loop. */
   stop(server: Resource, closed: () => void): void;
   acceptStream(server: Resource, id: number): void;
   acceptWebSocket(
@@ -126,11 +137,13 @@ export const server = part<{
   clearRoutes(server: Resource, id: number): void;
   /** When the current call came, on the clock of `now`. */
   callBegan(server: Resource): number;
-  /** The upper bounds of a histogram's buckets. One more has none. */
+  /** The upper bounds of a histogram's buckets. A last, further bucket has no upper bound. */
   readonly latencyBoundsMs: readonly number[];
-  /** A histogram has the milliseconds of all calls, and then a count for each bucket. */
+  /**
+   * Records one call. A histogram holds the total milliseconds, and then a count for each bucket.
+   */
   record(histogram: Float64Array, milliseconds: number): void;
-  /** A list of connections for `notify`, each with the method name that it hears under. */
+  /** A list of connections for `notify`, each with the method name of its notifications. */
   makeRecipients(ids: number[], methods: Encoded[]): Resource;
   notify(server: Resource, recipients: Resource, params: Encoded): void;
 }>('server');

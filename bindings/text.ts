@@ -6,7 +6,7 @@ export const text = part<{
   decode(bytes: Uint8Array): string;
   /** The length in UTF-8. */
   byteLength(text: string): number;
-  /** At most this many bytes in a JSON file, without the quotes. */
+  /** An upper bound for the bytes that the text takes as a JSON string, without the quotes. */
   escapedLength(text: string): number;
   /**
    * Where the elements of an array, or the names and values of an object, begin and end, as pairs

@@ -23,8 +23,9 @@ export interface RequestOptions {
 }
 
 /**
- * For workers alone: it brings libcurl and libcrypto, and its calls block. A request's failure has
- * the `code` "network", "timeout" or "permanent"; a file's has that of the system.
+ * Only for workers, because the addon loads libcurl and libcrypto, and its calls block. A failed
+ * request has the `code` "network", "timeout" or "permanent". A failed file operation has the
+ * system's code.
  */
 export const transfer = host.loadOwnAddon('transfer') as {
   close(resource: Resource): void;
@@ -37,14 +38,14 @@ export const transfer = host.loadOwnAddon('transfer') as {
   begin(target: Target, kept: number, hmacKey: Uint8Array | undefined): void;
   written(target: Target): number;
   sync(target: Target): void;
-  /** Once for each stream. The HMAC is empty without a key. */
+  /** Call this only once for each stream. The HMAC is empty if `begin` had no key. */
   digests(target: Target): [sha256: Uint8Array, hmac: Uint8Array];
   /** Throws if the key is not an RSA or EC public key. */
   verify(publicKey: Uint8Array, sha256: Uint8Array, signature: Uint8Array): boolean;
 
   openSource(path: string): Source;
   lengthOf(source: Source): number;
-  /** Where it really is, after any links. */
+  /** The source's real path, with links resolved. */
   pathOf(source: Source): string;
   /** Up to 256 kB. */
   readBlock(source: Source): Uint8Array;
@@ -55,7 +56,9 @@ export const transfer = host.loadOwnAddon('transfer') as {
   /** Follows redirects, and returns the status. */
   awaitHead(request: Request): number;
   headerLines(request: Request): string[];
-  /** Returns true when the body is complete. Both fail with EFBIG past `largestBytes`. */
-  receiveSome(request: Request, target: Target, largestBytes: number): boolean;
-  receiveAll(request: Request, largestBytes: number): Uint8Array;
+  /**
+   * Returns true when the body is complete. This and `receiveAll` fail with EFBIG past `maxBytes`.
+   */
+  receiveSome(request: Request, target: Target, maxBytes: number): boolean;
+  receiveAll(request: Request, maxBytes: number): Uint8Array;
 };

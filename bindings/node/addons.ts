@@ -17,7 +17,9 @@ function open(path: string, flags = 0): unknown {
   return module.exports;
 }
 
-/** Builds from source here and not in an install script, which npm may not run. */
+/**
+ * If no addon loads, builds it from source. An install script cannot do that: npm may not run it.
+ */
 export function loadCore(): unknown {
   if (!existsSync(`${built}/thunderlet.node`)) {
     try {
@@ -41,7 +43,7 @@ export function loadOwnAddon(name: string): unknown {
       `the addon ${name} is not built: run node ${beside('../../scripts/addons.js')}`,
     );
   }
-  // Node.js exports an OpenSSL, a zlib and more of its own. The system's libraries must find each
-  // other, not those.
+  // Node.js exports its own OpenSSL, zlib and more. RTLD_DEEPBIND makes the system's libraries bind
+  // to each other instead of to those copies.
   return open(found, constants.dlopen.RTLD_DEEPBIND);
 }

@@ -11,8 +11,9 @@ function prepareImports(): void {
   }
   importsPrepared = true;
   const api = JSON.stringify(new URL('api.js', import.meta.url).href);
-  // QuickJS takes every script for a module, whatever the nearest package.json says. The imports of
-  // a program that embeds us are left alone.
+  // QuickJS loads every script as a module, whatever the nearest package.json says, and this hook
+  // makes Node.js do the same for plugins. The imports of a program that embeds the server are left
+  // alone.
   const hook = `const scripts = new Set();
   export async function resolve(specifier, context, next) {
     const inScript = scripts.has(context.parentURL);

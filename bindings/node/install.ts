@@ -1,4 +1,4 @@
-// It runs before the bundle is imported, which reads the host as it loads.
+// This file must run before the bundle is imported, because the bundle reads the host as it loads.
 
 import { nodeHost } from './host.ts';
 
