@@ -1,5 +1,5 @@
-// What a plugin imports, as 'thunderlet'. Each lib/sdk/NAME/index.ts is 'thunderlet/NAME'. All that
-// these files export is promised for good.
+// What a plugin imports, as 'thunderlet'. Each lib/sdk/NAME/index.ts is 'thunderlet/NAME'. Every
+// export of these files is stable: later releases must keep it working.
 
 import './sdk/web/globals.ts';
 import { ValidationError } from './schema/schema.ts';

@@ -30,7 +30,7 @@ async function main(): Promise<void> {
     return (await import('./server/serve.ts')).serve(options.config);
   }
   (await import('./server/lifecycle/worker-main.ts')).serveAsWorker();
-  // A worker ends when its link does.
+  // This promise never settles. The worker exits when its link to the server closes.
   return new Promise(() => {});
 }
 

@@ -1,3 +1,7 @@
+/**
+ * The delays of a `Backoff`: either doubling from `initialMs` to `maxMs`, or listed in
+ * `scheduleMs`.
+ */
 export type BackoffOptions = {
   /**
    * Each delay is multiplied by a random factor between these two, so that a fleet of boxes does
@@ -6,8 +10,9 @@ export type BackoffOptions = {
   readonly jitter?: readonly [min: number, max: number];
 } & (
   | {
-      /** Each further delay is twice the one before, up to `maxMs`. */
+      /** The first delay. Each further delay is twice the one before, up to `maxMs`. */
       readonly initialMs: number;
+      /** The longest delay, before jitter is applied. */
       readonly maxMs: number;
     }
   | {

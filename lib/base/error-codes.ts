@@ -31,7 +31,7 @@ export function code44(name: ErrorName): number {
   return codes44[name] ?? (number < 1000 ? number : -31000 - number);
 }
 
-/** Clients compare these whole. Every other error has its name as its message. */
+/** Clients compare these messages exactly. Every other error has its name as its message. */
 export const messages44: ByName<string> = {
   ERROR_ILLEGAL_STATE: 'The service is in an illegal state!!!.',
   ERROR_TIMEDOUT: 'Call timed out.',

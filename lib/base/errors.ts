@@ -1,4 +1,4 @@
-import { inSourceTerms } from './source-lines.ts';
+import { mapStackTrace } from './source-lines.ts';
 
 /** Thunder's error numbers. docs/protocol.md lists them, and a test keeps it in step. */
 export const errorNumbers = {
@@ -40,10 +40,12 @@ export const errorNumbers = {
   ERROR_APP_UNINSTALLING: 1010,
 } as const;
 
+/** The name of one of Thunder's errors, such as `ERROR_UNKNOWN_KEY`. */
 export type ErrorName = keyof typeof errorNumbers;
 
 /** Thrown by a handler to answer with one of Thunder's errors. It is not logged. */
 export class RpcError extends Error {
+  /** Which of Thunder's errors this is. It decides the code that the client gets. */
   override readonly name: ErrorName;
 
   constructor(name: ErrorName, message: string) {
@@ -78,7 +80,7 @@ export function errorWithCode(code: string, message: string): Error {
 
 /** The message and where it was thrown, on one line and alike on both hosts. */
 export function traceOf(error: unknown): string {
-  const frames = inSourceTerms(error instanceof Error ? (error.stack ?? '') : '')
+  const frames = mapStackTrace(error instanceof Error ? (error.stack ?? '') : '')
     .split('\n')
     .filter((line) => line.startsWith('    at '))
     .slice(0, 4);

@@ -6,31 +6,35 @@ import { redactSecrets } from './redact.ts';
 const priorities = { error: 3, warning: 4, info: 6 } as const;
 
 export type Level = keyof typeof priorities;
+/**
+ * Writes one line to the server's log, through `error`, `warning` or `info`. Secrets are redacted,
+ * long lines are cut, and lines that come too fast are dropped and counted.
+ */
 export type Log = Readonly<Record<Level, (message: string) => void>>;
 
-const longestLine = 2000;
+const maxLineLength = 2000;
 const burstLines = 100;
 const linesPerSecond = 10;
 
 let toSyslog = false;
-let diverted: ((level: Level, message: string) => void) | undefined;
+let redirected: ((level: Level, message: string) => void) | undefined;
 
 export function logToSyslog(): void {
   toSyslog = true;
 }
 
 /** For the command line, which shows the log in its own way or not at all. */
-export function divertLog(to: (level: Level, message: string) => void): void {
-  diverted = to;
+export function redirectLog(to: (level: Level, message: string) => void): void {
+  redirected = to;
 }
 
 export function logsToSyslog(): boolean {
   return toSyslog;
 }
 
-/** Clients' text ends up in messages, and must not forge lines or drive a terminal. */
+/** Escapes control characters, so that a client's text cannot forge lines or control a terminal. */
 function oneLine(message: string): string {
-  const cut = message.length > longestLine ? `${message.slice(0, longestLine)}...` : message;
+  const cut = message.length > maxLineLength ? `${message.slice(0, maxLineLength)}...` : message;
   return cut.replace(
     /\p{Cc}/gu,
     (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`,
@@ -45,32 +49,34 @@ function write(level: Level, message: string): boolean {
   return toSyslog || currentProcess.printIfReady(2, `${line}\n`);
 }
 
-/** Each log has an allowance of its own, so a noisy source cannot fill a disk or silence others. */
+/** Each log has its own rate limit, so a noisy source cannot fill a disk or silence the others. */
 export function createLog(source?: string): Log {
   const prefix = source === undefined ? '' : `${source}: `;
-  let allowance = burstLines;
-  let counted = now();
+  let budget = burstLines;
+  let refilledAt = now();
   let skipped = 0;
   const at = (level: Level) => (message: string) => {
-    if (diverted) {
-      diverted(level, redactSecrets(oneLine(prefix + message)));
+    if (redirected) {
+      redirected(level, redactSecrets(oneLine(prefix + message)));
       return;
     }
     const time = now();
-    allowance = Math.min(burstLines, allowance + ((time - counted) / 1000) * linesPerSecond);
-    counted = time;
-    if (allowance < 1) {
+    budget = Math.min(burstLines, budget + ((time - refilledAt) / 1000) * linesPerSecond);
+    refilledAt = time;
+    if (budget < 1) {
       skipped += 1;
       return;
     }
-    allowance -= 1;
+    budget -= 1;
     if (
       skipped > 0 &&
       write('warning', `${prefix}${skipped} lines came too fast, and were left out`)
     ) {
       skipped = 0;
     }
-    skipped += write(level, prefix + message) ? 0 : 1;
+    if (!write(level, prefix + message)) {
+      skipped += 1;
+    }
   };
   return { error: at('error'), warning: at('warning'), info: at('info') };
 }

@@ -30,7 +30,10 @@ export function nameOf(path: string): string {
   return path.slice(path.lastIndexOf('/') + 1);
 }
 
-/** Where `path` leads below `folder`, or undefined if it leads anywhere else. Links are not seen. */
+/**
+ * Resolves `path` against `folder`, or gives undefined if the result is not below `folder`. Only
+ * the text is examined, so symbolic links are not detected.
+ */
 export function resolveBelow(folder: string, path: string): string | undefined {
   const resolved = resolvePath(folder, path);
   const prefix = folder === '/' ? folder : `${folder}/`;

@@ -3,7 +3,7 @@
 import { files } from '../../bindings/files.ts';
 import { text } from '../../bindings/text.ts';
 
-/** A small file's text, or '' if it cannot be read. */
+/** The text of a small file, such as one in /proc or /sys, or '' if it cannot be read. */
 export async function readSystemFile(path: string): Promise<string> {
   const bytes = await files.read(path, 1024 * 1024).catch(() => undefined);
   return bytes ? text.decode(bytes) : '';

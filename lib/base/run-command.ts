@@ -5,17 +5,27 @@ import { text } from '../../bindings/text.ts';
 import { concatBytes } from './bytes.ts';
 import { errorWithCode, RpcError } from './errors.ts';
 
+/** The options of `context.run`. */
 export interface RunOptions extends Omit<SpawnOptions, 'file'> {
-  /** It is killed after this long. Without one, it may run for ever. */
+  /**
+   * The program is killed after this long, and the run fails with ERROR_TIMEDOUT. By default there
+   * is no limit.
+   */
   readonly timeoutMs?: number;
-  /** It is killed if its output is longer, with the `code` EFBIG. Without one, the last MB is kept. */
+  /**
+   * If the standard output is longer, the program is killed and the run fails with the `code`
+   * EFBIG. In any case only the last MiB of output is kept.
+   */
   readonly largestBytes?: number;
-  /** No error quotes what it wrote. */
+  /** The program's output is secret, so no error message quotes it. */
   readonly isSecret?: boolean;
 }
 
 export interface Running extends Closable {
-  /** Its standard output. Fails, with the end of what it wrote, unless it exits with 0. */
+  /**
+   * The standard output. Unless the program exits with 0, this fails and quotes the end of its
+   * output.
+   */
   readonly output: Promise<string>;
 }
 
@@ -49,7 +59,10 @@ class Tail {
   }
 }
 
-/** Runs a program, never through a shell. Closing it kills it. Throws if it cannot be started. */
+/**
+ * Runs a program, never through a shell. Closing the result kills it. Throws if it cannot be
+ * started.
+ */
 export function runCommand(command: readonly string[], options: RunOptions = {}): Running {
   const { timeoutMs, largestBytes = Infinity, isSecret } = options;
   const child = spawn(command, ['ignore', 'pipe', 'pipe'], options);
@@ -63,20 +76,20 @@ export function runCommand(command: readonly string[], options: RunOptions = {})
     }
   };
   const streams = [child.stream(1, receive), child.stream(2, errors.receive)];
-  let late = false;
+  let timedOut = false;
   const timer =
     timeoutMs === undefined
       ? undefined
       : after(timeoutMs, () => {
-          late = true;
+          timedOut = true;
           child.signal('SIGKILL');
         });
 
   const finish = async (exit: Exit) => {
     timer?.close();
     await new Promise<unknown>((resolve) => {
-      const patience = after(drainMs, () => resolve(undefined));
-      Promise.all([output.ended, errors.ended]).then(patience.close).then(resolve);
+      const drainTimer = after(drainMs, () => resolve(undefined));
+      Promise.all([output.ended, errors.ended]).then(drainTimer.close).then(resolve);
     });
     for (const stream of streams) {
       stream.close();
@@ -84,16 +97,16 @@ export function runCommand(command: readonly string[], options: RunOptions = {})
     if (size > largestBytes) {
       throw errorWithCode('EFBIG', `${command[0]} wrote more than ${largestBytes} bytes`);
     }
-    if (late) {
+    if (timedOut) {
       throw new RpcError('ERROR_TIMEDOUT', `${command[0]} took more than ${timeoutMs} ms`);
     }
     if (exit.status !== 0 || exit.signal !== 0) {
-      const said = isSecret
+      const excerpt = isSecret
         ? ''
         : (String(errors).trim() || String(output).trim()).slice(-quotedLength);
       throw new RpcError(
         'ERROR_GENERAL',
-        `${command[0]} ${describeExit(exit)}${said && `: ${said}`}`,
+        `${command[0]} ${describeExit(exit)}${excerpt && `: ${excerpt}`}`,
       );
     }
     return String(output);

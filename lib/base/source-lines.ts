@@ -5,8 +5,11 @@ import type { SourceLines } from '../../bindings/host.ts';
 
 export const sourceLines = new Map<string, SourceLines>();
 
-/** Makes a stack's frames name the TypeScript. Node.js writes a script's path as a URL. */
-export function inSourceTerms(stack: string): string {
+/**
+ * Rewrites a stack trace to name the source files and lines. Node.js writes a script's path as a
+ * URL.
+ */
+export function mapStackTrace(stack: string): string {
   return stack.replace(
     /(file:\/\/)?(\/[^\n]*?\.m?js):(\d+)(?::\d+)?/g,
     (whole, scheme, path, line) => {

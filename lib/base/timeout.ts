@@ -5,10 +5,10 @@ import { RpcError } from './errors.ts';
 export function withTimeout<Result>(
   milliseconds: number,
   work: Promise<Result>,
-  lateMessage: string,
+  timeoutMessage: string,
 ): Promise<Result> {
   return new Promise((resolve, reject) => {
-    const timer = after(milliseconds, () => reject(new RpcError('ERROR_TIMEDOUT', lateMessage)));
+    const timer = after(milliseconds, () => reject(new RpcError('ERROR_TIMEDOUT', timeoutMessage)));
     work.then(timer.close, timer.close);
     work.then(resolve, reject);
   });

@@ -1,18 +1,22 @@
 /** The parts of `scheme://userinfo@host:port/path?query#fragment`, without their delimiters. */
 export interface UrlParts {
-  /** In lower case. */
+  /** The scheme, in lower case. */
   readonly scheme: string | undefined;
+  /** What precedes `@`, such as `user:password`. */
   readonly userinfo: string | undefined;
-  /** An IPv6 address keeps its brackets here. */
+  /** The host's name or address. An IPv6 address keeps its brackets here. */
   readonly host: string;
   /** The host without brackets, as a socket takes it. */
   readonly hostname: string;
+  /** Undefined if the URL names none: the scheme's default is not filled in. */
   readonly port: number | undefined;
   /** All between the scheme and the path. */
   readonly authority: string;
   /** Empty, or starting with a slash. */
   readonly path: string;
+  /** What follows `?`. */
   readonly query: string | undefined;
+  /** What follows `#`. */
   readonly fragment: string | undefined;
 }
 

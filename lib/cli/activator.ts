@@ -1,12 +1,12 @@
 // Under the name PluginActivator, the executable stands in for the tool that RDK's units run.
 
 import { errorMessage } from '../base/errors.ts';
-import { divertLog } from '../base/log.ts';
+import { redirectLog } from '../base/log.ts';
 import { sleep } from '../base/timeout.ts';
 import { CallError } from '../client/errors.ts';
 import { type Invocation, parseInvocation } from './arguments.ts';
 import { NoServer } from './find-server.ts';
-import { complain, print } from './output.ts';
+import { print, printError } from './output.ts';
 import { Session } from './session.ts';
 
 const usage = `Usage: PluginActivator [OPTION...] CALLSIGN
@@ -33,7 +33,9 @@ function parse(given: readonly string[]) {
       options.set(letter, assigned ?? (attached || rest.shift()) ?? 'none');
     } else if (letter && 'xvh'.includes(letter)) {
       options.set(letter, '');
-      rest.unshift(...(attached ? [`-${attached}`] : []));
+      if (attached) {
+        rest.unshift(`-${attached}`);
+      }
     } else {
       words.push(word);
     }
@@ -49,16 +51,15 @@ export async function runActivator(given: readonly string[]): Promise<number> {
     Number(options.get('r') ?? 100),
     Number(options.get('d') ?? 500),
   ];
-  if (
-    options.has('h') ||
-    words.length !== 1 ||
-    callsign.startsWith('-') ||
-    !(retries >= 0 && delay >= 0)
-  ) {
-    (options.has('h') ? print : complain)(usage);
-    return options.has('h') ? 0 : 1;
+  if (options.has('h')) {
+    print(usage);
+    return 0;
   }
-  divertLog(() => {});
+  if (words.length !== 1 || callsign.startsWith('-') || !(retries >= 0 && delay >= 0)) {
+    printError(usage);
+    return 1;
+  }
+  redirectLog(() => {});
   const method = options.has('x') ? 'Controller.1.deactivate' : 'Controller.1.activate';
   for (let attempt = 1; ; attempt++) {
     let session: Session | undefined;
@@ -67,10 +68,10 @@ export async function runActivator(given: readonly string[]): Promise<number> {
       await session.client.call(method, { callsign });
       return 0;
     } catch (error) {
-      // As in the original, a box without the server is no failure.
+      // As with RDK's own tool, it is not a failure if the box runs no server.
       const isAbsent = error instanceof NoServer && attempt === 1;
       if (isAbsent || attempt >= retries || options.has('v')) {
-        complain(
+        printError(
           `PluginActivator: ${error instanceof CallError && error.code ? `${error.name}: ` : ''}${errorMessage(error)}`,
         );
       }

@@ -35,7 +35,7 @@ function distance(from: string, to: string): number {
   return row.at(-1) ?? 0;
 }
 
-/** The end of a complaint about `given`, if one of the names is close to it. */
+/** A "did you mean" suffix for an error message, or '' if none of the names is close to `given`. */
 export function suggestion(given: string, names: readonly string[]): string {
   const rated = names.map((name) => ({
     name,
@@ -47,7 +47,7 @@ export function suggestion(given: string, names: readonly string[]): string {
     : '';
 }
 
-/** Undefined if it asks for help. */
+/** Gives undefined if the arguments ask for help. */
 export function parseInvocation(given: readonly string[]): Invocation | undefined {
   const options = new Map<string, string>();
   const words: string[] = [];

@@ -43,8 +43,10 @@ function readParams(words: readonly string[], method: MethodObject | undefined):
   return Object.fromEntries(pairs);
 }
 
-/** The server would ignore such a name, and a mistyped hmac would go unchecked. */
-function refuseUnknownNames(params: unknown, method: MethodObject | undefined): void {
+/**
+ * The server ignores unknown parameters, so a mistyped `hmac` would skip the check without notice.
+ */
+function rejectUnknownNames(params: unknown, method: MethodObject | undefined): void {
   const known = method && !method['x-bare'] ? method.params.map(({ name }) => name) : undefined;
   const unknown = Object.keys(isObject(params) ? params : {}).find(
     (name) => known?.includes(declaredName(name, method)) === false,
@@ -56,17 +58,20 @@ function refuseUnknownNames(params: unknown, method: MethodObject | undefined): 
   }
 }
 
-/** Its events may come before the handle that tells whose they are. */
+/**
+ * Starts an operation and shows its progress. Events are buffered, because they may arrive before
+ * the reply with the handle that identifies the operation.
+ */
 async function follow(
   session: Session,
   callsign: string,
   operation: Operation,
   begin: () => Promise<unknown>,
 ): Promise<void> {
-  const heard: [Progress, unknown][] = [];
+  const received: [Progress, unknown][] = [];
   let wake = () => {};
   await session.client.on(`${callsign}.${operation.event}`, (payload) => {
-    heard.push([operation.read(payload), payload]);
+    received.push([operation.read(payload), payload]);
     wake();
   });
   let hasStopped = false;
@@ -79,7 +84,7 @@ async function follow(
   const handle = await begin();
   try {
     for (;;) {
-      for (const [{ stage, percentage, outcome, cause }, payload] of heard
+      for (const [{ stage, percentage, outcome, cause }, payload] of received
         .splice(0)
         .filter(([each]) => (each.handle ?? handle) === handle)) {
         showProgress(outcome ? undefined : stage, percentage);
@@ -116,7 +121,7 @@ export async function call(
     ({ name }) => memberOf(name) === member,
   );
   const params = readParams(words, method);
-  refuseUnknownNames(params, method);
+  rejectUnknownNames(params, method);
   const begin = () =>
     session.client
       .call(given, params)

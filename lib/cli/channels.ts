@@ -1,4 +1,4 @@
-// The command line's ways to a server.
+// The transports by which the command line reaches a server.
 
 import { connectTcp, connectUnix, type Received, type Stream } from '../../bindings/child.ts';
 import { after } from '../../bindings/loop.ts';
@@ -62,7 +62,7 @@ function openChannel(
 }
 
 /** Whether a connection closed because the server would not let us in. */
-export function isRefusal(cause: string): boolean {
+export function isAccessDenied(cause: string): boolean {
   return /^\S+ answered HTTP\S+ 40[13]/.test(cause);
 }
 
@@ -85,7 +85,8 @@ export function platformFor(address: string, token: string | undefined): Platfor
   const target = (path.length <= 1 ? '/jsonrpc' : path) + (search && `?${search}`);
   const dial = (received: Received) =>
     isPath ? connectUnix(address, received) : connectTcp(hostname, port, received);
-  // Plain lines have no place for a token.
+  // Newline-delimited JSON cannot carry a token, so a token needs a WebSocket even on the Unix
+  // socket.
   return {
     after,
     open: (listener) =>

@@ -1,27 +1,27 @@
 import { errorMessage } from '../base/errors.ts';
-import { createLog, divertLog } from '../base/log.ts';
+import { createLog, redirectLog } from '../base/log.ts';
 import { ValidationError } from '../schema/schema.ts';
 import { loadConfig } from '../server/config/config.ts';
 import { workerSettings } from '../server/config/plugin-entry.ts';
-import { absenceOf, launchOf } from '../server/lifecycle/launch.ts';
+import { launchOf, unavailableReasonOf } from '../server/lifecycle/launch.ts';
 import { loadClass } from '../server/lifecycle/load-class.ts';
 import { readSettings } from '../server/lifecycle/settings.ts';
 import type { Invocation } from './arguments.ts';
 import { print, printValue } from './output.ts';
 
-/** Reads all as the server would, and starts nothing. */
+/** Validates the whole configuration as the server would, without starting anything. */
 export async function check({ config: path, json }: Invocation): Promise<void> {
   const findings: { level: string; message: string }[] = [];
-  divertLog((level, message) => findings.push({ level, message }));
+  redirectLog((level, message) => findings.push({ level, message }));
   try {
     const config = await loadConfig(path);
     for (const entry of config.plugins) {
       const plugin = { entry, configuration: entry.configuration };
       const log = createLog(entry.callsign);
-      const absence = absenceOf(entry);
+      const unavailableReason = unavailableReasonOf(entry);
       try {
-        if (absence) {
-          log.warning(`${absence}, so it will be unavailable`);
+        if (unavailableReason) {
+          log.warning(`${unavailableReason}, so it will be unavailable`);
         } else {
           workerSettings(entry, entry.configuration);
           const launch = launchOf(plugin, config);

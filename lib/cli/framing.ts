@@ -1,4 +1,7 @@
-/** How messages lie in a stream. `take` gives how many bytes it has used; 0 if it needs more. */
+/**
+ * How a stream is divided into messages. `take` returns the bytes it consumed, or 0 if it needs
+ * more.
+ */
 export interface Framing {
   start(): void;
   frame(message: string): Uint8Array | string;

@@ -3,14 +3,16 @@ import { currentProcess } from '../../bindings/process.ts';
 
 const brokenPipe = 32;
 
-/** What the box says must not drive the terminal. A pipe gets it unchanged. */
+/**
+ * On a terminal, control characters from the server are replaced. A pipe gets the text unchanged.
+ */
 function write(descriptor: 1 | 2, line: string): void {
   const shown = currentProcess.isTerminal(descriptor)
     ? line.replace(/[^\P{Cc}\n\t]/gu, '\ufffd')
     : line;
   const errno = currentProcess.print(descriptor, `${shown}\n`);
   if (descriptor === 1 && errno !== 0) {
-    // A reader that has had enough, such as head, is no failure.
+    // It is not a failure when a reader such as `head` closes the pipe early.
     if (errno !== brokenPipe) {
       write(2, `thunderlet: the output cannot be written (errno ${errno})`);
     }
@@ -19,7 +21,7 @@ function write(descriptor: 1 | 2, line: string): void {
 }
 
 export const print = (line: string) => write(1, line);
-export const complain = (line: string) => write(2, line);
+export const printError = (line: string) => write(2, line);
 
 /** Without `json`, a string has no quotes and null is nothing, which suits a shell. */
 export function printValue(value: unknown, json: boolean): void {
@@ -42,7 +44,7 @@ export function printTable(rows: readonly string[][]): void {
   }
 }
 
-/** On a terminal alone. Without a stage it takes the bar away. */
+/** Draws a progress bar if standard error is a terminal. A call without `stage` erases the bar. */
 export function showProgress(stage?: string, percentage = 0): void {
   if (currentProcess.isTerminal(2)) {
     const bar = '#'.repeat(Math.max(0, Math.min(100, percentage)) * 0.3).padEnd(30, '.');

@@ -1,10 +1,10 @@
-// The commands that talk to a running server, but for `call`.
+// The commands that talk to a running server, except `call`.
 
 import { callsignOf, type JsonType, memberOf, paramsOf, typeOf } from '../schema/open-rpc.ts';
 import { suggestion } from './arguments.ts';
 import { splitIndex } from './call.ts';
-import { isRefusal } from './channels.ts';
-import { complain, print, printTable, printValue } from './output.ts';
+import { isAccessDenied } from './channels.ts';
+import { print, printError, printTable, printValue } from './output.ts';
 import { UsageError } from './server-options.ts';
 import type { Session } from './session.ts';
 
@@ -24,10 +24,10 @@ export async function watch(session: Session, [given = '']: Words): Promise<void
   await new Promise<void>((resolve, reject) => {
     let wasConnected = true;
     session.changed = (isConnected, cause) => {
-      if (isRefusal(cause)) {
+      if (isAccessDenied(cause)) {
         reject(new Error(cause));
       } else if (isConnected !== wasConnected) {
-        complain(isConnected ? 'connected again' : `${cause}; trying again`);
+        printError(isConnected ? 'connected again' : `${cause}; trying again`);
       }
       wasConnected = isConnected;
     };
@@ -35,13 +35,15 @@ export async function watch(session: Session, [given = '']: Words): Promise<void
       if (left-- > 0) {
         printValue(payload, session.invocation.json || typeof payload !== 'string');
       }
-      return left <= 0 && resolve();
+      if (left <= 0) {
+        resolve();
+      }
     };
     session.client
       .on(event, show, { index })
       .then(
         () =>
-          complain(
+          printError(
             `watching ${given}${names ? '' : `, which ${callsign} has not confirmed to exist`}`,
           ),
         (error) => session.explain(error, callsign),
@@ -131,7 +133,7 @@ export async function token(session: Session, [url = 'http://localhost']: Words)
   const result = await session.client
     .call('SecurityAgent.1.createtoken', { url })
     .catch((error) => {
-      if (isRefusal(error.message)) {
+      if (isAccessDenied(error.message)) {
         error.message += '; tokens are issued only on the Unix socket: use -c FILE or --url SOCKET';
       }
       throw error;

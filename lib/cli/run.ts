@@ -1,12 +1,12 @@
 import { errorMessage } from '../base/errors.ts';
-import { divertLog } from '../base/log.ts';
+import { redirectLog } from '../base/log.ts';
 import { CallError } from '../client/errors.ts';
 import { type Invocation, parseInvocation, suggestion } from './arguments.ts';
 import { bundle, scaffold } from './authoring.ts';
 import { call } from './call.ts';
-import { isRefusal } from './channels.ts';
+import { isAccessDenied } from './channels.ts';
 import { check } from './check.ts';
-import { complain, print } from './output.ts';
+import { print, printError } from './output.ts';
 import { describe, status, switchTo, token, watch } from './remote.ts';
 import { UsageError, usage } from './server-options.ts';
 import { Session } from './session.ts';
@@ -18,7 +18,7 @@ function remote(run: (session: Session, words: Words) => Promise<void>): Run {
   return async (words, invocation) => run(await Session.open(invocation, run === watch), words);
 }
 
-/** With the fewest and the most words that each takes. */
+/** Each command, with its minimum and maximum number of arguments. */
 const commands = new Map<string, [Run, number, number]>([
   ['call', [remote(call), 1, Infinity]],
   ['watch', [remote(watch), 1, 1]],
@@ -47,8 +47,8 @@ async function run(given: Words): Promise<void> {
       `usage: thunderlet ${new RegExp(`^  (${name} .*?)(  |$)`, 'm').exec(usage)?.[1]}`,
     );
   }
-  // The warnings of a configuration are the server's to give.
-  divertLog(() => {});
+  // A command may read the configuration, but only the server should log its warnings.
+  redirectLog(() => {});
   await command(words, invocation);
 }
 
@@ -59,10 +59,10 @@ export async function runCli(given: Words): Promise<number> {
     return 0;
   } catch (error) {
     const isAnswer = error instanceof CallError && error.code !== undefined;
-    complain(`thunderlet: ${isAnswer ? `${error.name}: ` : ''}${errorMessage(error)}`);
+    printError(`thunderlet: ${isAnswer ? `${error.name}: ` : ''}${errorMessage(error)}`);
     return error instanceof UsageError
       ? 2
-      : error instanceof CallError && !isAnswer && !isRefusal(error.message)
+      : error instanceof CallError && !isAnswer && !isAccessDenied(error.message)
         ? 3
         : 1;
   }

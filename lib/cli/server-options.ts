@@ -41,7 +41,7 @@ export interface Options {
   background: boolean;
 }
 
-/** Whether a word stands among the arguments that is no option's value. */
+/** Whether there is a positional argument, which means a command and not the server. */
 export function isCommand(given: readonly string[]): boolean {
   return given.some(
     (word, index) =>
@@ -64,13 +64,15 @@ export function parseArguments(given: readonly string[]): Options {
       rest.shift();
       continue;
     }
-    // -f and -F flush Thunder's message buffers. Ours are never held back.
+    // -f and -F flush Thunder's message buffers. They are ignored, because our log is not buffered.
     const [, flags, path] = /^-(?=.)([bhfF]*)(?:c(.*))?$/s.exec(argument) ?? [];
     if (flags === undefined) {
       throw new UsageError(`unknown argument ${argument}`);
     }
     options.background ||= flags.includes('b');
-    options.action = flags.includes('h') ? 'help' : options.action;
+    if (flags.includes('h')) {
+      options.action = 'help';
+    }
     if (path !== undefined) {
       options.config = path || rest.shift();
       if (!options.config) {

@@ -43,7 +43,9 @@ export class Session {
     ].flat() as PluginRecord[];
   }
 
-  /** Undefined if the server cannot or may not tell. */
+  /**
+   * A plugin's declarations, or undefined if the server lacks `rpc.discover` or rejects the call.
+   */
   declarations(callsign: string): Promise<Declarations | undefined> {
     return (this.client.call('rpc.discover', { callsign }) as Promise<Declarations>).catch(
       (error) => {

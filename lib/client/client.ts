@@ -4,11 +4,11 @@ import type { Events, Methods } from './members.ts';
 import { type Abortable, type Platform, ReconnectingTransport } from './reconnecting-transport.ts';
 
 export interface ClientOptions {
-  /** For each call; 30 s by default. */
+  /** The timeout of each call; 30 s by default. */
   readonly timeoutMs?: number;
   /** With `false`, a lost connection closes the client. */
   readonly reconnect?: boolean;
-  /** How often it checks that the box is still there; 20 s by default. */
+  /** How often the client checks that the server still answers; 20 s by default. */
   readonly heartbeatMs?: number;
   readonly onConnection?: (isConnected: boolean, cause?: string) => void;
 }
@@ -20,7 +20,7 @@ export interface CallOptions {
   readonly signal?: Abortable;
 }
 
-/** Any string is taken, and the known ones are offered by an editor. */
+/** Accepts any string, while an editor still suggests the known names. */
 type Name<Known> = keyof Known | (string & Record<never, never>);
 type ParamsOf<Method> = Method extends keyof Methods ? Methods[Method][0] : unknown;
 type ResultOf<Method> = Method extends keyof Methods ? Methods[Method][1] : unknown;
@@ -32,14 +32,14 @@ interface Subscription {
   readonly event: string;
   readonly index: string | undefined;
   readonly handler: (payload: never) => void;
-  /** The server has it, or is being asked to. */
-  stands?: boolean;
-  /** The plugin has been activated since `register` was sent, so a refusal is out of date. */
-  isOvertaken?: boolean;
+  /** The server has this subscription, or `register` is in flight. */
+  isRegistered?: boolean;
+  /** The plugin has been activated since `register` was sent, so a failed `register` is retried. */
+  wasReactivated?: boolean;
 }
 
 const watcherId = 'states';
-const laterNames: readonly string[] = [
+const retryLaterErrors: readonly string[] = [
   'ERROR_UNAVAILABLE',
   'ERROR_ILLEGAL_STATE',
   'ERROR_FAILED_REGISTERED',
@@ -85,8 +85,9 @@ export class Client {
   }
 
   /**
-   * Listens through reconnections and reactivations, until the function that it gives is called or
-   * the signal aborts. A plugin that is not active yet is waited for.
+   * Subscribes to an event, until the returned function is called or the signal aborts. The
+   * subscription is renewed after a reconnection or a reactivation. If the plugin is not active
+   * yet, the subscription begins when it is.
    */
   on<Event extends Name<Events>>(
     event: Event,
@@ -103,7 +104,7 @@ export class Client {
     const stop = () => {
       options.signal?.removeEventListener('abort', stop);
       if (this.#subscriptions.delete(id) && this.#transport.isConnected) {
-        this.#ask('unregister', id, subscription).catch(() => undefined);
+        this.#sendRegistration('unregister', id, subscription).catch(() => undefined);
       }
     };
     if (this.#subscriptions.size === 0) {
@@ -114,7 +115,10 @@ export class Client {
     await this.#register(id, subscription, options).catch((error) => {
       // Thunder 4.4 has this name for a second registration, too.
       if (
-        !(error instanceof CallError && [...laterNames, 'ERROR_UNKNOWN_KEY'].includes(error.name))
+        !(
+          error instanceof CallError &&
+          [...retryLaterErrors, 'ERROR_UNKNOWN_KEY'].includes(error.name)
+        )
       ) {
         stop();
         throw error;
@@ -127,7 +131,7 @@ export class Client {
     this.#transport.close();
   }
 
-  #ask(
+  #sendRegistration(
     verb: string,
     id: string,
     { event, index }: Omit<Subscription, 'handler'>,
@@ -138,32 +142,39 @@ export class Client {
     return this.call(designator, { event: member, id }, { ...options, index });
   }
 
-  /** A token that may not do this loses only the renewal after a reactivation. */
+  /**
+   * Subscribes to plugins' state changes. If the token does not allow that, the only loss is that
+   * subscriptions are not renewed after a reactivation.
+   */
   #watchStates(): void {
-    this.#ask('register', watcherId, { event: 'Controller.1.statechange', index: undefined }).catch(
-      () => undefined,
-    );
+    this.#sendRegistration('register', watcherId, {
+      event: 'Controller.1.statechange',
+      index: undefined,
+    }).catch(() => undefined);
   }
 
   async #register(id: string, subscription: Subscription, options?: CallOptions): Promise<void> {
-    subscription.stands = true;
-    subscription.isOvertaken = false;
-    await this.#ask('register', id, subscription, options).catch((error) => {
-      subscription.stands = false;
-      if (subscription.isOvertaken && this.#subscriptions.has(id)) {
+    subscription.isRegistered = true;
+    subscription.wasReactivated = false;
+    await this.#sendRegistration('register', id, subscription, options).catch((error) => {
+      subscription.isRegistered = false;
+      if (subscription.wasReactivated && this.#subscriptions.has(id)) {
         return this.#register(id, subscription, options);
       }
       throw error;
     });
   }
 
-  /** Without a callsign, the connection is new. */
+  /**
+   * Renews the subscriptions to one plugin, or, without a callsign, all of them after a
+   * reconnection.
+   */
   #renew(callsign?: string, isActive = true): void {
     for (const [id, subscription] of this.#subscriptions) {
       if (callsign === undefined || callsign === callsignOf(subscription.event)) {
-        subscription.stands &&= isActive && callsign !== undefined;
-        subscription.isOvertaken = subscription.stands;
-        if (isActive && !subscription.stands) {
+        subscription.isRegistered &&= isActive && callsign !== undefined;
+        subscription.wasReactivated = subscription.isRegistered;
+        if (isActive && !subscription.isRegistered) {
           this.#register(id, subscription).catch(() => undefined);
         }
       }
@@ -173,7 +184,7 @@ export class Client {
   #changed(isConnected: boolean, cause?: string): void {
     this.#heartbeat?.close();
     if (isConnected) {
-      this.#beat();
+      this.#scheduleHeartbeat();
       if (this.#subscriptions.size > 0) {
         this.#watchStates();
         this.#renew();
@@ -182,8 +193,11 @@ export class Client {
     this.#options.onConnection?.(isConnected, cause);
   }
 
-  /** A box that loses power closes nothing. Any answer will do, even a refusal. */
-  #beat(): void {
+  /**
+   * A box that loses power does not close its connections. Any reply, even an error, shows it is
+   * alive.
+   */
+  #scheduleHeartbeat(): void {
     const { heartbeatMs = 20_000 } = this.#options;
     const heartbeat = this.#platform.after(heartbeatMs, async () => {
       const answer = await this.#transport
@@ -195,7 +209,7 @@ export class Client {
       if (answer instanceof CallError && answer.code === undefined) {
         this.#transport.drop('the server has stopped answering');
       } else {
-        this.#beat();
+        this.#scheduleHeartbeat();
       }
     });
     this.#heartbeat = heartbeat;

@@ -34,7 +34,7 @@ function nameOf(code: number, message: string, cause: string): ErrorName {
 }
 
 /** Reads an error of Thunderlet's or of Thunder's, in either dialect. */
-export function errorIn({ code, message = '', data }: ErrorObject): CallError {
+export function toCallError({ code, message = '', data }: ErrorObject): CallError {
   const [, named, rest] = /^(ERROR_\w+)(?:: (.*))?$/s.exec(message) ?? [];
   const cause = typeof data === 'string' && data !== '' ? data : (rest ?? message);
   return new CallError((named as ErrorName) ?? nameOf(code, message, cause), cause, code);

@@ -1,4 +1,4 @@
-// The methods that answer at once and report by events, for those who show their progress.
+// The methods that answer at once and then report by events, for tools that show their progress.
 
 export interface Progress {
   /** Tells the operations of one plugin apart. */

@@ -1,12 +1,12 @@
 import { Backoff } from '../base/backoff.ts';
-import { CallError, type ErrorObject, errorIn } from './errors.ts';
+import { CallError, type ErrorObject, toCallError } from './errors.ts';
 
 export interface Channel {
   send(message: string): void;
   close(): void;
 }
 
-/** None may be called before `open` has returned. */
+/** None of these may be called before `Platform.open` has returned. */
 export interface ChannelListener {
   opened(): void;
   received(message: string): void;
@@ -32,13 +32,13 @@ export interface TransportListener {
   notified(method: string, params: unknown): void;
 }
 
-interface Waiting {
-  /** Until it has been sent. */
+interface PendingRequest {
+  /** The request's text, or undefined once it has been sent. */
   request: string | undefined;
   settle(error: unknown, result?: unknown): void;
 }
 
-const longestRetryMs = 5000;
+const maxRetryMs = 5000;
 
 /** JSON-RPC calls over a connection that is opened again whenever it is lost. */
 export class ReconnectingTransport {
@@ -46,8 +46,8 @@ export class ReconnectingTransport {
   readonly #platform: Platform;
   readonly #listener: TransportListener;
   readonly #reconnects: boolean;
-  readonly #waiting = new Map<number, Waiting>();
-  readonly #backoff = new Backoff({ initialMs: 100, maxMs: longestRetryMs, jitter: [0.5, 1] });
+  readonly #pending = new Map<number, PendingRequest>();
+  readonly #backoff = new Backoff({ initialMs: 100, maxMs: maxRetryMs, jitter: [0.5, 1] });
   #channel: Channel | undefined;
   #timer: { close(): void } | undefined;
   #lastId = 0;
@@ -61,7 +61,7 @@ export class ReconnectingTransport {
     this.#open();
   }
 
-  /** It waits for a connection, but is never sent twice. */
+  /** Sends a request as soon as there is a connection. A request is never sent twice. */
   request(
     method: string,
     params: unknown,
@@ -77,10 +77,14 @@ export class ReconnectingTransport {
       const id = ++this.#lastId;
       const request = JSON.stringify({ jsonrpc: '2.0', id, method, params });
       const settle = (error: unknown, result?: unknown) => {
-        this.#waiting.delete(id);
+        this.#pending.delete(id);
         timer.close();
         signal?.removeEventListener('abort', abort);
-        return error === undefined ? resolve(result) : reject(error);
+        if (error === undefined) {
+          resolve(result);
+        } else {
+          reject(error);
+        }
       };
       const abort = () => settle(signal?.reason);
       const timer = this.#platform.after(Math.min(timeoutMs, 2 ** 31 - 1), () => {
@@ -90,7 +94,7 @@ export class ReconnectingTransport {
         );
       });
       signal?.addEventListener('abort', abort);
-      this.#waiting.set(id, { request: this.isConnected ? undefined : request, settle });
+      this.#pending.set(id, { request: this.isConnected ? undefined : request, settle });
       if (this.isConnected) {
         this.#channel?.send(request);
       }
@@ -110,7 +114,7 @@ export class ReconnectingTransport {
     this.#cause = cause;
     this.#timer?.close();
     channel?.close();
-    for (const { request, settle } of this.#waiting.values()) {
+    for (const { request, settle } of this.#pending.values()) {
       if (request === undefined || this.#isClosed) {
         settle(new CallError('ERROR_CONNECTION_CLOSED', cause));
       }
@@ -123,25 +127,35 @@ export class ReconnectingTransport {
 
   #open(): void {
     const channel = this.#platform.open({
-      opened: () => channel === this.#channel && this.#opened(),
-      received: (message) => channel === this.#channel && this.#receive(message),
-      closed: (cause) => channel === this.#channel && this.drop(cause),
+      opened: () => {
+        if (channel === this.#channel) {
+          this.#opened();
+        }
+      },
+      received: (message) => {
+        if (channel === this.#channel) {
+          this.#receive(message);
+        }
+      },
+      closed: (cause) => {
+        if (channel === this.#channel) {
+          this.drop(cause);
+        }
+      },
     });
     this.#channel = channel;
-    this.#timer = this.#platform.after(2 * longestRetryMs, () =>
-      this.drop('the handshake stalled'),
-    );
+    this.#timer = this.#platform.after(2 * maxRetryMs, () => this.drop('the handshake stalled'));
   }
 
   #opened(): void {
     this.#timer?.close();
     this.isConnected = true;
-    // Subscriptions go first, so that no call that has waited outruns them.
+    // The listener renews its subscriptions first, so that they see the events of the queued calls.
     this.#listener.changed(true);
-    for (const waiting of this.#waiting.values()) {
-      if (waiting.request !== undefined) {
-        this.#channel?.send(waiting.request);
-        waiting.request = undefined;
+    for (const pending of this.#pending.values()) {
+      if (pending.request !== undefined) {
+        this.#channel?.send(pending.request);
+        pending.request = undefined;
       }
     }
   }
@@ -165,7 +179,7 @@ export class ReconnectingTransport {
     if (typeof method === 'string') {
       this.#listener.notified(method, params);
     } else {
-      this.#waiting.get(id)?.settle(error ? errorIn(error) : undefined, result);
+      this.#pending.get(id)?.settle(error ? toCallError(error) : undefined, result);
     }
   }
 }

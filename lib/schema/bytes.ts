@@ -1,9 +1,12 @@
-// Apart from the other schemas, which need no addon.
+// This schema has a file of its own because it needs the addon, and schema.ts does not.
 
 import { text } from '../../bindings/text.ts';
 import { type Schema, ValidationError } from './schema.ts';
 
-/** Base64, or a Uint8Array from MessagePack. */
+/**
+ * The schema of binary data, given as base64 or as MessagePack bytes. The handler gets a
+ * Uint8Array.
+ */
 export function bytes({ description }: { description?: string } = {}): Schema<Uint8Array> {
   return {
     json: { type: 'string', contentEncoding: 'base64', description },

@@ -1,6 +1,6 @@
 import { array, type Schema, string, ValidationError } from './schema.ts';
 
-/** An argument list. A program without arguments may be a plain string. */
+/** The schema of a program and its arguments. A program without arguments may be a plain string. */
 export function argumentList(): Schema<string[]> {
   const list = array(string(), { min: 1 });
   return {

@@ -26,7 +26,7 @@ function normaliseList(item: Schema<unknown>, value: unknown): unknown {
   const given = Array.isArray(value) ? value : [value];
   const kept = given.filter((element) => !isBlank(element));
   if (kept.length < given.length) {
-    // Checked before the items move up, so that an error has the index and line that the file has.
+    // Validate before the blanks are removed, so that an error has the index and line of the file.
     const schema = configured(item);
     for (const [index, element] of given.entries()) {
       if (!isBlank(element)) {
@@ -45,7 +45,7 @@ function isUnset(field: Schema<unknown>, value: unknown): boolean {
 }
 
 function normalise({ shape, item, plain }: Schema<unknown>, value: unknown): unknown {
-  // CMake's own words for a switch reach the file unchanged.
+  // Generators pass CMake's ON and OFF into the file unchanged.
   if (plain === 'boolean' && typeof value === 'string' && /^(on|off)$/i.test(value)) {
     return value.toLowerCase() === 'on';
   }

@@ -70,7 +70,7 @@ export function typeOf({ type, enum: words, items, properties, required = [] }: 
   return type === 'integer' ? 'number' : (type ?? 'unknown');
 }
 
-/** Undefined if it takes none. */
+/** The schema of a method's `params`, or undefined if the method takes none. */
 export function paramsOf({ params, 'x-bare': isBare }: MethodObject): JsonType | undefined {
   if (isBare || params.length === 0) {
     return params[0]?.schema;

@@ -22,12 +22,12 @@ function asRpcError(error: unknown): unknown {
 }
 
 /** Thunder takes any JSON for a string. */
-function standsForText(value: unknown, field: Schema<unknown>): boolean {
+function needsTextCoercion(value: unknown, field: Schema<unknown>): boolean {
   const isOther = typeof value !== 'string' && value !== undefined && value !== null;
   return isOther && !field.shape && field.json.type === 'string' && !(value instanceof Uint8Array);
 }
 
-/** As it was written: 1.50 stays "1.50". */
+/** A parameter's value as text, exactly as the client wrote it: 1.50 stays "1.50". */
 function asText(value: unknown, name: string, source: unknown): unknown {
   if (typeof source === 'string') {
     return text.memberSource(source, name);
@@ -47,7 +47,7 @@ function readSlowly(
     return readField(
       name,
       field,
-      standsForText(value, field) ? asText(value, used, source) : value,
+      needsTextCoercion(value, field) ? asText(value, used, source) : value,
     );
   } catch (error) {
     throw asRpcError(error);

@@ -2,22 +2,32 @@
 
 export type JsonSchema = Readonly<Record<string, unknown>>;
 
+/** Validates a value and describes it. A schema of your own needs only `json` and `read`. */
 export interface Schema<Value> {
-  /** One that holds other schemas builds it on demand: mostly only documentation needs it. */
+  /**
+   * The description as JSON Schema. Arrays and objects build it on demand, as it is seldom needed.
+   */
   readonly json: JsonSchema;
-  /** Every value of this `typeof` is fine as it is, which spares the call of `read`. */
+  /** Every value with this `typeof` is valid as it is, so `read` may be skipped for it. */
   readonly plain?: 'string' | 'boolean';
+  /** The schemas of an object's members. */
   readonly shape?: Shape;
   /** The schema of an array's elements. */
   readonly item?: Schema<unknown>;
+  /** Whether the value may be left out. */
   readonly optional?: boolean;
+  /** The default of an optional value. */
   readonly fallback?: Value;
   /** Another name by which a parameter may be given. */
   readonly alias?: string;
-  /** Throws a ValidationError. An object or array is changed in place. */
+  /**
+   * Returns the valid value, or throws a ValidationError. An object or array may be changed in
+   * place.
+   */
   read(value: unknown): Value;
 }
 
+/** The schemas of an object's members, by name, such as `{ key: string() }`. */
 export type Shape = Readonly<Record<string, Schema<unknown>>>;
 
 type ValueOf<Declared> = Declared extends Schema<infer Value> ? Value : never;
@@ -34,12 +44,13 @@ export type Step = string | number;
 
 /** A value does not fit its schema. A schema of your own throws this from `read`. */
 export class ValidationError extends Error {
-  /** Where the value lies in the whole. */
+  /** The member names and array indexes that lead to the invalid value. */
   readonly path: Step[];
+  /** Whether a required value was left out, as opposed to being invalid. */
   readonly missing: boolean;
 
-  constructor(complaint: string, path: Step[] = [], missing = false) {
-    super(complaint);
+  constructor(message: string, path: Step[] = [], missing = false) {
+    super(message);
     this.path = path;
     this.missing = missing;
   }
@@ -52,7 +63,7 @@ export class ValidationError extends Error {
   }
 }
 
-/** Reads a part of a larger value, so that a refusal says where. */
+/** Reads a part of a larger value, and adds `step` to the path of a ValidationError. */
 export function readAt<Value>(step: Step, schema: Schema<Value>, value: unknown): Value {
   try {
     return schema.read(value);
@@ -75,12 +86,12 @@ export function readField(name: string, schema: Schema<unknown>, value: unknown)
   return fallbackOf(schema);
 }
 
-/** Reading changes an object in place, so what is kept is read as a copy. */
+/** A deep copy. Validation changes an object in place, so copy one that must stay as it is. */
 export function copyOf<Value>(json: Value): Value {
   return JSON.parse(JSON.stringify(json));
 }
 
-/** Unlike `copyOf`, it keeps what JSON cannot hold. */
+/** A deep copy that, unlike `copyOf`, keeps values that JSON cannot hold. */
 function duplicate(value: unknown): unknown {
   if (typeof value !== 'object' || value === null) {
     return value;
@@ -94,7 +105,7 @@ function duplicate(value: unknown): unknown {
   return value instanceof Uint8Array ? new Uint8Array(value) : value;
 }
 
-/** A handler that changes a default must not change the next call's. */
+/** A copy of the default, so that a handler that changes it does not affect the next call. */
 export function fallbackOf({ fallback }: Schema<unknown>): unknown {
   return typeof fallback === 'object' ? duplicate(fallback) : fallback;
 }
@@ -104,11 +115,12 @@ export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-function refuse(expected: string): never {
+function failExpecting(expected: string): never {
   throw new ValidationError(`must be ${expected}`);
 }
 
 interface Described {
+  /** A sentence for the generated documentation. */
   readonly description?: string;
 }
 
@@ -128,7 +140,7 @@ function inRange(value: number, { min = -Infinity, max = Infinity }: Range): boo
   return value >= min && value <= max;
 }
 
-/** `min` and `max` bound its length. */
+/** The schema of a string. `min` and `max` bound its length. */
 export function string(options?: Range): Schema<string> {
   return options ? boundedString(options) : anyString;
 }
@@ -142,7 +154,7 @@ function boundedString(options: Range): Schema<string> {
     read: (value) =>
       typeof value === 'string' && inRange(value.length, options)
         ? value
-        : refuse(bounded ? `a string with a length${describeRange(options)}` : 'a string'),
+        : failExpecting(bounded ? `a string with a length${describeRange(options)}` : 'a string'),
   };
 }
 
@@ -158,28 +170,41 @@ function numeric(type: string, fits: (value: number) => boolean, options: Range)
       const value = typeof given === 'string' && numeral.test(given) ? Number(given) : given;
       return typeof value === 'number' && fits(value) && inRange(value, options)
         ? value
-        : refuse(`${type === 'integer' ? 'a whole number' : 'a number'}${describeRange(options)}`);
+        : failExpecting(
+            `${type === 'integer' ? 'a whole number' : 'a number'}${describeRange(options)}`,
+          );
     },
   };
 }
 
 const anyInteger = numeric('integer', Number.isSafeInteger, {});
 
+/**
+ * The schema of a whole number, from `min` to `max` inclusive. A number in quotes is accepted too.
+ */
 export function integer(options?: Range): Schema<number> {
   return options ? numeric('integer', Number.isSafeInteger, options) : anyInteger;
 }
 
+/**
+ * The schema of a finite number, from `min` to `max` inclusive. A number in quotes is accepted too.
+ */
 export function number(options: Range = {}): Schema<number> {
   return numeric('number', Number.isFinite, options);
 }
 
 function readBoolean(value: unknown): boolean {
   const word = typeof value === 'object' ? '' : String(value).toLowerCase();
-  return (
-    word === 'true' || word === '1' || (word !== 'false' && word !== '0' && refuse('true or false'))
-  );
+  if (word === 'true' || word === '1') {
+    return true;
+  }
+  if (word !== 'false' && word !== '0') {
+    failExpecting('true or false');
+  }
+  return false;
 }
 
+/** The schema of a boolean. 1 and 0 are accepted too, and so are all four values in quotes. */
 export function boolean(options?: Described): Schema<boolean> {
   return {
     json: { type: 'boolean', description: options?.description },
@@ -188,7 +213,10 @@ export function boolean(options?: Described): Schema<boolean> {
   };
 }
 
-/** One of these words, in any case and with any spaces around it. The handler gets it as it is spelt here. */
+/**
+ * The schema of one of these words, in any case and with any spaces around it. The handler gets the
+ * word as it is spelt here.
+ */
 export function oneOf<const Word extends string>(
   words: readonly Word[],
   { description }: Described = {},
@@ -198,18 +226,19 @@ export function oneOf<const Word extends string>(
     read(value) {
       const given = typeof value === 'object' ? undefined : String(value).trim().toLowerCase();
       return (
-        words.find((word) => word.toLowerCase() === given) ?? refuse(`one of ${words.join(', ')}`)
+        words.find((word) => word.toLowerCase() === given) ??
+        failExpecting(`one of ${words.join(', ')}`)
       );
     },
   };
 }
 
-/** `min` and `max` bound its length. */
+/** The schema of an array whose elements fit `item`. `min` and `max` bound its length. */
 export function array<Item>(item: Schema<Item>, options: Range = {}): Schema<Item[]> {
   const { min, max, description } = options;
   let json: JsonSchema | undefined;
   return {
-    // Kept, because every call with such a parameter asks for its type.
+    // Cached, because every call with such a parameter asks for its type.
     get json() {
       json ??= { type: 'array', items: item.json, minItems: min, maxItems: max, description };
       return json;
@@ -217,16 +246,18 @@ export function array<Item>(item: Schema<Item>, options: Range = {}): Schema<Ite
     item,
     read(value) {
       if (!Array.isArray(value)) {
-        refuse('an array');
+        failExpecting('an array');
       }
       return inRange(value.length, options)
         ? value.map((element, index) => readAt(index, item, element))
-        : refuse(`an array with a length${describeRange(options)}`);
+        : failExpecting(`an array with a length${describeRange(options)}`);
     },
   };
 }
 
-/** Members that the shape does not name are let through. */
+/**
+ * The schema of an object with these members. Members that the shape does not name are let through.
+ */
 export function object<Of extends Shape>(
   shape: Of,
   { description }: Described = {},
@@ -245,7 +276,7 @@ export function object<Of extends Shape>(
     shape,
     read(value) {
       if (!isObject(value)) {
-        refuse('an object');
+        failExpecting('an object');
       }
       for (const name of names) {
         const field = shape[name] as Schema<unknown>;
@@ -256,14 +287,16 @@ export function object<Of extends Shape>(
   };
 }
 
-const asItIs = (value: unknown) => value;
+const identity = (value: unknown) => value;
 
+/** The schema that accepts any value unchanged. */
 export function anything(options?: Described): Schema<unknown> {
-  return { json: { description: options?.description }, read: asItIs };
+  return { json: { description: options?.description }, read: identity };
 }
 
-/** A member that may be left out; it is then `fallback`. */
+/** Lets a member be left out or null. The member is then undefined. */
 export function optional<Value>(schema: Schema<Value>): Schema<Value> & { readonly mayLack: true };
+/** Lets a member be left out or null. The member then has the value `fallback`. */
 export function optional<Value>(schema: Schema<Value>, fallback: NoInfer<Value>): Schema<Value>;
 export function optional<Value>(schema: Schema<Value>, fallback?: Value): Schema<Value> {
   const copy = { ...schema, optional: true, fallback };
@@ -271,6 +304,9 @@ export function optional<Value>(schema: Schema<Value>, fallback?: Value): Schema
   return copy;
 }
 
+/**
+ * Lets a member be given under the name `alias` too. The handler gets it under its declared name.
+ */
 export function alsoNamed<Declared extends Schema<unknown>>(
   schema: Declared,
   alias: string,

@@ -2,6 +2,7 @@ import type { Exit, SpawnOptions as NativeSpawnOptions } from '../../bindings/ch
 import type { Signal } from '../../bindings/loop.ts';
 import type { ByteStream } from './byte-stream.ts';
 
+/** The options of `context.spawn`. */
 export interface SpawnOptions extends Omit<NativeSpawnOptions, 'file'> {
   /**
    * What the child's descriptors 0, 1, 2 and so on lead to: a stream to the plugin (`pipe`, the
@@ -9,10 +10,15 @@ export interface SpawnOptions extends Omit<NativeSpawnOptions, 'file'> {
    * the file `logFile` (`file`).
    */
   readonly stdio?: readonly ('pipe' | 'ignore' | 'inherit' | 'file')[];
+  /** The file to which the descriptors of the kind `file` append. */
   readonly logFile?: string;
 }
 
+/**
+ * A program that `context.spawn` has started. Deactivation kills it, unless `mayOutliveUs` is set.
+ */
 export interface ChildProcess {
+  /** The process id. */
   readonly pid: number;
   /** A stream for each descriptor that is a `pipe`, at that descriptor's number. */
   readonly stdio: readonly (ByteStream | undefined)[];

@@ -7,27 +7,43 @@ import type { ChildProcess, SpawnOptions } from './child-process.ts';
 import type { RpcHandlers, RunningJob } from './jobs.ts';
 import type { Subsystem } from './subsystems.ts';
 
-/** A plugin's way to the system. What is opened through it is closed on deactivation. */
+/** A plugin's access to the system. Whatever is opened through it is closed on deactivation. */
 export interface Context {
+  /** The name by which clients call this plugin. */
   readonly callsign: string;
+  /** The server's log. Each line is prefixed with the callsign. */
   readonly log: Log;
   /** The version of Thunder that the box's clients and files come from. */
   readonly compatibility: '5' | '4.4';
-  /** The plugin's own folders, without a final slash. They need not exist yet. */
+  /**
+   * The plugin's folder for data that survives a reboot. Like `volatilePath` and `dataPath`, it has
+   * no final slash and may not exist yet.
+   */
   readonly persistentPath: string;
+  /** The plugin's folder for temporary files. */
   readonly volatilePath: string;
+  /** The folder of the files that were installed with the plugin's class. */
   readonly dataPath: string;
-  /** The folders that those lie in. */
+  /** The server's configured folders, which contain the three folders above. */
   readonly serverPaths: Readonly<Record<'persistent' | 'volatile' | 'data', string>>;
+  /** Operations on files. After deactivation they fail. */
   readonly files: Files;
 
-  /** Takes a file or folder for this plugin alone. Fails if another process or plugin has it. */
+  /**
+   * Locks an existing file or folder. Fails with the `code` EAGAIN if another process or plugin has
+   * it.
+   */
   lock(path: string): Promise<Closable>;
+  /** Calls `action` once, after a delay. Closing the result cancels the timer. */
   after(milliseconds: number, action: () => unknown): Closable;
+  /**
+   * Calls `action` at this interval until the result is closed. A promise from `action` is not
+   * awaited.
+   */
   every(milliseconds: number, action: () => unknown): Closable;
   /**
-   * Runs a program, never through a shell, and gives its standard output. It fails with the end
-   * of what the program wrote unless that exits with 0.
+   * Runs a program, never through a shell, and gives its standard output. Unless the program exits
+   * with 0, the promise fails with an error that quotes the end of the program's output.
    */
   run(command: readonly string[], options?: RunOptions): Promise<string>;
   /** Starts a program, never through a shell. Throws if it cannot be started. */
@@ -45,18 +61,23 @@ export interface Context {
   /** Calls another plugin as a client would, with JSON values. It fails with an RpcError. */
   call(designator: string, params?: unknown): Promise<unknown>;
   /**
-   * Hears another plugin's events, internal ones too, through all its activations. `gone` is called
-   * when it stops. A payload must not be changed.
+   * Passes another plugin's events, internal ones too, to `onEvent`, through all that plugin's
+   * activations. `onStop` is called each time that plugin stops. A payload must not be changed.
    */
   listen(
     callsign: string,
-    heard: (event: string, payload: unknown) => unknown,
-    gone?: () => unknown,
+    onEvent: (event: string, payload: unknown) => unknown,
+    onStop?: () => unknown,
   ): Closable;
-  /** Meets or ends other plugins' preconditions. Deactivation makes the subsystem inactive. */
+  /**
+   * Makes a subsystem active or inactive, for the plugins whose `precondition` names it. When this
+   * plugin is deactivated, the subsystem becomes inactive.
+   */
   setSubsystem(subsystem: Subsystem, active: boolean): void;
   /** The exports of a Node-API addon. It stays loaded until the process ends. */
   loadAddon(path: string): unknown;
-  /** Has something else closed on deactivation. Closing the result closes it now. */
+  /**
+   * Closes a resource of your own on deactivation. Closing the result closes the resource at once.
+   */
   own(resource: Closable): Closable;
 }

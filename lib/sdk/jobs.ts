@@ -6,12 +6,12 @@ export type RpcHandlers<Side> = { [Name in keyof Side]: (...parameters: never[])
 
 /** The way to call the functions that another process offers. */
 export interface Remote<Handlers extends RpcHandlers<Handlers>> {
-  /** Calls one, and settles as it does. */
+  /** Calls the function `name`, and gives its result or fails with its error. */
   call<Name extends keyof Handlers & string>(
     name: Name,
     ...parameters: Parameters<Handlers[Name]>
   ): Promise<Awaited<ReturnType<Handlers[Name]>>>;
-  /** Calls one, and does not wait for it. */
+  /** Calls the function `name` without waiting for its result. */
   notify<Name extends keyof Handlers & string>(
     name: Name,
     ...parameters: Parameters<Handlers[Name]>
@@ -34,8 +34,9 @@ export type Job<Input, Result, Handlers extends RpcHandlers<Handlers> = object> 
   context: JobContext<Handlers>,
 ) => Result | Promise<Result>;
 
+/** A job that `context.startJob` has started. Closing it kills the job's process. */
 export interface RunningJob<Result> extends Closable {
-  /** Settles only when the job's process has gone. Closing the job kills that process. */
+  /** The job's result or error. It settles only after the job's process has exited. */
   readonly result: Promise<Result>;
 }
 
@@ -45,7 +46,7 @@ export function markAsJobProcess(): void {
   isJobProcess = true;
 }
 
-export function demandJob(name: string): void {
+export function assertInJob(name: string): void {
   if (!isJobProcess) {
     throw new Error(`${name} blocks, so it works only in a job: see context.startJob`);
   }

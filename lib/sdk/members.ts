@@ -9,6 +9,7 @@ import { type Fields, isObject, object, type Schema, type Shape } from '../schem
 export interface Call {
   /** What followed `@` in the designator. */
   readonly index: string | undefined;
+  /** Who makes the call. */
   readonly peer: Peer;
   /** With MessagePack, parameters and results may hold a Uint8Array. */
   readonly encoding: 'json' | 'msgpack';
@@ -17,7 +18,10 @@ export interface Call {
 /** `source` is the JSON text of `params`, if they came as JSON. May return a promise. */
 export interface Endpoint {
   (params: unknown, call: Call, source: unknown): unknown;
-  /** What it calls once the parameters fit the shape. */
+  /**
+   * The shape and handler behind this endpoint, for the fast path, where native code does the
+   * validation.
+   */
   checked?: { readonly shape: Shape; readonly handler: Handler };
 }
 
@@ -26,7 +30,7 @@ type Handler = (params: unknown, call: Call) => unknown;
 /** An object's fields, or the schema of a bare value. */
 type Declared = Shape | Schema<unknown>;
 type ValueOf<Of> = Of extends Schema<infer Value> ? Value : Of extends Shape ? Fields<Of> : never;
-type Answer<Value> = Value | Promise<Value>;
+type MaybePromise<Value> = Value | Promise<Value>;
 
 function isSchema(declared: Declared): declared is Schema<unknown> {
   return typeof declared.read === 'function';
@@ -36,25 +40,40 @@ export function schemaOf(declared: Declared): Schema<unknown> {
   return isSchema(declared) ? declared : object(declared);
 }
 
+/** A JSON-RPC method, as `method` declares it. */
 export interface Method<Params = unknown, Result = unknown> {
+  /** Tells a method from a property or an event. */
   readonly kind: 'method';
+  /** A sentence for the generated documentation. */
   readonly summary: string;
+  /** The named parameters, or the schema of one bare value. */
   readonly params: Shape | Schema<Params>;
-  /** Without one the result is null. */
+  /** The declared result. If there is none, the client gets null. */
   readonly result: Shape | Schema<Result> | undefined;
+  /** Validates the parameters and runs the handler. The runtime calls this. */
   readonly invoke: Endpoint;
 }
 
+/**
+ * Declares a method whose result is null. Assign it to a field of the plugin: the field's name is
+ * the method's name. `params` is a shape of named parameters, or the schema of one bare value. The
+ * handler gets validated parameters, may be asynchronous, and throws an RpcError to answer with an
+ * error.
+ */
 export function method<Params extends Declared>(
   summary: string,
   params: Params,
-  handler: (params: ValueOf<Params>, call: Call) => Answer<void>,
+  handler: (params: ValueOf<Params>, call: Call) => MaybePromise<void>,
 ): Method<ValueOf<Params>, null>;
+/**
+ * Declares a method that answers with what its handler returns. `result` gives that value's type
+ * and documentation, and is not checked at run time.
+ */
 export function method<Params extends Declared, Result extends Declared>(
   summary: string,
   params: Params,
   result: Result,
-  handler: (params: ValueOf<Params>, call: Call) => Answer<ValueOf<Result>>,
+  handler: (params: ValueOf<Params>, call: Call) => MaybePromise<ValueOf<Result>>,
 ): Method<ValueOf<Params>, ValueOf<Result>>;
 export function method(summary: string, params: Declared, ...rest: unknown[]): Method {
   const declared = rest.pop() as Handler;
@@ -68,8 +87,8 @@ export function method(summary: string, params: Declared, ...rest: unknown[]): M
   return { kind: 'method', summary, params, result, invoke };
 }
 
-/** `() => map.set(key, value)` has a result, which is not meant for the client. */
-function withoutResult(result: unknown): Answer<null> {
+/** Discards a handler's accidental result, such as that of `() => map.set(key, value)`. */
+function withoutResult(result: unknown): MaybePromise<null> {
   return result instanceof Promise ? result.then(() => null) : null;
 }
 
@@ -81,16 +100,19 @@ export interface Property<Value = unknown> {
   readonly invoke: Endpoint;
 }
 
-/** A call without parameters reads it, and one with parameters writes it. */
+/**
+ * Declares a property. A call without parameters reads it through `get`, and a call with parameters
+ * writes it through `set`. Without `set`, the property is read-only.
+ */
 export function property<Value extends Declared>(
   summary: string,
   declared: Value,
-  get: (call: Call) => Answer<ValueOf<Value>>,
-  set?: (value: ValueOf<Value>, call: Call) => Answer<void>,
+  get: (call: Call) => MaybePromise<ValueOf<Value>>,
+  set?: (value: ValueOf<Value>, call: Call) => MaybePromise<void>,
 ): Property<ValueOf<Value>> {
   const value = schemaOf(declared) as Schema<ValueOf<Value>>;
   const read = bareParams(value);
-  // Only writing asks, and an object's description is built on demand.
+  // Only a writable property needs this, so the others avoid building the schema's lazy `json`.
   const isScalar = set && !['object', undefined].includes(value.json.type as string | undefined);
   const invoke: Endpoint = (params, call, source) => {
     // An empty string, list or object is a value to write, if the property could hold it.
@@ -114,16 +136,23 @@ export interface EventOptions<Payload> {
    * the part of its id before the first dot.
    */
   readonly topic?: 'index' | 'index-or-id';
-  /** Only plugins hear it, through `context.listen`. Its payload may hold a Uint8Array. */
+  /**
+   * Only plugins receive the event, through `context.listen`. Its payload may hold a Uint8Array.
+   */
   readonly isInternal?: boolean;
-  /** What a new subscriber is sent at once. */
+  /** Gives the payloads that a new subscriber is sent at once, to tell it the current state. */
   readonly current?: (topic: string | undefined) => Payload[];
 }
 
+/** An event of a plugin, as `event` declares it. */
 export class Event<Payload = unknown> {
+  /** Tells an event from a method or a property. */
   readonly kind = 'event';
+  /** A sentence for the generated documentation. */
   readonly summary: string;
+  /** The schema that documents the payload. */
   readonly payload: Schema<Payload>;
+  /** The options that were given to `event`. */
   readonly options: EventOptions<Payload>;
   /** Set by the runtime while the plugin is active. */
   sink: ((payload: unknown, topics: readonly string[] | undefined) => void) | undefined;
@@ -134,12 +163,16 @@ export class Event<Payload = unknown> {
     this.options = options;
   }
 
-  /** Reaches the subscribers of these topics, and those who asked for no topic. */
+  /** Sends the event to the subscribers of these topics, and to those who asked for no topic. */
   emit(payload: Payload, topics?: readonly string[]): void {
     this.sink?.(payload, topics);
   }
 }
 
+/**
+ * Declares an event. Assign it to a field of the plugin, whose name is the event's name, and send
+ * it with `emit`. `payload` is a shape, or the schema of one bare value.
+ */
 export function event<Payload extends Declared>(
   summary: string,
   payload: Payload,

@@ -1,9 +1,11 @@
 import { loadConfig } from './config/config.ts';
 import { Runtime } from './runtime.ts';
 
+/** A server that `start` has started in this process. */
 export interface Server {
+  /** The TCP port, which the system has picked if the configuration says 0. */
   readonly port: number;
-  /** Of JSON-RPC, over HTTP or a WebSocket. */
+  /** The URL of JSON-RPC, over HTTP or a WebSocket. */
   readonly url: string;
   /** The path of the Unix socket. */
   readonly socket: string;

@@ -11,7 +11,7 @@ function withoutIpv6(error: unknown): void {
   log.warning(`${errorMessage(error)}; going on without ipv6`);
 }
 
-/** Returns the port. With `ipv6`, the same reach is given in both protocols. */
+/** Returns the port. With `ipv6`, 0.0.0.0 also listens on ::, and 127.0.0.1 also on ::1. */
 export function listenOnTcp(native: Resource, { binding, port, ipv6 }: Config): number {
   if (ipv6 && binding === '0.0.0.0') {
     try {

@@ -10,11 +10,10 @@ import { applyProcessSettings } from './config/process.ts';
 import type { Framework, LinkRecord, Watcher } from './lifecycle/framework.ts';
 import { releaseMemoryIn } from './lifecycle/memory.ts';
 import { Overrides } from './lifecycle/overrides.ts';
-import { type Listener, Registry } from './lifecycle/registry.ts';
+import { Registry, type RegistryListener } from './lifecycle/registry.ts';
 import type { Service } from './lifecycle/service.ts';
 import { startWatchdog } from './lifecycle/watchdog.ts';
 import { listenOnTcp } from './listen.ts';
-import type { Notify } from './rpc/audience.ts';
 import { Broadcaster } from './rpc/broadcaster.ts';
 import { Connection } from './rpc/connection.ts';
 import { dialects } from './rpc/dialect.ts';
@@ -23,9 +22,10 @@ import { Gateway } from './rpc/gateway.ts';
 import { callLocally } from './rpc/local-calls.ts';
 import { NotificationSockets } from './rpc/notification-sockets.ts';
 import { Router } from './rpc/router.ts';
+import type { Notify } from './rpc/subscriber-group.ts';
 import { Subscriptions } from './rpc/subscriptions.ts';
 
-/** The server: it joins the sockets at one end to the plugins at the other. */
+/** The server, which connects the sockets to the plugins. */
 export class Runtime implements Framework {
   readonly config: Config;
   readonly registry: Registry;
@@ -97,10 +97,11 @@ export class Runtime implements Framework {
     inherited: readonly number[] = [],
   ): Promise<{ port: number; url: string; activated: Promise<void> }> {
     const { config, registry } = this;
-    this.#demandTokensIfConfigured();
+    this.#requireTokensIfConfigured();
     // An inherited socket takes the place of the configured one of its kind.
     const ports = inherited.map((descriptor) => server.adopt(this.#server, descriptor));
-    // A low port needs the privilege that is dropped next, and the socket file must be the new user's.
+    // Bind TCP before privileges are dropped, because a low port needs them. Bind the Unix socket
+    // afterwards, so that its file belongs to the new user.
     const port = ports.find(Boolean) ?? listenOnTcp(this.#server, config);
     applyProcessSettings(config.process);
     if (!ports.includes(0)) {
@@ -112,13 +113,13 @@ export class Runtime implements Framework {
       );
     }
     await this.overrides.applyTo(registry.all());
-    this.#demandTokensIfConfigured();
+    this.#requireTokensIfConfigured();
     startWatchdog(config.limits);
     const address = config.binding.includes(':') ? `[${config.binding}]` : config.binding;
     return {
       port,
       url: `http://${address}:${port}/jsonrpc`,
-      // The calls that have waited are answered first.
+      // The delay lets the calls that waited for startup be answered before the collection.
       activated: registry.start().then(() => releaseMemoryIn(20)),
     };
   }
@@ -164,17 +165,20 @@ export class Runtime implements Framework {
     this.registry.subsystems.set('Security', authorizer !== undefined);
     for (const client of this.#clients) {
       server.clearRoutes(this.#server, client.id);
-      this.#broadcaster.review(client);
+      this.#broadcaster.dropUnauthorized(client);
     }
   }
 
-  /** From the start, so that no one slips in before the SecurityAgent is up, or if it fails. */
-  #demandTokensIfConfigured(): void {
+  /**
+   * Requires tokens from the start, so that no client gets in unchecked before the SecurityAgent is
+   * active, or if it fails to start.
+   */
+  #requireTokensIfConfigured(): void {
     const { registry, config } = this;
     const agents = registry.all().filter(({ entry }) => entry.classname === 'SecurityAgent');
     const expected = agents.some(({ startmode }) => startmode === 'Activated');
     const awaited = !registry.subsystems.isActive('Security');
-    if ((expected || awaited || config.lostSecurityAgent) && !this.#access.demandsTokens) {
+    if ((expected || awaited || config.hasInvalidSecurityAgent) && !this.#access.requiresTokens) {
       this.setAuthorizer(undefined);
       if (agents.length === 0) {
         log.warning(
@@ -184,7 +188,7 @@ export class Runtime implements Framework {
     }
   }
 
-  #listener(): Listener {
+  #listener(): RegistryListener {
     return {
       emitted: (service, event, payload, topics) => {
         this.#broadcaster.send(service, event, payload, topics);

@@ -1,4 +1,4 @@
-// The inside of the server, for Controller and SecurityAgent alone. Nothing here is promised.
+// The server's internals, for the Controller and the SecurityAgent only. This is not a stable API.
 
 export { version } from 'thunderlet:build';
 export { host } from '../../bindings/host.ts';

@@ -7,8 +7,8 @@ import { log } from '../base/log.ts';
 
 const firstDescriptor = 3;
 
-/** It is emptied, so that no program of ours takes it for its own. */
-function take(name: string): string {
+/** Reads an environment variable and unsets it, so that no child process takes it for its own. */
+function takeVariable(name: string): string {
   const value = currentProcess.variable(name) ?? '';
   if (value !== '') {
     currentProcess.unsetVariable(name);
@@ -19,26 +19,26 @@ function take(name: string): string {
 export class SystemdNotifier {
   /** The listening sockets that were handed to us. */
   readonly sockets: readonly number[];
-  readonly #address = take('NOTIFY_SOCKET');
+  readonly #address = takeVariable('NOTIFY_SOCKET');
 
   constructor() {
     const id = String(currentProcess.id());
-    const [listener, count] = [take('LISTEN_PID'), Number(take('LISTEN_FDS'))];
+    const [listener, count] = [takeVariable('LISTEN_PID'), Number(takeVariable('LISTEN_FDS'))];
     const [watched, watchdogMs] = [
-      take('WATCHDOG_PID') || id,
-      Number(take('WATCHDOG_USEC')) / 1000,
+      takeVariable('WATCHDOG_PID') || id,
+      Number(takeVariable('WATCHDOG_USEC')) / 1000,
     ];
     this.sockets = Array.from(
       { length: listener === id ? count : 0 },
       (_, index) => firstDescriptor + index,
     );
-    // From the loop, so that a loop that is stuck is not fed.
-    const feed = () => {
+    // The ping comes from the event loop, so systemd notices when the loop is stuck.
+    const pingWatchdog = () => {
       this.notify('WATCHDOG=1');
-      after(watchdogMs / 2, feed);
+      after(watchdogMs / 2, pingWatchdog);
     };
     if (watched === id && watchdogMs > 0) {
-      feed();
+      pingWatchdog();
     }
   }
 

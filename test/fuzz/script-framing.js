@@ -5,11 +5,11 @@ import { currentProcess } from '../../bindings/process.ts';
 import { text } from '../../bindings/text.ts';
 import { webSocket as native } from '../../bindings/web-socket.ts';
 import { concatBytes } from '../../lib/base/bytes.ts';
-import { divertLog } from '../../lib/base/log.ts';
+import { redirectLog } from '../../lib/base/log.ts';
 import { webSocket } from '../../lib/cli/web-socket.ts';
 import { Link } from '../../lib/server/lifecycle/workers/link.ts';
 
-divertLog(() => {});
+redirectLog(() => {});
 
 // With this the client's key is 16 zero bytes, so the handshake that opens it is known.
 Math.random = () => 0;

@@ -4,7 +4,7 @@
 import { files } from '../../bindings/files.ts';
 import { currentProcess } from '../../bindings/process.ts';
 import { text } from '../../bindings/text.ts';
-import { divertLog } from '../../lib/base/log.ts';
+import { redirectLog } from '../../lib/base/log.ts';
 import { splitUrl } from '../../lib/base/url.ts';
 import { readJsonFile } from '../../lib/sdk/storage/json-file.ts';
 import { loadConfig } from '../../lib/server/config/config.ts';
@@ -19,7 +19,7 @@ import { readAcl } from '../../plugins/security-agent/acl.ts';
 
 const nothing = async () => {};
 const log = { error: nothing, warning: nothing };
-divertLog(nothing);
+redirectLog(nothing);
 
 function insist(holds, what) {
   if (!holds) {

@@ -11,7 +11,9 @@ export function overWebSocket(
   token: string | undefined,
 ): Platform {
   const url = new URL(address.replace(/^http/, 'ws'));
-  url.pathname = url.pathname === '/' ? '/jsonrpc' : url.pathname;
+  if (url.pathname === '/') {
+    url.pathname = '/jsonrpc';
+  }
   if (token) {
     url.searchParams.set('token', token);
   }

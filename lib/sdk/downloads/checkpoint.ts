@@ -11,14 +11,14 @@ const shape = {
   /** The ETag or date that names this version of the file. */
   validator: string(),
   total: integer({ min: 1 }),
-  /** These are on disk. */
+  /** How many bytes have been synced to the disk. */
   bytes: integer({ min: 0 }),
   boot: string(),
 };
 
 export type SavedProgress = Fields<typeof shape>;
 
-/** What lets a download go on in another process, or after a power cut. */
+/** A record of progress, from which a download resumes in another process or after a power cut. */
 export class Checkpoint {
   readonly #file: VersionedFile<SavedProgress>;
 
@@ -26,7 +26,9 @@ export class Checkpoint {
     this.#file = new VersionedFile({ files, log }, path, 1, object(shape));
   }
 
-  /** With `bytes` set to how much of the target can be trusted. */
+  /**
+   * The saved progress of this download, with `bytes` set to how much of the target can be trusted.
+   */
   async load(url: string, path: string, target: Target): Promise<SavedProgress | undefined> {
     const saved = await this.#file.read();
     if (saved?.url !== url || saved.path !== path) {

@@ -20,7 +20,7 @@ function verify(
   if (expected.sha256 !== undefined && expected.sha256 !== target.sha256) {
     throw failure('unverified', `sha256 does not match: the file has ${target.sha256}`);
   }
-  // The right HMAC is never told: that would sign any file for whoever asks.
+  // Never reveal the correct HMAC, or a client could have any file signed.
   if (expected.hmac !== undefined && !cryptography.equal(expected.hmac.value, toHex(hmac))) {
     throw failure('unverified', 'the HMAC does not match');
   }

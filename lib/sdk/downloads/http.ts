@@ -46,7 +46,7 @@ export async function withResponse<Result>(
       headers: found,
       isFramed,
       retryAfter: retryAfter(found),
-      bytes: (largestBytes) => transfer.receiveAll(request, largestBytes),
+      bytes: (maxBytes) => transfer.receiveAll(request, maxBytes),
     });
   } finally {
     transfer.close(request);

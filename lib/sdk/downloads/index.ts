@@ -1,7 +1,7 @@
 // 'thunderlet/downloads': HTTP and verified downloads. The functions that transfer bytes block and
 // load libcurl, so they work only in a job, and their code is loaded when they are first called.
 
-import { demandJob } from '../jobs.ts';
+import { assertInJob } from '../jobs.ts';
 import type { ConnectionSettings } from './settings.ts';
 import type { DownloadOptions, DownloadTarget, HttpResponse, RequestOptions } from './types.ts';
 
@@ -20,7 +20,7 @@ export type { DownloadOptions, DownloadTarget, HttpResponse, RequestOptions };
  * resolves, the whole file is on the disk. After a failure the target may hold anything.
  */
 export async function download(options: DownloadOptions): Promise<void> {
-  demandJob('download');
+  assertInJob('download');
   return (await import('./download.ts')).downloadAndVerify(options);
 }
 
@@ -29,7 +29,7 @@ export async function download(options: DownloadOptions): Promise<void> {
  * while it is claimed, and one that is mounted fails with the `code` EBUSY.
  */
 export async function claimTarget(path: string): Promise<DownloadTarget> {
-  demandJob('claimTarget');
+  assertInJob('claimTarget');
   return new (await import('./download.ts')).OpenTarget(path);
 }
 
@@ -42,6 +42,6 @@ export async function httpRequest<Result>(
   settings: ConnectionSettings,
   read: (response: HttpResponse) => Result | Promise<Result>,
 ): Promise<Result> {
-  demandJob('httpRequest');
+  assertInJob('httpRequest');
   return (await import('./http.ts')).withResponse(options, settings, read);
 }

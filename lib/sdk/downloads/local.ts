@@ -4,7 +4,10 @@ import { errorMessage } from '../../base/errors.ts';
 import { resolveBelow } from '../../base/paths.ts';
 import { failure } from './settings.ts';
 
-/** Opens a file, if it really lies inside one of the folders. A stick may hold any link. */
+/**
+ * Opens a file if its real path is inside one of the folders. A USB stick may hold a link to
+ * anywhere.
+ */
 export async function openLocal(path: string, folders: readonly string[]): Promise<Source> {
   let source: Source;
   try {

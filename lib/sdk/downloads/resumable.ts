@@ -9,13 +9,13 @@ import { HttpStatusError, withRetries } from './retry.ts';
 import { failure } from './settings.ts';
 import type { RetryPolicy } from './types.ts';
 
-export interface Plan {
+export interface DownloadPlan {
   readonly location: Location;
   readonly settings: RetryPolicy;
   readonly target: Target;
-  /** The target's. */
+  /** The target's path. */
   readonly path: string;
-  /** Without one, only this call's own retries go on where an attempt broke off. */
+  /** Without a checkpoint, only this call's own retries can resume the download. */
   readonly checkpoint?: Checkpoint;
   readonly hmacKey?: Uint8Array;
   /** A hash or signature will be checked, so a body that broke off unnoticed would be caught. */
@@ -29,7 +29,10 @@ export interface Plan {
 
 const checkpointMs = 1000;
 
-/** A date names one version only if the file was not still changing in that second. */
+/**
+ * The value for If-Range: a strong ETag, or else Last-Modified. The date identifies a version only
+ * if it is at least a second old, because the file could change again within that second.
+ */
 function validatorOf({ headers }: Response): string | undefined {
   const [tag, modified] = [headers.get('etag'), headers.get('last-modified')];
   if (tag !== undefined && /^"[!#-~]*"$/.test(tag)) {
@@ -43,7 +46,7 @@ function kilobytes(bytes: number): number {
   return Math.floor(bytes / 1024);
 }
 
-function checkRoom(target: Target, path: string, total: number): void {
+function checkFreeSpace(target: Target, path: string, total: number): void {
   const { capacity } = transfer.measure(target);
   if (total > capacity) {
     const sizes = `available: ${kilobytes(capacity)} Kb, required: ${kilobytes(total)} Kb`;
@@ -52,14 +55,16 @@ function checkRoom(target: Target, path: string, total: number): void {
 }
 
 class Download {
-  readonly #plan: Plan;
-  /** The version of the file whose start the target holds, if it can be asked for again. */
-  #held: { readonly validator: string; readonly total: number } | undefined;
+  readonly #plan: DownloadPlan;
+  /**
+   * The version of the file that the target holds the start of. Undefined if it cannot be resumed.
+   */
+  #resumable: { readonly validator: string; readonly total: number } | undefined;
   #offset = 0;
   /** The digests have seen the target up to the offset. */
   #isHashed = false;
 
-  constructor(plan: Plan) {
+  constructor(plan: DownloadPlan) {
     this.#plan = plan;
   }
 
@@ -67,7 +72,7 @@ class Download {
     const { location, settings, target, progress } = this.#plan;
     const source = await openLocal(location, settings.folders);
     const total = transfer.lengthOf(source);
-    await this.#beginAfresh(total);
+    await this.#beginFromStart(total);
     for (let done = false; !done; progress(transfer.written(target), total)) {
       done = transfer.copySome(source, target);
     }
@@ -77,29 +82,31 @@ class Download {
   async fromServer(): Promise<void> {
     const { location, path, target, checkpoint, settings } = this.#plan;
     const saved = await checkpoint?.load(location, path, target);
-    this.#held = saved;
+    this.#resumable = saved;
     // The last byte is asked for again, to learn whether the file is still the same.
     this.#offset = saved ? Math.min(saved.bytes, saved.total - 1) : 0;
     await withRetries(
       settings,
       async () => (await this.#attempt()) || this.#attempt(),
-      () => (this.#held ? this.#offset : 0),
+      () => (this.#resumable ? this.#offset : 0),
     );
   }
 
-  /** Returns false if what the target holds has turned out to be of no use. */
+  /** Returns false if the partial download cannot be resumed, and must start again. */
   #attempt(): Promise<boolean> {
     const { location, settings, timeoutMs } = this.#plan;
-    const held = this.#offset > 0 ? this.#held : undefined;
-    const headers = held ? [`Range: bytes=${this.#offset}-`, `If-Range: ${held.validator}`] : [];
+    const resumable = this.#offset > 0 ? this.#resumable : undefined;
+    const headers = resumable
+      ? [`Range: bytes=${this.#offset}-`, `If-Range: ${resumable.validator}`]
+      : [];
     return withResponse({ url: location, headers, timeoutMs }, settings, async (response) => {
-      if (held && (response.status === 206 || response.status === 416)) {
-        if (!this.#continues(response, held.validator, held.total)) {
-          this.#held = undefined;
+      if (resumable && (response.status === 206 || response.status === 416)) {
+        if (!this.#continues(response, resumable.validator, resumable.total)) {
+          this.#resumable = undefined;
           return false;
         }
-        await this.#beginAtOffset(held.total);
-        await this.#receive(response, held.total);
+        await this.#beginAtOffset(resumable.total);
+        await this.#receive(response, resumable.total);
       } else if (response.status === 200) {
         await this.#receiveWhole(response);
       } else {
@@ -125,14 +132,14 @@ class Download {
         'the server gives no length, so a hash is needed to know that all has come',
       );
     }
-    await this.#beginAfresh(total);
+    await this.#beginFromStart(total);
     const validator = validatorOf(response);
-    this.#held = validator && total ? { validator, total } : undefined;
+    this.#resumable = validator && total ? { validator, total } : undefined;
     await this.#save();
     await this.#receive(response, total);
   }
 
-  async #beginAfresh(total: number | undefined): Promise<void> {
+  async #beginFromStart(total: number | undefined): Promise<void> {
     if (total === 0) {
       throw failure('unavailable', 'the file is empty');
     }
@@ -162,7 +169,7 @@ class Download {
         `the file has ${total} bytes, and at most ${largestBytes} are allowed`,
       );
     }
-    checkRoom(target, path, total);
+    checkFreeSpace(target, path, total);
   }
 
   async #receive({ request }: Response, total: number | undefined): Promise<void> {
@@ -190,15 +197,15 @@ class Download {
 
   async #save(): Promise<void> {
     const { checkpoint, location, path, target } = this.#plan;
-    if (checkpoint && this.#held) {
+    if (checkpoint && this.#resumable) {
       transfer.sync(target);
-      const { validator, total } = this.#held;
+      const { validator, total } = this.#resumable;
       await checkpoint.save({ url: location, path, validator, total, bytes: this.#offset });
     }
   }
 }
 
 /** Brings a whole file into the target, which the caller then syncs and verifies. */
-export function fetchInto(plan: Plan): Promise<void> {
+export function fetchInto(plan: DownloadPlan): Promise<void> {
   return isLocal(plan.location) ? new Download(plan).fromFile() : new Download(plan).fromServer();
 }

@@ -5,8 +5,8 @@ import type { Response } from './http.ts';
 import { failure } from './settings.ts';
 import type { RetryPolicy } from './types.ts';
 
-const longestBackoffMs = 60_000;
-const longestRetryAfterMs = 900_000;
+const maxBackoffMs = 60_000;
+const maxRetryAfterMs = 900_000;
 
 /** The server answered with a status that does not bring the file. */
 export class HttpStatusError extends Error {
@@ -52,7 +52,7 @@ export async function withRetries<Result>(
 ): Promise<Result> {
   const backoff = new Backoff({
     initialMs: policy.retrydelay * 1000,
-    maxMs: longestBackoffMs,
+    maxMs: maxBackoffMs,
     jitter: [0.75, 1],
   });
   let polls = 0;
@@ -73,7 +73,7 @@ export async function withRetries<Result>(
       }
       const ownDelayMs = polling ? polling.seconds * 1000 : backoff.next();
       const delayMs = response?.retryAfter === undefined ? ownDelayMs : response.retryAfter * 1000;
-      await sleep(Math.min(longestRetryAfterMs, delayMs));
+      await sleep(Math.min(maxRetryAfterMs, delayMs));
     }
   }
 }

@@ -8,13 +8,13 @@ import { HttpStatusError, withRetries } from './retry.ts';
 import { failure } from './settings.ts';
 import type { RetryPolicy } from './types.ts';
 
-const largestBytes = 16 * 1024;
+const maxBytes = 16 * 1024;
 
 /** Throws unless a file with this SHA-256 is the one that was signed. */
 export type SignatureCheck = (sha256: Uint8Array) => void;
 
 export async function readKey(path: string): Promise<Uint8Array> {
-  const key = await files.read(path, largestBytes);
+  const key = await files.read(path, maxBytes);
   if (!key?.length) {
     throw new Error(`the key ${path} is missing or empty`);
   }
@@ -30,12 +30,15 @@ async function fetchSignature(location: Location, settings: RetryPolicy): Promis
       if (response.status !== 200) {
         throw new HttpStatusError(response);
       }
-      return response.bytes(largestBytes);
+      return response.bytes(maxBytes);
     }),
   );
 }
 
-/** With a `publickeyfile`, fetches `<location>.sig`: without that, the download is pointless. */
+/**
+ * With a `publickeyfile`, fetches `<location>.sig` first, so that an unsigned file is never
+ * downloaded.
+ */
 export async function prepareSignatureCheck(
   location: Location,
   settings: RetryPolicy,
@@ -49,7 +52,7 @@ export async function prepareSignatureCheck(
       errorCode(error) === 'EFBIG' || /^http error 4|^cannot read/.test(errorMessage(error));
     throw isAbsent ? failure('unverified', `there is no signature: ${errorMessage(error)}`) : error;
   });
-  // A key of the wrong kind shows now, and not after the download.
+  // A trial verification throws for a key of the wrong kind now, and not after the download.
   transfer.verify(key, new Uint8Array(32), signature);
   return (sha256) => {
     if (!transfer.verify(key, sha256, signature)) {

@@ -2,7 +2,9 @@ import type { Closable } from '../../../bindings/core.ts';
 import type { Location } from './location.ts';
 import type { DownloadSettings } from './settings.ts';
 
+/** The request that `httpRequest` makes. */
 export interface RequestOptions {
+  /** An http or https URL. */
   readonly url: string;
   /** Lines such as `Accept: application/json`. */
   readonly headers?: readonly string[];
@@ -14,23 +16,32 @@ export interface RequestOptions {
   readonly isDirect?: boolean;
 }
 
+/**
+ * A response whose headers have arrived. Its body can be read only during the callback that gets
+ * it.
+ */
 export interface HttpResponse {
+  /** The HTTP status code. */
   readonly status: number;
-  /** By lower-case name. */
+  /** The headers, by lower-case name. */
   readonly headers: ReadonlyMap<string, string>;
   /** The seconds that `Retry-After` asks for, if the response has that header. */
   readonly retryAfter: number | undefined;
-  /** Reads the whole body. A longer one fails with the `code` EFBIG. */
-  bytes(largestBytes: number): Uint8Array;
+  /** Reads the whole body. A body longer than `maxBytes` fails with the `code` EFBIG. */
+  bytes(maxBytes: number): Uint8Array;
 }
 
 export interface RetryPolicy extends DownloadSettings {
-  /** For a server that answers 202 while it prepares the file. By default, as any other retry. */
+  /**
+   * How often, and how many seconds apart, to poll a server that answers 202 while it prepares the
+   * file. By default a 202 is retried like any other temporary failure.
+   */
   readonly accepted?: { readonly times: number; readonly seconds: number };
 }
 
 /** A file or block device that has been claimed for downloads. */
 export interface DownloadTarget extends Closable {
+  /** The path that was given to `claimTarget`. */
   readonly path: string;
   /** The SHA-256, in hexadecimal, of the last download that went into it. */
   readonly sha256: string;
@@ -38,12 +49,16 @@ export interface DownloadTarget extends Closable {
   readBack(): string;
 }
 
+/** What `download` fetches, where it puts the file, and how it verifies it. */
 export interface DownloadOptions {
-  /** What `parseLocation` gave. */
+  /** The source, as `parseLocation` returns it. */
   readonly from: Location;
   /** A path, or what `claimTarget` gave. */
   readonly to: string | DownloadTarget;
-  /** With `publickeyfile` among them, the signature at `<from>.sig` is checked too. */
+  /**
+   * The plugin's download settings. With `publickeyfile`, the signature at `<from>.sig` is checked
+   * too.
+   */
   readonly settings: RetryPolicy;
   /** The digest that the file must have, in lower-case hexadecimal. */
   readonly sha256?: string;
@@ -53,11 +68,14 @@ export interface DownloadOptions {
   readonly checkpoint?: string;
   /** The file at the path `to` is deleted soon after, so it is not synced to the disk. */
   readonly isTemporary?: boolean;
+  /** A larger file fails with the `code` "toolarge". */
   readonly largestBytes?: number;
-  /** The limit for each request. */
+  /** The time limit for each request. */
   readonly timeoutMs?: number;
   /** Runs before the target is first changed. */
   beforeWriting?(): Promise<void>;
-  /** `total` is undefined if the server does not tell it. */
+  /**
+   * Reports the bytes written so far. `total` is undefined if the server does not give a length.
+   */
   progress?(bytes: number, total: number | undefined): void;
 }

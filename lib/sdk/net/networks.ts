@@ -1,8 +1,11 @@
 import { server } from '../../../bindings/server.ts';
 import { type Schema, string, ValidationError } from '../../schema/schema.ts';
 
+/** An IP network, as the schema `ipNetwork` reads it. */
 export interface Network {
+  /** The 4 bytes of an IPv4 address, or the 16 of an IPv6 address. */
   readonly address: Uint8Array;
+  /** How many leading bits must match: 24 for `192.168.1.0/24`. */
   readonly prefixBits: number;
 }
 

@@ -1,6 +1,8 @@
 import { text } from '../../../bindings/text.ts';
 
+/** The result of `decodeText`. */
 export interface DecodedText {
+  /** The text, without a byte-order mark. */
   readonly text: string;
   /** The first line with bytes that are not UTF-8. They have become U+FFFD. */
   readonly badLine?: number;
@@ -29,7 +31,10 @@ function decodeUtf8(bytes: Uint8Array): DecodedText {
   };
 }
 
-/** Without a byte-order mark, the zeros around the first character, which is ASCII, tell. */
+/**
+ * Without a byte-order mark, the zero bytes of the first character, which is ASCII, show the
+ * encoding.
+ */
 function decodeAny(bytes: Uint8Array): DecodedText {
   const [first, second, third, fourth] = bytes;
   if (first === 0 && second === 0 && fourth !== 0) {

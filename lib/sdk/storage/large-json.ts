@@ -22,6 +22,7 @@ export class LazyList implements Iterable<unknown> {
     }
   }
 
+  /** All elements as an array, for `JSON.stringify`. */
   toJSON(): unknown[] {
     return [...this];
   }
@@ -48,8 +49,9 @@ function parseLazily(bytes: Uint8Array): unknown {
   );
 }
 
+/** The result of `parseLargeJson`. */
 export interface LargeJson {
-  /** An array of more than 32 kB in it is a LazyList. */
+  /** The parsed content. Any array of more than 32 kB in it is a LazyList. */
   readonly value: unknown;
   /** What is wrong with the file, with its name and line. */
   readonly fault?: string;

@@ -5,13 +5,16 @@ import type { Step } from '../../schema/schema.ts';
 import { lineAt } from './decode.ts';
 
 const options = { allowTrailingComma: true };
-const deepestNesting = 200;
+const maxNesting = 200;
 
-export type Tidied =
+export type StrictJsonResult =
   | { readonly json: string }
   | { readonly offset: number; readonly line: number; readonly cause: string };
 
-/** By its number unless it is ASCII: a word processor's quotes and spaces look like the right ones. */
+/**
+ * Names a character, by its code point unless it is printable ASCII. A word processor's quotes and
+ * spaces would look like the right ones.
+ */
 function describe(source: string, offset: number): string {
   const code = source.codePointAt(offset) ?? 0;
   return code > 0x20 && code < 0x7f
@@ -19,8 +22,8 @@ function describe(source: string, offset: number): string {
     : `U+${code.toString(16).toUpperCase().padStart(4, '0')}`;
 }
 
-/** Mutex the source into plain JSON, or finds its first fault. */
-export function tidy(source: string): Tidied {
+/** Converts the source to strict JSON, or finds its first syntax error. */
+export function toStrictJson(source: string): StrictJsonResult {
   const kept: string[] = [];
   let position = 0;
   let comma: number | undefined;
@@ -37,8 +40,8 @@ export function tidy(source: string): Tidied {
   };
   const open = (offset: number) => {
     value();
-    if (++depth > deepestNesting) {
-      fail(offset, `nested more than ${deepestNesting} deep`);
+    if (++depth > maxNesting) {
+      fail(offset, `nested more than ${maxNesting} deep`);
     }
   };
   const close = () => {
@@ -77,18 +80,22 @@ export function tidy(source: string): Tidied {
     if (fault instanceof Error) {
       throw fault;
     }
-    return fault as Tidied;
+    return fault as StrictJsonResult;
   }
   return { json: kept.join('') + source.slice(position) };
 }
 
-/** Also before any nesting that would overflow the parser's stack. */
+/**
+ * The source up to its first error. Nesting that would overflow the parser's stack is an error too.
+ */
 function beforeFault(source: string): string {
-  const tidied = tidy(source);
-  return 'offset' in tidied ? source.slice(0, tidied.offset) : source;
+  const strict = toStrictJson(source);
+  return 'offset' in strict ? source.slice(0, strict.offset) : source;
 }
 
-/** What stands before the first fault. Whatever was open there is closed, and so may lack members. */
+/**
+ * Parses the source up to its first error. Objects and arrays that are open there may lack members.
+ */
 export function salvage(source: string): unknown {
   return parse(beforeFault(source), [], options);
 }

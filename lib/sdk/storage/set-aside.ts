@@ -1,6 +1,6 @@
 import { files } from '../../../bindings/files.ts';
 
-const largestBytes = 2 ** 31 - 1;
+const maxBytes = 2 ** 31 - 1;
 
 /** Copies a damaged file to `<path>.damaged-<number>`, which is returned. */
 export async function setAside(path: string): Promise<string> {
@@ -9,6 +9,6 @@ export async function setAside(path: string): Promise<string> {
     number += 1;
   }
   const copy = `${path}.damaged-${number}`;
-  await files.replace(copy, (await files.read(path, largestBytes)) ?? '');
+  await files.replace(copy, (await files.read(path, maxBytes)) ?? '');
   return copy;
 }

@@ -8,12 +8,17 @@ import { setAside } from './set-aside.ts';
 
 /** A JSON file of up to 1 MiB that is replaced whole, and has the number of its format in `version`. */
 export class VersionedFile<Content extends object> {
+  /** Where the file is stored. */
   readonly path: string;
   readonly #version: number;
   readonly #schema: Schema<Content>;
   readonly #context: { readonly files: Files; readonly log: Log };
   readonly #mutex = new Mutex();
 
+  /**
+   * Pass the plugin's context. `version` is the format that this release writes. Nothing is read
+   * yet.
+   */
   constructor(
     context: { files: Files; log: Log },
     path: string,
@@ -26,7 +31,10 @@ export class VersionedFile<Content extends object> {
     this.#schema = schema;
   }
 
-  /** Undefined if there is none, or it is damaged and has been set aside. Throws for a later format. */
+  /**
+   * Reads and validates the file. Gives undefined if there is none, or if it was damaged and has
+   * been set aside. Throws if the file has a later format.
+   */
   async read(): Promise<Content | undefined> {
     try {
       const file = await readJsonFile(this.path);
@@ -42,7 +50,9 @@ export class VersionedFile<Content extends object> {
     }
   }
 
-  /** Writes take turns, so the last one asked for is the one that stays. */
+  /**
+   * Replaces the file atomically. Writes run in order, so the last call's content is what remains.
+   */
   write(content: Content): Promise<void> {
     const json = JSON.stringify({ ...content, version: this.#version });
     return this.#mutex.run(() => this.#context.files.replace(this.path, json));

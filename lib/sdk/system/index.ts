@@ -9,5 +9,5 @@ export { allowLocalUsers, userOrGroup } from './users.ts';
 /** The value of one of the server's environment variables. */
 export const environmentVariable: (name: string) => string | undefined = currentProcess.variable;
 
-/** The user that this process runs as. */
+/** The numeric id of the user that this process runs as. */
 export const userId: () => number = currentProcess.userId;

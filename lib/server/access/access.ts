@@ -4,7 +4,7 @@ import { isOwnUser } from '../../sdk/system/users.ts';
 /** What a valid token lets its holder do. `names` are all the names of one method. */
 export type Permit = (callsign: string, names: readonly string[]) => boolean;
 
-/** What the SecurityAgent does for the runtime. */
+/** What the SecurityAgent gives the server, to decide what a token allows. */
 export interface Authorizer {
   /** Undefined if the token is not valid. */
   permit(token: string): Permit | undefined;
@@ -17,17 +17,20 @@ export interface Caller {
   readonly token: string | undefined;
 }
 
-/** Decides what a caller may do. Once tokens are demanded, they are until the server stops. */
+/**
+ * Decides what a caller may do. Once tokens are required, they stay required until the server
+ * stops.
+ */
 export class Access {
-  #demandsTokens = false;
+  #requiresTokens = false;
   #authorizer: Authorizer | undefined;
 
-  get demandsTokens(): boolean {
-    return this.#demandsTokens;
+  get requiresTokens(): boolean {
+    return this.#requiresTokens;
   }
 
   setAuthorizer(authorizer: Authorizer | undefined): void {
-    this.#demandsTokens = true;
+    this.#requiresTokens = true;
     this.#authorizer = authorizer;
   }
 
@@ -35,10 +38,13 @@ export class Access {
     return token !== undefined && this.#authorizer?.permit(token) !== undefined;
   }
 
-  /** Who can have any token for the asking needs none, but is held to one that it shows. */
+  /**
+   * Whether the access rules are skipped for this caller. A peer that the SecurityAgent would give
+   * any token to needs none. If such a peer does send a token, that token's rules apply.
+   */
   isExempt({ peer, token }: Caller): boolean {
     return (
-      !this.#demandsTokens ||
+      !this.#requiresTokens ||
       peer.transport === 'plugin' ||
       (token === undefined && (this.#authorizer?.trusts(peer) ?? isOwnUser(peer)))
     );

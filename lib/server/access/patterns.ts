@@ -15,7 +15,7 @@ export function originPattern(pattern: string): RegExp {
   return compile(pattern, { '*:': '[a-z]+:', ':*': ':[0-9]+', '*': '[a-zA-Z0-9.-]*' });
 }
 
-/** For `origins`, where `*` is letters, digits, dots and hyphens wherever it stands. */
+/** For the key `origins`. Every `*` matches letters, digits, dots and hyphens. */
 export function plainPattern(pattern: string): RegExp {
   return compile(pattern, { '*': '[a-z0-9.-]*' });
 }

@@ -1,6 +1,6 @@
 import { type Schema, string, ValidationError } from '../../schema/schema.ts';
 
-/** A callsign names a folder, and is cut from a designator at `@`. */
+/** A callsign is used as a folder name and inside a designator, so it must be safe in both. */
 export const callsignSchema: Schema<string> = {
   json: { type: 'string' },
   read(value) {
@@ -19,7 +19,10 @@ export const callsignSchema: Schema<string> = {
   },
 };
 
-/** Takes a client's name for a plugin apart. Only Thunder 4.4 lets it end in a version: `Dictionary.1`. */
+/**
+ * Splits a plugin's name, as a client gave it, into callsign and version. Only Thunder 4.4 lets the
+ * name end in a version, as in `Dictionary.1`.
+ */
 export function splitCallsign(
   name: string,
   compatibility: '5' | '4.4',

@@ -50,14 +50,16 @@ export interface Config {
   readonly disablepluginautoactivation: boolean;
   readonly rebootcommand: readonly string[] | undefined;
   readonly process: ProcessSettings;
-  /** A SecurityAgent's entry was broken, so tokens must be demanded although none can be had. */
-  readonly lostSecurityAgent: boolean;
+  /**
+   * A SecurityAgent's entry was invalid, so tokens must be required although none can be issued.
+   */
+  readonly hasInvalidSecurityAgent: boolean;
   readonly limits: Limits;
   readonly plugins: readonly PluginEntry[];
 }
 
 const path = optional(string(), '');
-const longestSocketPath = 107;
+const maxSocketPathBytes = 107;
 
 const binding: Schema<string> = {
   json: { type: 'string' },
@@ -94,7 +96,7 @@ const shape = {
   limits: optional(object(limitsShape)),
 };
 
-const withoutEffect = `version model signature interface redirect ethernetcard communicator
+const ignoredKeys = `version model signature interface redirect ethernetcard communicator
   extensionpath proxystubpath postmortempath extensionconfigs linkerpluginpaths extensions
   authorizedextensions discovery throttle channel_throttle exitreasons legacyinitialize
   softkillcheckwaittime hardkillcheckwaittime outofprocesswaittime messaging tracing input
@@ -115,9 +117,9 @@ function defaultPersistentPath(): string {
 }
 
 /** What runs when no file is named and the default one is not there. */
-const deskConfig = { port: 9998, plugins: [{ classname: 'Dictionary' }] };
+const defaultConfig = { port: 9998, plugins: [{ classname: 'Dictionary' }] };
 
-/** A copy, because reading fills in the defaults. */
+/** Presents an object as a JsonFile. The object is copied, because validation fills in defaults. */
 function asFile(path: string, content: object): JsonFile {
   const value = copyOf(content);
   const check: JsonFile['check'] = async (read) => {
@@ -139,41 +141,42 @@ async function openMainFile(named: string | object | undefined): Promise<JsonFil
   if (file === undefined && named !== undefined) {
     throw new Error(`cannot read ${path}: No such file or directory`);
   }
-  return file ?? asFile(defaultConfigPath, deskConfig);
+  return file ?? asFile(defaultConfigPath, defaultConfig);
 }
 
 /** Throws for a fault in the main file, with its name, the line and the cause. */
 export async function loadConfig(named: string | object | undefined): Promise<Config> {
   const file = await openMainFile(named);
   const main = await file.check(configured(object(shape)).read);
-  reportKeys(file.path, shape, file.value, withoutEffect);
-  const place = (given: string, fallback: string) =>
+  reportKeys(file.path, shape, file.value, ignoredKeys);
+  const resolve = (given: string, fallback: string) =>
     resolvePath(folderOf(file.path), given || fallback);
 
-  const refuse = (key: string, complaint: string) =>
+  const rejectKey = (key: string, message: string) =>
     file.check(() => {
-      throw new ValidationError(complaint, [key]);
+      throw new ValidationError(message, [key]);
     });
 
   const plugins = new PluginList();
   await plugins.addInline(file, main.plugins);
-  const configs = place(main.configs, 'plugins');
-  // A program's working folder may have a plugins/ that means something else.
-  const found =
-    (typeof named !== 'object' || main.configs) &&
-    (await plugins
+  const configs = resolve(main.configs, 'plugins');
+  // A program that passes an object may have an unrelated plugins/ in its working folder, so the
+  // folder is then read only if `configs` names it.
+  if (typeof named !== 'object' || main.configs) {
+    const found = await plugins
       .addFolder(configs)
-      .catch((error) => refuse('configs', `is no folder to read: ${errorMessage(error)}`)));
-  if (!found && main.configs) {
-    log.warning(`${file.path}: configs names ${configs}, which does not exist`);
+      .catch((error) => rejectKey('configs', `is no folder to read: ${errorMessage(error)}`));
+    if (!found && main.configs) {
+      log.warning(`${file.path}: configs names ${configs}, which does not exist`);
+    }
   }
 
-  const volatilepath = place(main.volatilepath, '/tmp');
-  const socket = place(main.socket, `${volatilepath}/thunderlet.sock`);
-  if (text.byteLength(socket) > longestSocketPath) {
-    await refuse(
+  const volatilepath = resolve(main.volatilepath, '/tmp');
+  const socket = resolve(main.socket, `${volatilepath}/thunderlet.sock`);
+  if (text.byteLength(socket) > maxSocketPathBytes) {
+    await rejectKey(
       'socket',
-      `is ${socket}, and a socket's path has at most ${longestSocketPath} bytes`,
+      `is ${socket}, and a socket's path has at most ${maxSocketPathBytes} bytes`,
     );
   }
   return {
@@ -181,10 +184,10 @@ export async function loadConfig(named: string | object | undefined): Promise<Co
     binding: main.binding,
     socket,
     socketgroup: main.socketgroup,
-    persistentpath: place(main.persistentpath, defaultPersistentPath()),
+    persistentpath: resolve(main.persistentpath, defaultPersistentPath()),
     volatilepath,
-    datapath: place(main.datapath, '/usr/share/thunderlet'),
-    systempath: place(main.systempath, '/usr/lib/thunderlet/plugins'),
+    datapath: resolve(main.datapath, '/usr/share/thunderlet'),
+    systempath: resolve(main.systempath, '/usr/lib/thunderlet/plugins'),
     ipv6: main.ipv6,
     console: main.console,
     prefix: main.prefix.replaceAll('/', ''),
@@ -195,7 +198,7 @@ export async function loadConfig(named: string | object | undefined): Promise<Co
     disablepluginautoactivation: main.disablepluginautoactivation,
     rebootcommand: main.rebootcommand,
     process: main.process,
-    lostSecurityAgent: plugins.lostSecurityAgent,
+    hasInvalidSecurityAgent: plugins.hasInvalidSecurityAgent,
     limits: main.limits ?? object(limitsShape).read({}),
     plugins: plugins.entries,
   };

@@ -3,7 +3,7 @@ import { nameOf } from '../../base/paths.ts';
 
 export const programName = nameOf(host.program);
 
-/** Installed under one of Thunder's names, it reads that one's configuration. */
+/** If the executable is installed under one of these names, it reads /etc/NAME/config.json. */
 export const serverNames = ['thunderlet', 'WPEFramework', 'Thunder'];
 export const configPathOf = (name: string) => `/etc/${name}/config.json`;
 export const defaultConfigPath = configPathOf(

@@ -1,19 +1,19 @@
 import { log } from '../../base/log.ts';
 import { type Shape, unknownNames } from '../../schema/schema.ts';
 
-/** Warns of keys that no one knows, and names Thunder's that mean nothing here. */
+/** Warns of unknown keys, and logs those keys of Thunder's that have no effect here. */
 export function reportKeys(
   origin: string,
   shape: Shape,
   value: unknown,
-  withoutEffect: string,
+  ignoredKeys: string,
 ): void {
   const names = unknownNames(shape, value);
   if (names.length === 0) {
     return;
   }
-  // QuickJS takes far longer to split at a pattern.
-  const thunders = withoutEffect.split('\n').flatMap((line) => line.trim().split(' '));
+  // Splitting at a regular expression would be far slower on QuickJS.
+  const thunders = ignoredKeys.split('\n').flatMap((line) => line.trim().split(' '));
   for (const name of names.filter((name) => !thunders.includes(name))) {
     log.warning(`${origin}: unknown key "${name}"`);
   }

@@ -24,7 +24,7 @@ export type StartMode = 'Activated' | 'Deactivated' | 'Unavailable';
 
 /** One plugin, as it is configured. */
 export interface PluginEntry {
-  /** The file that it stands in. */
+  /** The file that contains this entry. */
   readonly origin: string;
   readonly callsign: string;
   readonly classname: string;
@@ -95,7 +95,7 @@ export function workerSettings(
   // An empty `root` in the configuration must not hide the entry's, which may confine the plugin.
   const given = copyOf(inner.root || entry.root || {});
   const { mode, outofprocess, ...settings } = readAt('root', rootSchema, given);
-  // AVS brings large libraries, which only the end of a process gives back.
+  // AVS loads large libraries, whose memory is freed only when the process exits.
   const byDefault = entry.classname === 'AVS';
   const older =
     outofprocess ??
@@ -108,12 +108,12 @@ export function workerSettings(
   return (mode === undefined ? older : mode === 'Local') ? settings : undefined;
 }
 
-const withoutEffect = 'resumed webui throttle communicator systemrootpath';
+const ignoredKeys = 'resumed webui throttle communicator systemrootpath';
 
 /** Throws a ValidationError. `origin` is for warnings. */
 export function readPluginEntry(value: unknown, origin: string, fileName?: string): PluginEntry {
   const { startmode, autostart, ...entry } = configured(object(shape)).read(value);
-  reportKeys(origin, shape, value, withoutEffect);
+  reportKeys(origin, shape, value, ignoredKeys);
   const mode = startmode ?? (autostart ? 'Activated' : 'Deactivated');
   return {
     origin,

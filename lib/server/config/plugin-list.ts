@@ -11,11 +11,11 @@ async function readText(path: string): Promise<string> {
   return bytes ? decodeText(bytes).text : '';
 }
 
-/** Gathers the configured plugins. A fault in one costs that plugin alone. */
+/** Collects the configured plugins. An invalid entry is skipped, and the others still load. */
 export class PluginList {
   readonly #entries: PluginEntry[] = [];
 
-  lostSecurityAgent = false;
+  hasInvalidSecurityAgent = false;
 
   /** The Controller is always there, and first. */
   get entries(): PluginEntry[] {
@@ -88,8 +88,9 @@ export class PluginList {
       }
       this.#entries.push(entry);
     } catch (error) {
-      // Skipping the entry that turns the checks on would leave the box open.
-      this.lostSecurityAgent ||= /SecurityAgent/i.test(`${origin} ${await source()}`);
+      // The SecurityAgent's entry turns token checks on, so just skipping it would leave the box
+      // open.
+      this.hasInvalidSecurityAgent ||= /SecurityAgent/i.test(`${origin} ${await source()}`);
       log.error(`${errorMessage(error)}; this plugin is skipped`);
     }
   }

@@ -34,7 +34,10 @@ function attempt(change: (value: number) => void, value: number | undefined): vo
   }
 }
 
-/** Throws if the user or group cannot be taken: going on with more privilege is not safe. */
+/**
+ * Throws if the process cannot switch to the user or group, because it is not safe to continue with
+ * more privilege.
+ */
 export function applyProcessSettings(settings: ProcessSettings): void {
   attempt(currentProcess.setOomAdjustment, settings.oomadjust);
   attempt(currentProcess.setPriority, settings.priority);

@@ -20,7 +20,7 @@ export interface Watcher {
   emitted(service: Service, event: string, payload: unknown): void;
 }
 
-/** The inside of the runtime, for the two plugins that are part of it. */
+/** The runtime's internals, which only the Controller and the SecurityAgent are given. */
 export interface Framework {
   readonly config: Config;
   readonly registry: Registry;
@@ -28,7 +28,7 @@ export interface Framework {
   links(): LinkRecord[];
   observers(service: Service): number;
   watch(watcher: Watcher): void;
-  /** From the first authorizer on, every client is checked, also while there is none. */
+  /** After the first call, tokens stay required, even while there is no authorizer. */
   setAuthorizer(authorizer: Authorizer | undefined): void;
 }
 

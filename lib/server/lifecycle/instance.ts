@@ -4,10 +4,10 @@ import type { Endpoint, EventOptions } from '../../sdk/members.ts';
 import type { Subsystem } from '../../sdk/subsystems.ts';
 
 /** All that an instance needs to start. */
-export interface Launch {
+export interface LaunchOptions {
   readonly callsign: string;
   readonly classname: string;
-  /** The JavaScript file that holds the class, unless it is one of ours. */
+  /** The JavaScript file that holds the class. Undefined for a built-in plugin. */
   readonly script: string | undefined;
   readonly configuration: unknown;
   /** Where the configuration is from. */
@@ -21,13 +21,13 @@ export interface Launch {
 
 export type FailureReason = 'Failure' | 'MemoryExceeded' | 'WatchdogExpired';
 
-/** Whom an instance tells what happens. */
-export interface Owner {
+/** How an instance reports to its service, and reaches other plugins. */
+export interface InstanceCallbacks {
   emit(event: string, payload: unknown, topics: readonly string[] | undefined): void;
-  /** An event for plugins alone. */
-  share(event: string, payload: unknown): void;
+  /** Emits an event that only plugins receive. */
+  emitInternal(event: string, payload: unknown): void;
   invoke(designator: string, params: unknown): Promise<unknown>;
-  /** Asks for `hear` to be called. */
+  /** Asks for that plugin's events to be passed to `Instance.deliverEvent`. */
   listen(callsign: string): void;
   setSubsystem(subsystem: Subsystem, active: boolean): void;
   fail(reason: FailureReason, cause: string): void;
@@ -47,19 +47,21 @@ export interface Description {
 
 /** One activation of a plugin. */
 export interface Instance {
-  /** If it has a process of its own. */
+  /** Set if the instance runs in a worker. */
   readonly processId?: number;
   start(): Promise<Description>;
-  /** `name` is one of the description's. */
+  /** `name` must be listed in the description's `endpoints`. */
   endpoint(name: string): Endpoint;
   /** `prefix` is the callsign and the version. */
   declarations(prefix: string): Promise<Declarations>;
   /** What a new subscriber is sent at once. */
   current(event: string, topic: string | undefined): unknown[] | Promise<unknown[]>;
-  /** Another plugin's event; without one, that plugin has stopped. */
-  hear(callsign: string, event?: string, payload?: unknown): void;
+  /** Delivers another plugin's event. A call without `event` means that the plugin has stopped. */
+  deliverEvent(callsign: string, event?: string, payload?: unknown): void;
   /** Lets the plugin finish its work. */
   stop(): Promise<void>;
-  /** Releases all that it opened, at any point of its life. */
+  /**
+   * Releases all that the instance has opened. This may be called at any time, even during `start`.
+   */
   close(): void | Promise<void>;
 }

@@ -5,7 +5,7 @@ import { ValidationError } from '../../schema/schema.ts';
 import type { Config } from '../config/config.ts';
 import { type PluginEntry, workerSettings } from '../config/plugin-entry.ts';
 import { type Framework, systemClasses } from './framework.ts';
-import type { Instance, Launch, Owner } from './instance.ts';
+import type { Instance, InstanceCallbacks, LaunchOptions } from './instance.ts';
 import { isBuiltIn } from './load-class.ts';
 import { LocalInstance } from './local-instance.ts';
 import type { Service } from './service.ts';
@@ -18,7 +18,7 @@ function isScript({ locator, classname }: PluginEntry): boolean {
   );
 }
 
-export function launchOf({ entry, configuration }: Configured, config: Config): Launch {
+export function launchOf({ entry, configuration }: Configured, config: Config): LaunchOptions {
   const { callsign, classname, locator, persistentpathpostfix, volatilepathpostfix } = entry;
   const below = (folder: string, name: string) => resolvePath('/', `${folder}/${name}`);
   return {
@@ -40,7 +40,8 @@ export function launchOf({ entry, configuration }: Configured, config: Config): 
   };
 }
 
-export function absenceOf(entry: PluginEntry): string | undefined {
+/** Why this build cannot run the plugin, or undefined if it can. */
+export function unavailableReasonOf(entry: PluginEntry): string | undefined {
   const { classname } = entry;
   return isScript(entry) || isBuiltIn(classname)
     ? undefined
@@ -49,20 +50,20 @@ export function absenceOf(entry: PluginEntry): string | undefined {
 
 export async function instantiate(
   service: Service,
-  owner: Owner,
+  callbacks: InstanceCallbacks,
   framework: Framework,
 ): Promise<Instance> {
   const launch = launchOf(service, framework.config);
   if (systemClasses.includes(launch.classname)) {
-    return new LocalInstance(launch, owner, framework);
+    return new LocalInstance(launch, callbacks, framework);
   }
   try {
     const settings = workerSettings(service.entry, service.configuration);
     if (settings === undefined) {
-      return new LocalInstance(launch, owner);
+      return new LocalInstance(launch, callbacks);
     }
     const { WorkerInstance } = await import('./worker-instance.ts');
-    return new WorkerInstance(launch, owner, settings, framework.config.limits);
+    return new WorkerInstance(launch, callbacks, settings, framework.config.limits);
   } catch (error) {
     throw error instanceof ValidationError ? new Error(error.describe('')) : error;
   }

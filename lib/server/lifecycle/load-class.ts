@@ -3,7 +3,7 @@ import { files } from '../../../bindings/files.ts';
 import { host, type SourceLines } from '../../../bindings/host.ts';
 import { sourceLines } from '../../base/source-lines.ts';
 import { Plugin, type PluginClass } from '../../sdk/plugin.ts';
-import type { Launch } from './instance.ts';
+import type { LaunchOptions } from './instance.ts';
 
 export function isBuiltIn(classname: string): boolean {
   return catalogue.has(classname);
@@ -22,7 +22,7 @@ export async function importScript(path: string): Promise<Record<string, unknown
 }
 
 /** A script exports the class under its name, or as its default. */
-export async function loadClass({ classname, script }: Launch): Promise<PluginClass> {
+export async function loadClass({ classname, script }: LaunchOptions): Promise<PluginClass> {
   const exports: Record<string, unknown> | undefined = await (script === undefined
     ? catalogue.get(classname)?.()
     : importScript(script));

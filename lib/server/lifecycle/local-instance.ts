@@ -2,12 +2,12 @@ import type { Declarations } from '../../schema/open-rpc.ts';
 import { type Endpoint, type Event, membersOf } from '../../sdk/members.ts';
 import type { Plugin } from '../../sdk/plugin.ts';
 import type { Framework } from './framework.ts';
-import type { Description, Instance, Launch, Owner } from './instance.ts';
+import type { Description, Instance, InstanceCallbacks, LaunchOptions } from './instance.ts';
 import { loadClass } from './load-class.ts';
 import { PluginContext } from './plugin-context.ts';
 import { PluginScope } from './plugin-scope.ts';
 import { readSettings } from './settings.ts';
-import { noteScript } from './watchdog.ts';
+import { registerScript } from './watchdog.ts';
 
 function namesByValue<Value>(named: ReadonlyMap<string, Value>): Map<Value, string[]> {
   const names = new Map<Value, string[]>();
@@ -19,8 +19,8 @@ function namesByValue<Value>(named: ReadonlyMap<string, Value>): Map<Value, stri
 
 /** A plugin that runs in this process. */
 export class LocalInstance implements Instance {
-  readonly #launch: Launch;
-  readonly #owner: Owner;
+  readonly #launch: LaunchOptions;
+  readonly #callbacks: InstanceCallbacks;
   readonly #scope: PluginScope;
   readonly #context: PluginContext;
   readonly #endpoints = new Map<string, Endpoint>();
@@ -29,11 +29,11 @@ export class LocalInstance implements Instance {
   #closed = false;
 
   /** `framework` is for the plugins that are part of the runtime. */
-  constructor(launch: Launch, owner: Owner, framework?: Framework) {
+  constructor(launch: LaunchOptions, callbacks: InstanceCallbacks, framework?: Framework) {
     this.#launch = launch;
-    this.#owner = owner;
-    this.#scope = new PluginScope(launch.callsign, owner);
-    this.#context = new PluginContext(launch, owner, this.#scope, framework);
+    this.#callbacks = callbacks;
+    this.#scope = new PluginScope(launch.callsign, callbacks);
+    this.#context = new PluginContext(launch, callbacks, this.#scope, framework);
   }
 
   async start(): Promise<Description> {
@@ -42,7 +42,9 @@ export class LocalInstance implements Instance {
       throw new Error('it was closed while it loaded');
     }
     if (this.#launch.script !== undefined) {
-      this.#context.own(noteScript(this.#launch.script, this.#launch.callsign, this.#owner));
+      this.#context.own(
+        registerScript(this.#launch.script, this.#launch.callsign, this.#callbacks),
+      );
     }
     this.#scope.enter();
     const plugin = new PluginClass(
@@ -53,8 +55,8 @@ export class LocalInstance implements Instance {
     for (const { field, member } of membersOf(plugin)) {
       if (member.kind === 'event') {
         member.sink ??= member.options.isInternal
-          ? (payload) => this.#owner.share(field, payload)
-          : (payload, topics) => this.#owner.emit(field, payload, topics);
+          ? (payload) => this.#callbacks.emitInternal(field, payload)
+          : (payload, topics) => this.#callbacks.emit(field, payload, topics);
         this.#events.set(field, member);
       } else {
         this.#endpoints.set(field, member.invoke);
@@ -84,8 +86,8 @@ export class LocalInstance implements Instance {
     return this.#events.get(event)?.options.current?.(topic) ?? [];
   }
 
-  hear(callsign: string, event?: string, payload?: unknown): void {
-    this.#context.hear(callsign, event, payload);
+  deliverEvent(callsign: string, event?: string, payload?: unknown): void {
+    this.#context.deliverEvent(callsign, event, payload);
   }
 
   async stop(): Promise<void> {

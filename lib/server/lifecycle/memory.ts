@@ -1,7 +1,7 @@
 import { host } from '../../../bindings/host.ts';
 import { after } from '../../../bindings/loop.ts';
 
-/** For when plugins have started or stopped, which leaves garbage. */
+/** Schedules a garbage collection. Starting or stopping plugins leaves much garbage. */
 export function releaseMemoryIn(milliseconds: number): void {
   if (host.releaseMemory) {
     after(milliseconds, host.releaseMemory);

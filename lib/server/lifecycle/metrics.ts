@@ -7,7 +7,7 @@ import {
   optional,
   string,
 } from '../../schema/schema.ts';
-import { boundsMs } from './meter.ts';
+import { boundsMs } from './call-meter.ts';
 
 const usage = {
   memory: integer({ description: 'Resident bytes.' }),

@@ -18,7 +18,7 @@ import { checkFormatVersion } from '../../sdk/storage/format.ts';
 import {
   ContentError,
   type JsonFile,
-  largestJsonBytes,
+  maxJsonBytes,
   readJsonFile,
 } from '../../sdk/storage/json-file.ts';
 import { setAside } from '../../sdk/storage/set-aside.ts';
@@ -46,13 +46,15 @@ function readAll(whole: unknown, name: string): [string, Override][] {
   ]);
 }
 
-/** The configurations that `Controller.persist` has stored. They win over the files. */
+/**
+ * The configurations that `Controller.persist` has stored. They override the configuration files.
+ */
 export class Overrides {
   readonly #folder: string;
   readonly #path: string;
   #stored = new Map<string, Override>();
   /** Why the file must not be replaced. */
-  #obstacle: string | undefined;
+  #readOnlyReason: string | undefined;
   readonly #mutex = new Mutex();
 
   constructor(persistentpath: string) {
@@ -66,7 +68,7 @@ export class Overrides {
       this.#stored = new Map(await (file ? this.#readOurs(file) : this.#readThunders(services)));
     } catch (error) {
       log.error(`${errorMessage(error)}; stored configurations are not used`);
-      await this.#clearAway(error);
+      await this.#setAsideIfDamaged(error);
     }
     for (const service of services) {
       const override = this.#stored.get(service.callsign);
@@ -82,8 +84,8 @@ export class Overrides {
     services: readonly Pick<Service, 'callsign' | 'configuration' | 'startmode' | 'entry'>[],
   ): Promise<void> {
     return this.#mutex.run(async () => {
-      if (this.#obstacle !== undefined) {
-        throw new Error(this.#obstacle);
+      if (this.#readOnlyReason !== undefined) {
+        throw new Error(this.#readOnlyReason);
       }
       const stored = new Map(this.#stored);
       for (const { callsign, configuration, startmode, entry } of services) {
@@ -97,8 +99,8 @@ export class Overrides {
         }
       }
       const content = JSON.stringify({ version, plugins: Object.fromEntries(stored) });
-      if (text.byteLength(content) > largestJsonBytes) {
-        throw new Error(`the configurations are more than ${largestJsonBytes} bytes together`);
+      if (text.byteLength(content) > maxJsonBytes) {
+        throw new Error(`the configurations are more than ${maxJsonBytes} bytes together`);
       }
       await files.makeFolders(folderOf(this.#path));
       await files.replace(this.#path, content);
@@ -111,7 +113,10 @@ export class Overrides {
     return file.check((value) => readAll(value, 'plugins'));
   }
 
-  /** What Thunder stored holds until we first store something ourselves. Its files are only read. */
+  /**
+   * Reads Thunder's overrides, which apply until our own file exists. Thunder's files are never
+   * changed.
+   */
   async #readThunders(services: readonly Service[]): Promise<[string, Override][]> {
     const take = async (path: string, read: (value: unknown) => [string, Override][]) => {
       try {
@@ -132,15 +137,15 @@ export class Overrides {
     return found.flat();
   }
 
-  async #clearAway(error: unknown): Promise<void> {
+  async #setAsideIfDamaged(error: unknown): Promise<void> {
     try {
       if (!(error instanceof ContentError)) {
         throw error;
       }
       log.warning(`${this.#path} is kept as ${await setAside(this.#path)}`);
       await this.save([]);
-    } catch (obstacle) {
-      this.#obstacle = errorMessage(obstacle);
+    } catch (failure) {
+      this.#readOnlyReason = errorMessage(failure);
     }
   }
 }

@@ -11,10 +11,10 @@ import type { Context } from '../../sdk/context.ts';
 import type { RpcHandlers, RunningJob } from '../../sdk/jobs.ts';
 import type { Subsystem } from '../../sdk/subsystems.ts';
 import type { Framework } from './framework.ts';
-import type { Launch, Owner } from './instance.ts';
+import type { InstanceCallbacks, LaunchOptions } from './instance.ts';
 import type { PluginScope } from './plugin-scope.ts';
 import { connectStream, spawnChild } from './plugin-streams.ts';
-import { keepingCurrentPlugin } from './watchdog.ts';
+import { preservingCurrentPlugin } from './watchdog.ts';
 
 export class PluginContext implements Context {
   readonly callsign: string;
@@ -26,14 +26,19 @@ export class PluginContext implements Context {
   readonly serverPaths: Context['serverPaths'];
   readonly framework: Framework | undefined;
   readonly loadAddon = loadAddon;
-  readonly #owner: Owner;
-  readonly #launch: Launch;
+  readonly #callbacks: InstanceCallbacks;
+  readonly #launch: LaunchOptions;
   readonly #scope: PluginScope;
   readonly #listeners = new Set<Parameters<Context['listen']>>();
   #files: Files | undefined;
 
-  constructor(launch: Launch, owner: Owner, scope: PluginScope, framework: Framework | undefined) {
-    this.#owner = owner;
+  constructor(
+    launch: LaunchOptions,
+    callbacks: InstanceCallbacks,
+    scope: PluginScope,
+    framework: Framework | undefined,
+  ) {
+    this.#callbacks = callbacks;
     this.#launch = launch;
     this.#scope = scope;
     this.framework = framework;
@@ -116,27 +121,29 @@ export class PluginContext implements Context {
   }
 
   call(designator: string, params?: unknown): Promise<unknown> {
-    return this.#scope.perform(() => this.#owner.invoke(designator, params));
+    return this.#scope.perform(() => this.#callbacks.invoke(designator, params));
   }
 
   listen(...listener: Parameters<Context['listen']>): Closable {
     this.#listeners.add(listener);
-    this.#owner.listen(listener[0]);
+    this.#callbacks.listen(listener[0]);
     return this.own({ close: () => this.#listeners.delete(listener) });
   }
 
-  hear(source: string, event?: string, payload?: unknown): void {
-    keepingCurrentPlugin(() => {
-      for (const [callsign, heard, gone] of [...this.#listeners]) {
+  deliverEvent(source: string, event?: string, payload?: unknown): void {
+    preservingCurrentPlugin(() => {
+      for (const [callsign, onEvent, onStop] of [...this.#listeners]) {
         if (callsign === source) {
-          this.#scope.runCallback(() => (event === undefined ? gone?.() : heard(event, payload)));
+          this.#scope.runCallback(() =>
+            event === undefined ? onStop?.() : onEvent(event, payload),
+          );
         }
       }
     });
   }
 
   setSubsystem(subsystem: Subsystem, active: boolean): void {
-    this.#owner.setSubsystem(subsystem, active);
+    this.#callbacks.setSubsystem(subsystem, active);
   }
 
   own(resource: Closable): Closable {

@@ -2,17 +2,20 @@ import type { Declarations } from '../../schema/open-rpc.ts';
 import type { Call } from '../../sdk/members.ts';
 import type { Limits } from '../config/limits.ts';
 import type { ProcessSettings } from '../config/process.ts';
-import type { Description, Launch, Owner } from './instance.ts';
+import type { Description, InstanceCallbacks, LaunchOptions } from './instance.ts';
 
-/** What a plugin's worker offers the server. The server offers it an Owner. */
+/** The functions that the server calls in a plugin's worker. The worker calls InstanceCallbacks. */
 export interface PluginWorker {
-  start(launch: Launch, process: ProcessSettings, limits: Limits): Promise<Description>;
-  /** What is JSON for the client travels as that text, and so do events: MessagePack alters some. */
+  start(launch: LaunchOptions, process: ProcessSettings, limits: Limits): Promise<Description>;
+  /**
+   * For a JSON client, the parameters and the result cross the link as JSON text, because
+   * MessagePack would alter some values. Events cross as JSON text for the same reason.
+   */
   call(name: string, params: unknown, call: Call, source: string | undefined): unknown;
   declarations(prefix: string): Promise<Declarations>;
   current(event: string, topic: string | undefined): unknown[];
-  hear(callsign: string, event?: string, payload?: unknown): void;
+  deliverEvent(callsign: string, event?: string, payload?: unknown): void;
   stop(): Promise<void>;
 }
 
-export type { Owner };
+export type { InstanceCallbacks };

@@ -1,24 +1,24 @@
 import type { Closable } from '../../../bindings/core.ts';
 import { traceOf } from '../../base/errors.ts';
 import { createLog, type Log } from '../../base/log.ts';
-import { blameIfBreached, enterPlugin, type Suspect } from './watchdog.ts';
+import { enterPlugin, reportPendingBreach, type WatchedPlugin } from './watchdog.ts';
 
-/** One activation of a plugin: what it has open, and the ways back into its code. */
+/** Tracks what one activation of a plugin has open, and runs the plugin's callbacks. */
 export class PluginScope {
   readonly log: Log;
   readonly #callsign: string;
-  readonly #owner: Suspect;
+  readonly #plugin: WatchedPlugin;
   readonly #open = new Set<Closable>();
   #closed = false;
 
-  constructor(callsign: string, owner: Suspect) {
+  constructor(callsign: string, plugin: WatchedPlugin) {
     this.log = createLog(callsign);
     this.#callsign = callsign;
-    this.#owner = owner;
+    this.#plugin = plugin;
   }
 
-  /** From here on, the watchdog blames this plugin. */
-  readonly enter = (): void => enterPlugin(this.#owner);
+  /** Makes this the plugin that the watchdog holds responsible for the code that runs next. */
+  readonly enter = (): void => enterPlugin(this.#plugin);
 
   /** Closes the resource on deactivation. Closing the result closes it at once. */
   own(resource: Closable): Closable {
@@ -56,8 +56,11 @@ export class PluginScope {
 
   /** Runs one of the plugin's callbacks. No one awaits it, so a failure goes to the log. */
   runCallback(callback: () => unknown): void {
-    const report = (error: unknown) =>
-      blameIfBreached(this.#owner) ?? this.log.error(traceOf(error));
+    const report = (error: unknown) => {
+      if (reportPendingBreach(this.#plugin) === undefined) {
+        this.log.error(traceOf(error));
+      }
+    };
     this.enter();
     try {
       const result = callback();

@@ -8,21 +8,21 @@ import type { Remote } from '../../sdk/jobs.ts';
 import { applyProcessSettings } from '../config/process.ts';
 import { loadClass } from './load-class.ts';
 import { LocalInstance } from './local-instance.ts';
-import type { Owner, PluginWorker } from './plugin-protocol.ts';
+import type { InstanceCallbacks, PluginWorker } from './plugin-protocol.ts';
 import { enterPlugin, startWatchdog } from './watchdog.ts';
 
 const graceMs = 1000;
 
-export function createPluginWorker(link: Remote<Owner>): PluginWorker {
+export function createPluginWorker(link: Remote<InstanceCallbacks>): PluginWorker {
   let instance: LocalInstance;
   let stopped: Promise<void> | undefined;
   const stop = () => {
     stopped ??= instance.stop().then(() => instance.close());
     return stopped;
   };
-  const owner: Owner = {
+  const callbacks: InstanceCallbacks = {
     emit: (event, payload, topics) => link.notify('emit', event, JSON.stringify(payload), topics),
-    share: (...event) => link.notify('share', ...event),
+    emitInternal: (...event) => link.notify('emitInternal', ...event),
     listen: (callsign) => link.notify('listen', callsign),
     invoke: (...call) => link.call('invoke', ...call),
     setSubsystem: (...change) => link.notify('setSubsystem', ...change),
@@ -30,14 +30,15 @@ export function createPluginWorker(link: Remote<Owner>): PluginWorker {
   };
   return {
     async start(launch, process, limits) {
-      // The code is read while we still may.
+      // Load the code before privileges are dropped, as the new user may not be able to read it.
       await loadClass(launch);
       applyProcessSettings(process);
       currentProcess.dieWithParent();
       startWatchdog(limits);
-      enterPlugin(owner);
-      instance = new LocalInstance(launch, owner);
-      // An init system may signal us with the server, whose own request to stop then gets its answer.
+      enterPlugin(callbacks);
+      instance = new LocalInstance(launch, callbacks);
+      // An init system may send SIGTERM to the worker and the server together. The worker exits
+      // only after a delay, so that it can still answer the server's own request to stop.
       onSignal('SIGTERM', () => stop().finally(() => after(graceMs, () => host.exit(0))));
       return instance.start();
     },
@@ -53,7 +54,7 @@ export function createPluginWorker(link: Remote<Owner>): PluginWorker {
       return call.encoding === 'json' ? Promise.resolve(result).then(JSON.stringify) : result;
     },
     declarations: (prefix) => instance.declarations(prefix),
-    hear: (...event) => instance.hear(...event),
+    deliverEvent: (...event) => instance.deliverEvent(...event),
     current: (event, topic) => instance.current(event, topic),
     stop,
   };

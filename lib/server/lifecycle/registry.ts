@@ -8,14 +8,14 @@ import { subsystemSchema } from '../config/conditions.ts';
 import type { Config } from '../config/config.ts';
 import type { PluginEntry } from '../config/plugin-entry.ts';
 import { type Framework, systemClasses, type Watcher } from './framework.ts';
-import { absenceOf, instantiate } from './launch.ts';
+import { instantiate, unavailableReasonOf } from './launch.ts';
 import { Service, type ServiceHost } from './service.ts';
 import { Subsystems } from './subsystems.ts';
 
-/** How long a plugin that is slow to start keeps those after it in `startuporder` waiting. */
-const patienceMs = 1000;
+/** How long a plugin that is slow to start or stop may delay the next group in `startuporder`. */
+const groupTimeoutMs = 1000;
 
-export interface Listener extends Omit<Watcher, 'emitted'> {
+export interface RegistryListener extends Omit<Watcher, 'emitted'> {
   emitted(service: Service, event: string, payload: unknown, topics?: readonly string[]): void;
   invoke: ServiceHost['invoke'];
 }
@@ -46,13 +46,13 @@ export class Registry {
   readonly subsystems: Subsystems;
   readonly #services = new Map<string, Service>();
   /** The callsigns that a plugin has ever listened to. */
-  readonly #heard = new Set<string>();
+  readonly #listenedTo = new Set<string>();
   readonly #config: Config;
   readonly #host: ServiceHost;
   #started = () => {};
 
-  /** `framework` is asked for only when a plugin starts. */
-  constructor(config: Config, listener: Listener, framework: () => Framework) {
+  /** `framework` is not called until a plugin starts. */
+  constructor(config: Config, listener: RegistryListener, framework: () => Framework) {
     this.#config = config;
     const controlled = config.plugins.flatMap(({ control }) => control);
     this.subsystems = new Subsystems(externalSubsystems(config), controlled, (...change) => {
@@ -64,19 +64,19 @@ export class Registry {
     this.#host = {
       limits: config.limits,
       subsystems: this.subsystems,
-      absence: ({ entry }) => absenceOf(entry),
-      instantiate: (service, owner) => instantiate(service, owner, framework()),
+      unavailableReason: ({ entry }) => unavailableReasonOf(entry),
+      instantiate: (service, callbacks) => instantiate(service, callbacks, framework()),
       emitted: (service, event, payload, topics) => {
         listener.emitted(service, event, payload, topics);
-        this.#share(service, event, payload);
+        this.#deliverToPlugins(service, event, payload);
       },
-      shared: (service, event, payload) => this.#share(service, event, payload),
-      listens: (callsign) => this.#heard.add(callsign),
+      emittedInternal: (service, event, payload) => this.#deliverToPlugins(service, event, payload),
+      listenerAdded: (callsign) => this.#listenedTo.add(callsign),
       invoke: listener.invoke,
       changed: (service) => {
         listener.stateChanged(service);
         if (service.active === undefined) {
-          this.#share(service);
+          this.#deliverToPlugins(service);
         }
       },
     };
@@ -84,7 +84,7 @@ export class Registry {
       this.#started = resolve;
     });
     for (const entry of config.plugins) {
-      this.add(entry).expect(started);
+      this.add(entry).setPendingActivation(started);
     }
   }
 
@@ -110,7 +110,7 @@ export class Registry {
 
   add(entry: PluginEntry): Service {
     const service = new Service(entry, this.#host);
-    service.error = absenceOf(entry);
+    service.error = unavailableReasonOf(entry);
     if (service.error !== undefined) {
       service.state = 'Unavailable';
       service.log.warning(`unavailable: ${service.error}`);
@@ -120,7 +120,7 @@ export class Registry {
   }
 
   async remove(service: Service): Promise<void> {
-    await service.retire('Requested');
+    await service.deactivatePermanently('Requested');
     if (this.find(service.callsign) === service) {
       this.#services.delete(service.callsign);
     }
@@ -142,38 +142,40 @@ export class Registry {
     const activations: Promise<unknown>[] = [];
     let earlier: Promise<unknown> = Promise.resolve();
     for (const group of inStartupOrder(due)) {
-      const turn = earlier;
+      const previousGroups = earlier;
       const started = group.map((service) => {
         // A failure is in the log and the plugin's status.
-        const activation = turn
-          .then(() => (service.keptDown ? undefined : service.activate('Startup')))
+        const activation = previousGroups
+          .then(() => (service.skipsStartup ? undefined : service.activate('Startup')))
           .catch(() => undefined);
-        service.expect(activation);
+        service.setPendingActivation(activation);
         return activation;
       });
       activations.push(...started);
-      earlier = turn
-        .then(() => withTimeout(patienceMs, Promise.all(started), ''))
+      earlier = previousGroups
+        .then(() => withTimeout(groupTimeoutMs, Promise.all(started), ''))
         .catch(() => undefined);
     }
     this.#started();
     await Promise.all(activations);
   }
 
-  /** In the reverse of the order of starting. */
+  /** Stops the plugins, in the reverse of their startup order. */
   async stop(): Promise<void> {
     const stopped: Promise<unknown>[] = [];
     for (const group of inStartupOrder(this.all()).reverse()) {
-      stopped.push(Promise.all(group.map((service) => service.retire('Shutdown'))));
-      await withTimeout(patienceMs, stopped.at(-1) as Promise<unknown>, '').catch(() => undefined);
+      stopped.push(Promise.all(group.map((service) => service.deactivatePermanently('Shutdown'))));
+      await withTimeout(groupTimeoutMs, stopped.at(-1) as Promise<unknown>, '').catch(
+        () => undefined,
+      );
     }
     await Promise.all(stopped);
   }
 
-  #share(source: Service, event?: string, payload?: unknown): void {
-    if (this.#heard.has(source.callsign)) {
+  #deliverToPlugins(source: Service, event?: string, payload?: unknown): void {
+    if (this.#listenedTo.has(source.callsign)) {
       for (const service of this.#services.values()) {
-        service.hear(source, event, payload);
+        service.deliverEvent(source, event, payload);
       }
     }
   }

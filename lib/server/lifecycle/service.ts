@@ -9,12 +9,12 @@ import type { Subsystem } from '../../sdk/subsystems.ts';
 import { subsystemOf } from '../config/conditions.ts';
 import type { Limits } from '../config/limits.ts';
 import type { PluginEntry, StartMode } from '../config/plugin-entry.ts';
+import { CallMeter } from './call-meter.ts';
 import { systemClasses } from './framework.ts';
-import type { Description, FailureReason, Instance, Owner } from './instance.ts';
+import type { Description, FailureReason, Instance, InstanceCallbacks } from './instance.ts';
 import { releaseMemoryIn } from './memory.ts';
-import { Meter } from './meter.ts';
 import type { Subsystems } from './subsystems.ts';
-import { blameIfBreached, type Suspect } from './watchdog.ts';
+import { reportPendingBreach, type WatchedPlugin } from './watchdog.ts';
 
 export const states = [
   'Unavailable',
@@ -42,12 +42,12 @@ export type Reason = (typeof reasons)[number];
 /** A call that its handler has not answered yet. */
 export interface PendingCall {
   readonly designator: string;
-  readonly route: { readonly active: Active | undefined };
+  readonly route: { readonly active: ActiveInstance | undefined };
   fail(error: unknown): void;
 }
 
 /** A plugin that answers calls. */
-export interface Active {
+export interface ActiveInstance {
   readonly instance: Instance;
   readonly description: Description;
 }
@@ -56,41 +56,43 @@ export interface Active {
 export interface ServiceHost {
   readonly limits: Limits;
   readonly subsystems: Subsystems;
-  /** Why this build cannot run the plugin, if it cannot. */
-  absence(service: Service): string | undefined;
-  instantiate(service: Service, owner: Owner): Promise<Instance>;
+  /** Why this build cannot run the plugin, or undefined if it can. */
+  unavailableReason(service: Service): string | undefined;
+  instantiate(service: Service, callbacks: InstanceCallbacks): Promise<Instance>;
   emitted(service: Service, event: string, payload: unknown, topics?: readonly string[]): void;
-  shared(service: Service, event: string, payload: unknown): void;
-  /** A plugin has begun to listen to this one. */
-  listens(callsign: string): void;
+  emittedInternal(service: Service, event: string, payload: unknown): void;
+  /** A plugin has begun to listen to the events of `callsign`. */
+  listenerAdded(callsign: string): void;
   invoke(service: Service, designator: string, params: unknown): Promise<unknown>;
-  /** It has come to rest in a new state. */
+  /** The service has reached a new state, other than the transient Activation and Deactivation. */
   changed(service: Service): void;
 }
 
-/** A worker that has run this long is not in a loop of crashes. */
-const steadyMs = 60_000;
+/** After this much uptime, a crash is not part of a crash loop, and the restart delay is reset. */
+const stableUptimeMs = 60_000;
 
-/** One configured plugin, through all its activations. Its changes of state take turns. */
-export class Service implements Suspect {
+/** One configured plugin, through all its activations. State changes run one at a time. */
+export class Service implements WatchedPlugin {
   readonly callsign: string;
   readonly entry: PluginEntry;
   readonly log: Log;
-  readonly meter = new Meter();
+  readonly meter = new CallMeter();
   readonly pending = new Set<PendingCall>();
-  /** The size of their parameters. */
+  /** The total size of the pending calls' parameters. */
   pendingBytes = 0;
-  /** It owes so many answers that it takes no more calls. */
+  /** The plugin has so many pending calls that new ones are rejected. */
   busy = false;
   configuration: unknown;
   startmode: StartMode;
   state: State = 'Deactivated';
   reason: Reason = 'Startup';
-  /** What went wrong, until it is next activated. */
+  /** The last error. A successful activation clears it. */
   error: string | undefined;
-  /** Someone has asked for it not to run, which outranks its start mode. */
-  keptDown = false;
-  active: Active | undefined;
+  /**
+   * A client has deactivated the plugin or made it unavailable, so startup must not activate it.
+   */
+  skipsStartup = false;
+  active: ActiveInstance | undefined;
   /** Set while an activation is due or under way; calls wait for it. It never rejects. */
   activation: Promise<unknown> | undefined;
 
@@ -99,12 +101,14 @@ export class Service implements Suspect {
   readonly #listensTo = new Set<string>();
   readonly #mutex = new Mutex();
   readonly #restartBackoff = new Backoff({ initialMs: 100, maxMs: 30_000 });
-  /** Stands for the current instance, so that an earlier one is not heard. */
-  #owner: Owner | undefined;
-  #abandon: ((error: Error) => void) | undefined;
+  /**
+   * The current instance's callbacks. They are compared, to ignore calls from an earlier instance.
+   */
+  #callbacks: InstanceCallbacks | undefined;
+  #abort: ((error: Error) => void) | undefined;
   #restart: Closable | undefined;
   #activatedAt = 0;
-  #retired = false;
+  #isPermanentlyDeactivated = false;
 
   constructor(entry: PluginEntry, host: ServiceHost) {
     this.callsign = entry.callsign;
@@ -121,9 +125,11 @@ export class Service implements Suspect {
   }
 
   /** Makes calls wait for an activation that is to come. */
-  expect(activation: Promise<unknown>): void {
+  setPendingActivation(activation: Promise<unknown>): void {
     const clear = () => {
-      this.activation = this.activation === settled ? undefined : this.activation;
+      if (this.activation === settled) {
+        this.activation = undefined;
+      }
     };
     const settled = activation.then(clear, clear);
     this.activation = settled;
@@ -131,44 +137,49 @@ export class Service implements Suspect {
 
   activate(reason: Reason): Promise<void> {
     const activation = this.#mutex.run(() => this.#start(reason));
-    this.expect(activation);
+    this.setPendingActivation(activation);
     return activation;
   }
 
   deactivate(reason: Reason): Promise<void> {
-    this.keptDown ||= reason === 'Requested';
+    this.skipsStartup ||= reason === 'Requested';
     return this.#mutex.run(async () => {
       const awaitedRestart = this.#cancelRestart();
       if (this.active) {
         await this.#stop(this.active.instance, true);
-      } else if ((this.state === 'Deactivated' && !awaitedRestart) || this.#host.absence(this)) {
+      } else if (
+        (this.state === 'Deactivated' && !awaitedRestart) ||
+        this.#host.unavailableReason(this)
+      ) {
         return;
       }
-      this.#rest('Deactivated', reason);
+      this.#transitionTo('Deactivated', reason);
       if (reason === 'Conditions') {
-        this.#rest('Precondition', reason);
+        this.#transitionTo('Precondition', reason);
       }
     });
   }
 
   makeUnavailable(): Promise<void> {
-    this.keptDown = true;
+    this.skipsStartup = true;
     return this.#mutex.run(async () => {
       if (this.state !== 'Deactivated' && this.state !== 'Unavailable') {
         throw new RpcError('ERROR_ILLEGAL_STATE', `${this.callsign} must be deactivated first`);
       }
       this.#cancelRestart();
       if (this.state === 'Deactivated') {
-        this.#rest('Unavailable', 'Requested');
+        this.#transitionTo('Unavailable', 'Requested');
       }
     });
   }
 
-  /** Deactivates it for good, without waiting for an activation to finish. */
-  async retire(reason: Reason): Promise<void> {
-    this.#retired = true;
+  /**
+   * Deactivates the plugin and prevents any later activation. An activation in progress is aborted.
+   */
+  async deactivatePermanently(reason: Reason): Promise<void> {
+    this.#isPermanentlyDeactivated = true;
     if (this.state === 'Activation') {
-      this.#abandon?.(new Error('it was stopped first'));
+      this.#abort?.(new Error('it was stopped first'));
     }
     await this.#mutex.idle;
     if (this.active || this.#restart) {
@@ -176,11 +187,13 @@ export class Service implements Suspect {
     }
   }
 
-  /** The plugin is beyond asking to stop. */
+  /**
+   * Deactivates a plugin that has crashed or breached a limit. Its `onDeactivate` is not called.
+   */
   fail(reason: FailureReason, cause: string): void {
     const { active } = this;
     if (active === undefined) {
-      this.#abandon?.(new Error(cause));
+      this.#abort?.(new Error(cause));
       return;
     }
     if (systemClasses.includes(this.entry.classname)) {
@@ -192,9 +205,9 @@ export class Service implements Suspect {
     this.error = cause;
     this.#mutex.run(async () => {
       await this.#stop(active.instance, false);
-      this.#rest('Deactivated', reason);
+      this.#transitionTo('Deactivated', reason);
       if (reason === 'Failure') {
-        if (now() - this.#activatedAt > steadyMs) {
+        if (now() - this.#activatedAt > stableUptimeMs) {
           this.#restartBackoff.reset();
         }
         this.#restartLater();
@@ -217,18 +230,21 @@ export class Service implements Suspect {
     ) {
       this.deactivate('Conditions');
     }
-    const startIfDue = async () =>
-      this.state === 'Precondition' && canRun() ? this.#start(this.reason) : undefined;
-    this.expect(Promise.all([this.activation, this.#mutex.run(startIfDue)]));
+    const startIfDue = async () => {
+      if (this.state === 'Precondition' && canRun()) {
+        return this.#start(this.reason);
+      }
+    };
+    this.setPendingActivation(Promise.all([this.activation, this.#mutex.run(startIfDue)]));
   }
 
-  hear(source: Service, event?: string, payload?: unknown): void {
+  deliverEvent(source: Service, event?: string, payload?: unknown): void {
     if (this.#listensTo.has(source.callsign)) {
-      this.active?.instance.hear(source.callsign, event, payload);
+      this.active?.instance.deliverEvent(source.callsign, event, payload);
     }
   }
 
-  #rest(state: State, reason: Reason): void {
+  #transitionTo(state: State, reason: Reason): void {
     this.state = state;
     this.reason = reason;
     this.#host.changed(this);
@@ -238,9 +254,10 @@ export class Service implements Suspect {
     if (this.active) {
       return;
     }
-    if (this.state === 'Unavailable' || this.#retired) {
+    if (this.state === 'Unavailable' || this.#isPermanentlyDeactivated) {
       const cause =
-        this.#host.absence(this) ?? (this.#retired ? 'it is being removed' : 'deactivate it first');
+        this.#host.unavailableReason(this) ??
+        (this.#isPermanentlyDeactivated ? 'it is being removed' : 'deactivate it first');
       throw new RpcError('ERROR_ILLEGAL_STATE', `${this.callsign} is unavailable: ${cause}`);
     }
     this.#cancelRestart();
@@ -248,7 +265,7 @@ export class Service implements Suspect {
     if (unmet.length > 0) {
       if (this.state !== 'Precondition') {
         this.log.info(`waits for ${unmet.join(', ')}`);
-        this.#rest('Precondition', reason);
+        this.#transitionTo('Precondition', reason);
       }
       throw new RpcError(
         'ERROR_PENDING_CONDITIONS',
@@ -258,13 +275,16 @@ export class Service implements Suspect {
     this.state = 'Activation';
     let instance: Instance | undefined;
     try {
-      instance = await this.#host.instantiate(this, this.#newOwner());
-      this.active = { instance, description: await this.#bounded('activatems', instance.start()) };
+      instance = await this.#host.instantiate(this, this.#createCallbacks());
+      this.active = {
+        instance,
+        description: await this.#withTimeLimit('activatems', instance.start()),
+      };
     } catch (error) {
       this.error = errorMessage(error);
       this.log.error(`could not be activated: ${this.error}`);
       await this.#release(instance);
-      this.#rest('Deactivated', 'InitializationFailed');
+      this.#transitionTo('Deactivated', 'InitializationFailed');
       throw new RpcError(
         'ERROR_OPENING_FAILED',
         `${this.callsign} could not be activated: ${this.error}`,
@@ -272,21 +292,23 @@ export class Service implements Suspect {
     }
     this.error = undefined;
     this.#activatedAt = now();
-    this.#rest('Activated', reason);
+    this.#transitionTo('Activated', reason);
   }
 
-  async #stop(instance: Instance, gently: boolean): Promise<void> {
+  async #stop(instance: Instance, graceful: boolean): Promise<void> {
     this.active = undefined;
     this.state = 'Deactivation';
     try {
-      await (gently && this.#bounded('deactivatems', instance.stop()));
+      if (graceful) {
+        await this.#withTimeLimit('deactivatems', instance.stop());
+      }
     } catch (error) {
       this.log.error(`did not stop cleanly: ${errorMessage(error)}`);
     }
     await this.#release(instance);
-    const cause = `${this.callsign} was deactivated${gently ? '' : `: ${this.error}`}`;
+    const cause = `${this.callsign} was deactivated${graceful ? '' : `: ${this.error}`}`;
     for (const call of this.pending) {
-      // The others wait for the next activation.
+      // A call that has not reached an instance yet keeps waiting for the next activation.
       if (call.route.active) {
         call.fail(new RpcError('ERROR_UNAVAILABLE', cause));
       }
@@ -294,63 +316,82 @@ export class Service implements Suspect {
   }
 
   async #release(instance: Instance | undefined): Promise<void> {
-    this.#owner = undefined;
-    // A process that is stuck in the kernel cannot be killed, and must not hold us.
-    await this.#bounded('deactivatems', Promise.resolve(instance?.close())).catch(() => undefined);
+    this.#callbacks = undefined;
+    // A worker that is stuck in the kernel cannot be killed, so the wait for its exit is limited.
+    await this.#withTimeLimit('deactivatems', Promise.resolve(instance?.close())).catch(
+      () => undefined,
+    );
     for (const subsystem of this.#provided) {
       this.#host.subsystems.set(subsystem, false);
     }
     this.#provided.clear();
     this.#listensTo.clear();
-    // At once: the plugin may have filled the heap.
+    // Collect without delay, because the plugin may have filled the heap.
     releaseMemoryIn(0);
   }
 
-  #bounded<Result>(limit: 'activatems' | 'deactivatems', work: Promise<Result>): Promise<Result> {
+  #withTimeLimit<Result>(
+    limit: 'activatems' | 'deactivatems',
+    work: Promise<Result>,
+  ): Promise<Result> {
     const milliseconds = this.#host.limits[limit];
-    const abandonable = new Promise<Result>((resolve, reject) => {
-      this.#abandon = reject;
-      // The error is made anew: one from an interruption would pass through `catch` unseen.
+    const abortable = new Promise<Result>((resolve, reject) => {
+      this.#abort = reject;
+      // Wrap the failure in a new Error, because `catch` cannot catch the error with which the
+      // watchdog interrupts a script.
       work.then(resolve, (error) =>
-        reject(new Error(blameIfBreached(this) ?? errorMessage(error))),
+        reject(new Error(reportPendingBreach(this) ?? errorMessage(error))),
       );
     });
     return withTimeout(
       milliseconds,
-      abandonable,
+      abortable,
       `it took more than ${milliseconds} ms (limits.${limit})`,
     );
   }
 
-  #newOwner(): Owner {
-    const owner: Owner = {
-      emit: (event, payload, topics) =>
-        this.#owner === owner && this.#host.emitted(this, event, payload, topics),
-      share: (event, payload) => this.#owner === owner && this.#host.shared(this, event, payload),
+  #createCallbacks(): InstanceCallbacks {
+    const callbacks: InstanceCallbacks = {
+      emit: (event, payload, topics) => {
+        if (this.#callbacks === callbacks) {
+          this.#host.emitted(this, event, payload, topics);
+        }
+      },
+      emitInternal: (event, payload) => {
+        if (this.#callbacks === callbacks) {
+          this.#host.emittedInternal(this, event, payload);
+        }
+      },
       listen: (callsign) => {
         this.#listensTo.add(callsign);
-        this.#host.listens(callsign);
+        this.#host.listenerAdded(callsign);
       },
       invoke: (...call) => this.#host.invoke(this, ...call),
-      fail: (...failure) => this.#owner === owner && this.fail(...failure),
+      fail: (...failure) => {
+        if (this.#callbacks === callbacks) {
+          this.fail(...failure);
+        }
+      },
       setSubsystem: (subsystem, active) => {
-        if (this.#owner === owner && subsystem !== 'Security') {
+        if (this.#callbacks === callbacks && subsystem !== 'Security') {
           this.#provided.add(subsystem);
           this.#host.subsystems.set(subsystem, active);
         }
       },
     };
-    this.#owner = owner;
-    return owner;
+    this.#callbacks = callbacks;
+    return callbacks;
   }
 
   #restartLater(): void {
     const delay = this.#restartBackoff.next();
     this.log.info(`restarting in ${delay} ms`);
     this.#restart = after(delay, () =>
-      this.activate('Automatic').catch(
-        () => this.state === 'Deactivated' && !this.#retired && this.#restartLater(),
-      ),
+      this.activate('Automatic').catch(() => {
+        if (this.state === 'Deactivated' && !this.#isPermanentlyDeactivated) {
+          this.#restartLater();
+        }
+      }),
     );
   }
 

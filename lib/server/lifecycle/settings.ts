@@ -9,12 +9,12 @@ import {
   ValidationError,
 } from '../../schema/schema.ts';
 import type { PluginClass } from '../../sdk/plugin.ts';
-import type { Launch } from './instance.ts';
+import type { LaunchOptions } from './instance.ts';
 
-/** Throws, naming the key and where it was given. */
+/** Validates a plugin's configuration. The error names the invalid key and where it was set. */
 export function readSettings(
   { settings }: PluginClass,
-  { configuration, origin }: Launch,
+  { configuration, origin }: LaunchOptions,
   log: Log,
 ): Fields<Shape> {
   // A copy, because reading fills in the defaults.

@@ -1,8 +1,8 @@
 import type { RpcHandlers, RunningJob } from '../../sdk/jobs.ts';
-import type { Launch } from './instance.ts';
+import type { LaunchOptions } from './instance.ts';
 import { Worker } from './workers/worker.ts';
 
-export type JobSource = Pick<Launch, 'callsign' | 'classname' | 'script'>;
+export type JobSource = Pick<LaunchOptions, 'callsign' | 'classname' | 'script'>;
 
 /** What a job's worker offers the process that started it. */
 export interface JobWorker {

@@ -1,7 +1,10 @@
 import type { Subsystem } from '../../sdk/subsystems.ts';
 import { type Condition, subsystemOf } from '../config/conditions.ts';
 
-/** As in Thunder, a subsystem is active unless the configuration says that someone provides it. */
+/**
+ * As in Thunder, a subsystem starts active unless the configuration says that a plugin or another
+ * program provides it.
+ */
 export class Subsystems {
   readonly #listed: readonly Subsystem[];
   readonly #inactive: Set<Subsystem>;
@@ -34,7 +37,11 @@ export class Subsystems {
 
   set(subsystem: Subsystem, active: boolean): void {
     if (active !== this.isActive(subsystem)) {
-      this.#inactive[active ? 'delete' : 'add'](subsystem);
+      if (active) {
+        this.#inactive.delete(subsystem);
+      } else {
+        this.#inactive.add(subsystem);
+      }
       this.#changed(subsystem, active);
     }
   }

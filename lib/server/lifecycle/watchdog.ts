@@ -1,73 +1,79 @@
-// Finds the plugin to blame when QuickJS stops a script for its time or its memory.
+// Finds the plugin that is responsible when QuickJS stops a script for its time or its memory.
 
 import type { Closable } from '../../../bindings/core.ts';
 import { type Breach, host } from '../../../bindings/host.ts';
 import { log } from '../../base/log.ts';
 import type { Limits } from '../config/limits.ts';
-import type { Owner } from './instance.ts';
+import type { InstanceCallbacks } from './instance.ts';
 
-export type Suspect = Pick<Owner, 'fail'> & { readonly callsign?: string };
+export type WatchedPlugin = Pick<InstanceCallbacks, 'fail'> & { readonly callsign?: string };
 
 /**
- * The plugin whose code was entered last. It stays the suspect while the promise jobs that follow
- * run, because the engine cannot tell whose they are.
+ * The plugin whose code was entered last. The promise jobs that follow are attributed to it too,
+ * because the engine cannot tell which plugin they belong to.
  */
-let current: Suspect | undefined;
+let current: WatchedPlugin | undefined;
 
 /** Call this before running a plugin's code, or resolving a promise that the plugin awaits. */
-export function enterPlugin(plugin: Suspect): void {
+export function enterPlugin(plugin: WatchedPlugin): void {
   current = plugin;
 }
 
-/** Call this when the server starts work of its own, for which no plugin is to blame. */
+/** Call this when the server starts work of its own, for which no plugin is responsible. */
 export function leavePlugin(): void {
   current = undefined;
 }
 
 /** Runs `work`, which enters other plugins, and then returns to the plugin that was running. */
-export function keepingCurrentPlugin(work: () => void): void {
+export function preservingCurrentPlugin(work: () => void): void {
   const caller = current;
   work();
   current = caller;
 }
 
-export function currentPlugin(): Suspect | undefined {
+export function currentPlugin(): WatchedPlugin | undefined {
   return current;
 }
 
 /** The running plugins that came from a script. */
-const scripted = new Set<{
+const scriptPlugins = new Set<{
   readonly script: string;
   readonly callsign: string;
-  readonly owner: Suspect;
+  readonly plugin: WatchedPlugin;
 }>();
 let limits: Limits;
 
-export function noteScript(script: string, callsign: string, owner: Suspect): Closable {
-  const note = { script, callsign, owner };
-  scripted.add(note);
-  return { close: () => scripted.delete(note) };
+export function registerScript(script: string, callsign: string, plugin: WatchedPlugin): Closable {
+  const entry = { script, callsign, plugin };
+  scriptPlugins.add(entry);
+  return { close: () => scriptPlugins.delete(entry) };
 }
 
-/** One plugin's promise job can run after another's call, so the stack has the last word. */
-function culprit(suspect: Suspect | undefined, script: string | undefined): Suspect | undefined {
-  const all = script === undefined ? [] : [...scripted];
-  const own = all.filter((note) => note.script === script);
+/**
+ * One plugin's promise job can run after another plugin's call. So the script that was on the stack
+ * takes precedence over `candidate`, the plugin that was entered last.
+ */
+function findOffender(
+  candidate: WatchedPlugin | undefined,
+  script: string | undefined,
+): WatchedPlugin | undefined {
+  const all = script === undefined ? [] : [...scriptPlugins];
+  const own = all.filter((entry) => entry.script === script);
   const likely = own.length > 0 ? own : all;
   const isAmong = likely.some(
-    ({ owner, callsign }) => owner === suspect || callsign === suspect?.callsign,
+    ({ plugin, callsign }) => plugin === candidate || callsign === candidate?.callsign,
   );
-  return isAmong ? suspect : (likely[0]?.owner ?? suspect);
+  return isAmong ? candidate : (likely[0]?.plugin ?? candidate);
 }
 
-function blame(suspect: Suspect | undefined, { limit, script }: Breach): string {
+function reportBreach(candidate: WatchedPlugin | undefined, { limit, script }: Breach): string {
   const cause =
     limit === 'time'
       ? `it ran for more than ${limits.handlerms} ms without a pause (limits.handlerms)`
       : `the heap grew past ${limits.heapbytes} bytes (limits.heapbytes)`;
-  const blamed = culprit(suspect, script);
-  if (blamed) {
-    blamed.fail(limit === 'time' ? 'WatchdogExpired' : 'MemoryExceeded', cause);
+  const offender = findOffender(candidate, script);
+  if (offender) {
+    offender.fail(limit === 'time' ? 'WatchdogExpired' : 'MemoryExceeded', cause);
   } else {
     log.error(`a script was stopped: ${cause}`);
   }
@@ -76,11 +82,14 @@ function blame(suspect: Suspect | undefined, { limit, script }: Breach): string 
 
 export function startWatchdog(configured: Limits): void {
   limits = configured;
-  host.setLimits?.(limits.heapbytes, limits.handlerms, () => blameIfBreached(current));
+  host.setLimits?.(limits.heapbytes, limits.handlerms, () => reportPendingBreach(current));
 }
 
-/** For code that has caught an error and knows whose it is. Returns the cause, if it was a breach. */
-export function blameIfBreached(suspect: Suspect | undefined): string | undefined {
+/**
+ * If a limit has been breached, fails the responsible plugin and returns the cause. Call this after
+ * catching an error from the code of `candidate`.
+ */
+export function reportPendingBreach(candidate: WatchedPlugin | undefined): string | undefined {
   const breach = host.takeBreach?.();
-  return breach && blame(suspect, breach);
+  return breach && reportBreach(candidate, breach);
 }

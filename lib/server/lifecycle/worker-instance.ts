@@ -2,7 +2,7 @@ import type { Declarations } from '../../schema/open-rpc.ts';
 import type { Endpoint } from '../../sdk/members.ts';
 import type { Limits } from '../config/limits.ts';
 import type { ProcessSettings } from '../config/process.ts';
-import type { Description, Instance, Launch, Owner } from './instance.ts';
+import type { Description, Instance, InstanceCallbacks, LaunchOptions } from './instance.ts';
 import type { PluginWorker } from './plugin-protocol.ts';
 import { Worker } from './workers/worker.ts';
 
@@ -12,16 +12,21 @@ function parse(json: unknown): unknown {
 
 /** A plugin that runs in a worker. */
 export class WorkerInstance implements Instance {
-  readonly #worker: Worker<PluginWorker, Owner>;
+  readonly #worker: Worker<PluginWorker, InstanceCallbacks>;
   readonly #start: Parameters<PluginWorker['start']>;
 
-  constructor(launch: Launch, owner: Owner, process: ProcessSettings, limits: Limits) {
+  constructor(
+    launch: LaunchOptions,
+    callbacks: InstanceCallbacks,
+    process: ProcessSettings,
+    limits: Limits,
+  ) {
     this.#start = [launch, process, limits];
     this.#worker = new Worker(launch.callsign, {
-      ...owner,
-      emit: (event, payload, topics) => owner.emit(event, parse(payload), topics),
+      ...callbacks,
+      emit: (event, payload, topics) => callbacks.emit(event, parse(payload), topics),
     });
-    this.#worker.ended.then((cause) => owner.fail('Failure', cause));
+    this.#worker.ended.then((cause) => callbacks.fail('Failure', cause));
   }
 
   get processId(): number {
@@ -56,15 +61,15 @@ export class WorkerInstance implements Instance {
     return this.#worker.link.call('current', event, topic);
   }
 
-  hear(callsign: string, event?: string, payload?: unknown): void {
-    this.#worker.link.notify('hear', callsign, event, payload);
+  deliverEvent(callsign: string, event?: string, payload?: unknown): void {
+    this.#worker.link.notify('deliverEvent', callsign, event, payload);
   }
 
   stop(): Promise<void> {
     return this.#worker.link.call('stop');
   }
 
-  /** Waits until the process has gone, and its locks with it. */
+  /** Kills the worker and waits for its exit, which releases its file locks. */
   async close(): Promise<void> {
     this.#worker.kill();
     await this.#worker.ended;

@@ -1,8 +1,8 @@
-// The inside of a worker. The server's first call makes it a plugin's or a job's.
+// The entry point of a worker. The server's first call decides whether it runs a plugin or a job.
 
 import { streamToParent } from '../../../bindings/child.ts';
 import { host } from '../../../bindings/host.ts';
-import type { Owner, PluginWorker } from './plugin-protocol.ts';
+import type { InstanceCallbacks, PluginWorker } from './plugin-protocol.ts';
 import { runJob } from './run-job.ts';
 import type { JobWorker } from './start-job.ts';
 import { Link } from './workers/link.ts';
@@ -10,7 +10,10 @@ import { linkDescriptor } from './workers/worker.ts';
 
 export function serveAsWorker(): void {
   let plugin: PluginWorker;
-  const link: Link<Owner, PluginWorker & JobWorker> = new Link<Owner, PluginWorker & JobWorker>(
+  const link: Link<InstanceCallbacks, PluginWorker & JobWorker> = new Link<
+    InstanceCallbacks,
+    PluginWorker & JobWorker
+  >(
     (received) => streamToParent(linkDescriptor, received),
     {
       job: (source, input) => runJob(source, input, link),
@@ -20,7 +23,7 @@ export function serveAsWorker(): void {
       },
       call: (...call) => plugin.call(...call),
       declarations: (prefix) => plugin.declarations(prefix),
-      hear: (...event) => plugin.hear(...event),
+      deliverEvent: (...event) => plugin.deliverEvent(...event),
       current: (...event) => plugin.current(...event),
       stop: () => plugin.stop(),
     },

@@ -4,7 +4,7 @@ import type { Connection } from './connection.ts';
 import type { Dialect } from './dialect.ts';
 import type { Subscriptions } from './subscriptions.ts';
 
-/** Sends plugins' events to those who listen and may hear them. */
+/** Sends plugins' events to the subscribers that the access rules allow. */
 export class Broadcaster {
   readonly #subscriptions: Subscriptions;
   readonly #access: Access;
@@ -17,35 +17,36 @@ export class Broadcaster {
   }
 
   send(service: Service, event: string, payload: unknown, topics?: readonly string[]): void {
-    const audiences = this.#subscriptions.audiences(service, event, topics);
-    if (audiences === undefined) {
+    const groups = this.#subscriptions.groupsFor(service, event, topics);
+    if (groups === undefined) {
       return;
     }
     const reshape = this.#dialect.event(service.callsign, event);
     const shaped = reshape ? reshape(payload) : payload;
     if (service.callsign !== 'Controller' || event !== 'all') {
-      this.#subscriptions.send(audiences, shaped);
+      this.#subscriptions.send(groups, shaped);
       return;
     }
-    // What `all` forwards is for those who could subscribe to it at its source.
+    // The event `all` forwards other plugins' events. A client gets one only if it would be allowed
+    // to subscribe to that plugin directly.
     const { callsign } = payload as { callsign: string };
-    const listeners = audiences.flatMap(({ members }) => [...members]);
+    const listeners = groups.flatMap(({ members }) => [...members]);
     this.#subscriptions.sendTo(
-      listeners.filter(({ client }) => this.#mayHear(client, callsign)),
+      listeners.filter(({ client }) => this.#maySubscribe(client, callsign)),
       shaped,
     );
   }
 
-  /** Ends the subscriptions that the client could not make now. */
-  review(client: Connection): void {
+  /** Ends the client's subscriptions that the access rules no longer allow. */
+  dropUnauthorized(client: Connection): void {
     for (const subscription of client.subscriptions.values()) {
-      if (!this.#mayHear(client, subscription.service.callsign)) {
+      if (!this.#maySubscribe(client, subscription.service.callsign)) {
         this.#subscriptions.drop(subscription);
       }
     }
   }
 
-  #mayHear(client: Connection, callsign: string): boolean {
+  #maySubscribe(client: Connection, callsign: string): boolean {
     return this.#access.permitOf(client)(callsign, ['register']);
   }
 }

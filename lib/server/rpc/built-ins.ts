@@ -4,21 +4,21 @@ import { errorNumbers, RpcError } from '../../base/errors.ts';
 import { namedParams } from '../../schema/params.ts';
 import { isObject, string } from '../../schema/schema.ts';
 import type { Endpoint, EventOptions } from '../../sdk/members.ts';
-import type { Active, Service } from '../lifecycle/service.ts';
+import type { ActiveInstance, Service } from '../lifecycle/service.ts';
 import type { Connection } from './connection.ts';
 import type { Dialect } from './dialect.ts';
-import type { Interest, Subscriptions } from './subscriptions.ts';
+import type { Registration, Subscriptions } from './subscriptions.ts';
 
-export interface Scope {
+export interface BuiltInContext {
   readonly client: Connection;
   readonly service: Service;
-  readonly active: Active;
+  readonly active: ActiveInstance;
   readonly subscriptions: Subscriptions;
-  readonly longestName: number;
+  readonly maxNameLength: number;
   readonly dialect: Dialect;
 }
 
-function versions({ active }: Scope): Endpoint {
+function versions({ active }: BuiltInContext): Endpoint {
   const [major = 1, minor = 0, patch = 0] = active.description.version.split('.').map(Number);
   return () => active.description.interfaces.map((name) => ({ name, major, minor, patch }));
 }
@@ -26,7 +26,7 @@ function versions({ active }: Scope): Endpoint {
 const readExists = namedParams({ method: string() });
 
 /** The older form takes the bare name, and answers with an error number. */
-function exists({ active }: Scope): Endpoint {
+function exists({ active }: BuiltInContext): Endpoint {
   const has = (name: unknown) =>
     typeof name === 'string' &&
     (builtIns.has(name) || active.description.endpoints.some((names) => names.includes(name)));
@@ -39,11 +39,16 @@ function exists({ active }: Scope): Endpoint {
 }
 
 /** Thunder answers every fault in these parameters with ERROR_INVALID_PARAMETER. */
-function readInterest(scope: Scope, params: unknown, source: unknown, index?: string): Interest {
-  const max = scope.longestName;
+function readRegistration(
+  context: BuiltInContext,
+  params: unknown,
+  source: unknown,
+  index?: string,
+): Registration {
+  const max = context.maxNameLength;
   const read = namedParams({ event: string({ min: 1, max }), id: string({ max }) });
   try {
-    const { event, id } = read(params, source) as Interest;
+    const { event, id } = read(params, source) as Registration;
     return { event, id, index };
   } catch (error) {
     throw error instanceof RpcError
@@ -53,7 +58,7 @@ function readInterest(scope: Scope, params: unknown, source: unknown, index?: st
 }
 
 function topicOf(
-  { id, index }: Interest,
+  { id, index }: Registration,
   form: EventOptions<unknown>['topic'],
 ): string | undefined {
   if (form === 'index-or-id' && index === undefined) {
@@ -64,23 +69,25 @@ function topicOf(
   return form === undefined ? undefined : index;
 }
 
-function register(scope: Scope): Endpoint {
-  const { client, service, active, subscriptions } = scope;
+function register(context: BuiltInContext): Endpoint {
+  const { client, service, active, subscriptions } = context;
   return (params, call, source) => {
-    const interest = readInterest(scope, params, source, call.index);
+    const registration = readRegistration(context, params, source, call.index);
     if (client.link === 'http') {
       throw new RpcError('ERROR_NOT_SUPPORTED', 'events need a WebSocket or the Unix socket');
     }
-    const declared = active.description.events.find(({ names }) => names.includes(interest.event));
-    const topic = topicOf(interest, declared?.topic);
+    const declared = active.description.events.find(({ names }) =>
+      names.includes(registration.event),
+    );
+    const topic = topicOf(registration, declared?.topic);
     const subscription = subscriptions.add(
       client,
       service,
-      interest,
-      declared?.names[0] ?? interest.event,
+      registration,
+      declared?.names[0] ?? registration.event,
       topic,
     );
-    if (!scope.dialect.sendsCurrentStates(service.callsign)) {
+    if (!context.dialect.sendsCurrentStates(service.callsign)) {
       return undefined;
     }
     const replay = (payloads: unknown[]) => {
@@ -88,17 +95,17 @@ function register(scope: Scope): Endpoint {
         subscriptions.sendTo([subscription], payload);
       }
     };
-    const current = active.instance.current(interest.event, topic);
+    const current = active.instance.current(registration.event, topic);
     return current instanceof Promise ? current.then(replay) : replay(current);
   };
 }
 
-function unregister(scope: Scope): Endpoint {
-  const { client, service, subscriptions } = scope;
+function unregister(context: BuiltInContext): Endpoint {
+  const { client, service, subscriptions } = context;
   return (params, call, source) =>
-    subscriptions.remove(client, service, readInterest(scope, params, source, call.index));
+    subscriptions.remove(client, service, readRegistration(context, params, source, call.index));
 }
 
-export const builtIns: ReadonlyMap<string, (scope: Scope) => Endpoint> = new Map(
+export const builtIns: ReadonlyMap<string, (context: BuiltInContext) => Endpoint> = new Map(
   Object.entries({ versions, exists, register, unregister }),
 );

@@ -1,7 +1,7 @@
 import { host } from '../../../bindings/host.ts';
 import type { Encoded } from '../../../bindings/server.ts';
 
-/** Mutex the bodies of messages into values and back. The envelope is native code's. */
+/** Converts the bodies of messages to values and back. Native code handles the envelope. */
 export interface Codec {
   readonly name: 'json' | 'msgpack';
   readonly decode: (encoded: Encoded) => unknown;

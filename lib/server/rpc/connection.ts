@@ -15,8 +15,11 @@ export class Connection {
   token: string | undefined;
   hasCalled = false;
   readonly subscriptions = new Map<string, Subscription>();
-  /** Answers that wait, still unencoded, while the client is behind with its reading. */
-  heldBack: (() => void)[] | undefined;
+  /**
+   * Replies that are queued, still unencoded, under backpressure. Undefined if there is no
+   * backpressure.
+   */
+  queuedReplies: (() => void)[] | undefined;
   closed = false;
 
   constructor(id: number, peer: Peer) {

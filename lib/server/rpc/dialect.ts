@@ -12,7 +12,7 @@ export interface Dialect {
   readonly errorStatus: number;
   /** Whether it has Dictionary's REST routes and the Controller's notification socket. */
   readonly hasWebApi: boolean;
-  /** Whether a new subscriber is first sent how things stand. */
+  /** Whether a new subscriber is first sent the current state, as events. */
   sendsCurrentStates(callsign: string): boolean;
   /** `cause` is the error's message, with its secrets hidden. */
   error(error: RpcError, cause: string): { code: number; message: string };

@@ -6,13 +6,18 @@ import { redactSecrets } from '../../base/redact.ts';
 import { plainFields } from '../../schema/params.ts';
 import type { Limits } from '../config/limits.ts';
 import { type PendingCall, Service } from '../lifecycle/service.ts';
-import { blameIfBreached, currentPlugin, enterPlugin, leavePlugin } from '../lifecycle/watchdog.ts';
+import {
+  currentPlugin,
+  enterPlugin,
+  leavePlugin,
+  reportPendingBreach,
+} from '../lifecycle/watchdog.ts';
 import type { Connection } from './connection.ts';
 import type { Dialect } from './dialect.ts';
 import { Denied } from './errors.ts';
 import type { Route, Router } from './router.ts';
 
-const longestMessage = 2000;
+const maxMessageLength = 2000;
 
 /** The way to answer a call later. */
 export interface Replies {
@@ -52,8 +57,9 @@ export class Dispatcher {
   };
 
   /**
-   * Every call passes here. A synchronous one makes no promise and no closure, and what it needs is
-   * in variables: QuickJS looks a property up anew each time.
+   * Builds the functions that run every call of one designator. This is the hot path: a synchronous
+   * call allocates no promise and no closure. What a call needs is kept in variables, because
+   * QuickJS does not cache property lookups.
    */
   #compile(client: Connection, designator: string, route: Route): CompiledRoute {
     const { service, active, invoke, call } = route;
@@ -122,28 +128,28 @@ export class Dispatcher {
     this.#fail(client, this.#replies.defer(client), this.#entered(), designator, error);
   }
 
-  /** An interruption cannot be caught, so it comes back this way. */
+  /** JavaScript cannot catch the watchdog's interruption, so native code reports it here. */
   readonly interrupted = (client: Connection, error: unknown): void => {
     this.#fail(client, this.#replies.defer(client), this.#entered(), 'a call', error);
   };
 
-  /** The plugin that the current call got as far as. */
+  /** The plugin that the current call has entered, if any. */
   #entered(): Service | undefined {
     const plugin = currentPlugin();
     return plugin instanceof Service ? plugin : undefined;
   }
 
   readonly drained = (client: Connection): void => {
-    const answers = client.heldBack ?? [];
-    client.heldBack = undefined;
+    const answers = client.queuedReplies ?? [];
+    client.queuedReplies = undefined;
     for (const answer of answers) {
-      this.#whenRead(client, answer);
+      this.#whenDrained(client, answer);
     }
   };
 
-  #whenRead(client: Connection, answer: () => void): void {
-    if (client.heldBack) {
-      client.heldBack.push(answer);
+  #whenDrained(client: Connection, answer: () => void): void {
+    if (client.queuedReplies) {
+      client.queuedReplies.push(answer);
     } else if (!client.closed) {
       answer();
     }
@@ -193,7 +199,7 @@ export class Dispatcher {
     service.pending.add(call);
     this.#account(service, bytes);
     work.then(
-      once((result) => this.#whenRead(client, () => succeed(result))),
+      once((result) => this.#whenDrained(client, () => succeed(result))),
       call.fail,
     );
   }
@@ -206,7 +212,7 @@ export class Dispatcher {
     status: number,
   ): void {
     if (!this.#replies.settle(client, ticket, failed, body, status) && !client.closed) {
-      client.heldBack ??= [];
+      client.queuedReplies ??= [];
     }
   }
 
@@ -220,15 +226,15 @@ export class Dispatcher {
     if (service) {
       service.meter.errors += 1;
     }
-    const told = error instanceof RpcError ? error : this.#explain(service, designator, error);
-    const cause = redactSecrets(told.message.slice(0, longestMessage));
-    const body = { ...this.#dialect.error(told, cause), data: cause };
-    const status = told instanceof Denied ? 401 : this.#dialect.errorStatus;
+    const rpcError = error instanceof RpcError ? error : this.#explain(service, designator, error);
+    const cause = redactSecrets(rpcError.message.slice(0, maxMessageLength));
+    const body = { ...this.#dialect.error(rpcError, cause), data: cause };
+    const status = rpcError instanceof Denied ? 401 : this.#dialect.errorStatus;
     this.#settle(client, ticket, true, client.codec.encode(body), status);
   }
 
   #explain(service: Service | undefined, designator: string, error: unknown): RpcError {
-    const breach = blameIfBreached(service);
+    const breach = reportPendingBreach(service);
     if (breach !== undefined) {
       return new RpcError('ERROR_INTERNAL_JSONRPC', `the call was stopped: ${breach}`);
     }

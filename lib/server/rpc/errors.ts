@@ -21,7 +21,7 @@ export class CannotSuspend extends RpcError {
   }
 }
 
-/** The caller lacks the right, as opposed to asking for what no one may do. */
+/** The access rules deny this caller the call, as opposed to a request that no one may make. */
 export class Denied extends RpcError {
   constructor(cause: string) {
     super('ERROR_PRIVILIGED_REQUEST', cause);

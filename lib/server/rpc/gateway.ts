@@ -10,9 +10,9 @@ import { isThunderClient, readHandshake } from './handshake.ts';
 import { HttpError, jsonHeader, parseRequest, type Request, textHeaders, tokenOf } from './http.ts';
 import type { NotificationSockets } from './notification-sockets.ts';
 import { OriginPolicy } from './origin-policy.ts';
-import type { ServiceParts } from './service-routes.ts';
+import type { GatewayDependencies } from './service-routes.ts';
 
-// Its address may hold a token.
+// The console's URL may hold a token, so it must not be cached or sent as a referrer.
 const pageHeaders =
   'Content-Type: text/html; charset=utf-8\r\nReferrer-Policy: no-referrer\r\nCache-Control: no-store\r\n';
 const preflightHeaders = [
@@ -34,16 +34,20 @@ function corsHeaders({ headers }: Request): string {
 export class Gateway {
   readonly log = createLog();
   readonly #server: Resource;
-  readonly #parts: ServiceParts;
+  readonly #dependencies: GatewayDependencies;
   readonly #access: Access;
   readonly #originPolicy: OriginPolicy;
   readonly #notificationSockets: NotificationSockets;
 
-  constructor(native: Resource, parts: ServiceParts, notificationSockets: NotificationSockets) {
+  constructor(
+    native: Resource,
+    dependencies: GatewayDependencies,
+    notificationSockets: NotificationSockets,
+  ) {
     this.#server = native;
-    this.#parts = parts;
-    this.#access = parts.access;
-    this.#originPolicy = new OriginPolicy(parts.config);
+    this.#dependencies = dependencies;
+    this.#access = dependencies.access;
+    this.#originPolicy = new OriginPolicy(dependencies.config);
     this.#notificationSockets = notificationSockets;
   }
 
@@ -83,28 +87,32 @@ export class Gateway {
     }
   }
 
-  /** A valid token opens the gate: no page can have one by accident. A preflight never has one. */
+  /**
+   * Applies the origin policy. A valid token skips it, because no web page has one by accident.
+   * While tokens are required, a CORS preflight skips it too, because a preflight cannot carry a
+   * token.
+   */
   #admit(client: Connection, request: Request): void {
     const token = tokenOf(request);
     if (token !== client.token) {
       client.token = token;
       server.clearRoutes(this.#server, client.id);
     }
-    const mayHaveToken = request.method === 'OPTIONS' && this.#access.demandsTokens;
-    const objection =
+    const mayHaveToken = request.method === 'OPTIONS' && this.#access.requiresTokens;
+    const rejectionReason =
       mayHaveToken || this.#access.isValid(token)
         ? undefined
-        : this.#originPolicy.objection(client.peer, request);
-    if (objection !== undefined) {
+        : this.#originPolicy.rejectionReason(client.peer, request);
+    if (rejectionReason !== undefined) {
       throw new HttpError(
         403,
-        this.#access.demandsTokens ? `${objection}, or show a valid token` : objection,
+        this.#access.requiresTokens ? `${rejectionReason}, or show a valid token` : rejectionReason,
       );
     }
   }
 
   async #route(client: Connection, request: Request, cors: string): Promise<void> {
-    const { config, router } = this.#parts;
+    const { config, router } = this.#dependencies;
     const [root, callsign = 'Controller'] = request.path;
     const respond = (status: number, headers: string, body: Encoded = '') =>
       server.respond(this.#server, client.id, status, headers + cors, body);
@@ -128,7 +136,7 @@ export class Gateway {
     } else if (root === config.prefix) {
       const { serveService } = await import('./service-routes.ts');
       const sent = server.requestBody(this.#server, client.id);
-      const { headers, body } = await serveService(this.#parts, client, request, sent);
+      const { headers, body } = await serveService(this.#dependencies, client, request, sent);
       respond(200, headers, body);
     } else {
       throw new HttpError(404, 'not found: JSON-RPC is at /jsonrpc');
@@ -162,14 +170,14 @@ export class Gateway {
     const isMsgpack = chosen.toLowerCase() === 'msgpack';
     if (isMsgpack) {
       client.codec = await loadMsgpack();
-      // Those of an earlier POST on this connection speak JSON.
+      // Routes that were cached for an earlier POST on this connection still use JSON.
       server.clearRoutes(this.#server, client.id);
     }
     client.link = 'websocket';
     client.path = `/${request.path.join('/')}`;
     const isThunders = isThunderClient(client.peer, request);
     server.acceptWebSocket(this.#server, client.id, chosen, isMsgpack, isThunders);
-    const { config, registry } = this.#parts;
+    const { config, registry } = this.#dependencies;
     const isControllers = registry.resolve(client.callsign)?.callsign === 'Controller';
     if (chosen === 'notification' && request.path[0] === config.prefix && isControllers) {
       this.#notificationSockets.add(client);

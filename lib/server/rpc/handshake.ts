@@ -7,7 +7,7 @@ const knownSubprotocols = ['notification', 'json', 'jsonrpc', 'msgpack'];
 const token = /^[\w!#$%&'*+.^`|~-]+$/;
 /** An IP address, to which Thunder 5 adds `@port`. */
 const tcpAddress = /^(\d+(\.\d+){3}|\[?[\da-f]*(:[\da-f.]*){2,7}\]?)(@\d+)?$/i;
-/** Nothing from Thunder 4.4, and the host's name with a descriptor from Thunder 5. */
+/** On a Unix socket, Thunder 4.4 sends an empty origin, and Thunder 5 `hostname@descriptor`. */
 const unixAddress = /^([^:,]*@\d+)?$/;
 
 /** A name, and then parameters such as `; a` or `; a="b"` (section 9.1). */
@@ -39,7 +39,7 @@ export function readHandshake({ headers, query }: Request): string {
   if (!offered.every((name) => token.test(name))) {
     throw new HttpError(400, 'Sec-WebSocket-Protocol is malformed');
   }
-  // Thunder speaks JSON under any name, so clients ask for all sorts.
+  // Thunder speaks JSON whatever the subprotocol is called, so an unknown name is accepted too.
   return offered.find((name) => knownSubprotocols.includes(name.toLowerCase())) ?? offered[0] ?? '';
 }
 

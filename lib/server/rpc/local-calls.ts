@@ -2,7 +2,9 @@ import { Connection } from './connection.ts';
 import { parseDesignator } from './designator.ts';
 import type { Router } from './router.ts';
 
-/** One plugin's call of another. It goes the way of a client's, without the access rules. */
+/**
+ * One plugin's call of another. It is routed like a client's call, but without the access rules.
+ */
 export async function callLocally(
   router: Router,
   callsign: string,
@@ -13,7 +15,7 @@ export async function callLocally(
     new Connection(0, { transport: 'plugin', callsign }),
     parseDesignator(designator),
   );
-  // The handler may change its parameters in place.
+  // Copy the parameters, because the handler may change them in place.
   const source = JSON.stringify(params);
   return (await route.invoke(source && JSON.parse(source), route.call, source)) ?? null;
 }

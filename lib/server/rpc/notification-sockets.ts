@@ -2,9 +2,9 @@ import { hold } from '../../../bindings/core.ts';
 import { server } from '../../../bindings/server.ts';
 import type { Access } from '../access/access.ts';
 import type { Service } from '../lifecycle/service.ts';
-import type { Notify } from './audience.ts';
 import type { Connection } from './connection.ts';
 import type { Dialect } from './dialect.ts';
+import type { Notify } from './subscriber-group.ts';
 
 /**
  * Thunder 4.4's WebSockets at /Service/Controller with the subprotocol `notification`. They get

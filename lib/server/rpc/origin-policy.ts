@@ -1,4 +1,4 @@
-// Who may come in without a token: by where they are, and by the web page that sends them.
+// Decides which requests without a token are accepted, by the peer's address and the page's origin.
 
 import { type Peer, server } from '../../../bindings/server.ts';
 import { isInNetworks } from '../../sdk/net/networks.ts';
@@ -7,7 +7,10 @@ import type { Config } from '../config/config.ts';
 import { isThunderClient } from './handshake.ts';
 import type { Request } from './http.ts';
 
-/** Whoever owns a DNS name can point it at this box. No one can do that with these. */
+/**
+ * Whether the host is `localhost` or an IP address. The owner of any other name could point it at
+ * this box (DNS rebinding).
+ */
 function isFixedHost(host: string): boolean {
   const name = host.replace(/:\d+$/, '').replace(/^\[(.*)\]$/, '$1');
   return (
@@ -35,7 +38,7 @@ export class OriginPolicy {
   }
 
   /** Why the request is refused, naming the key that would allow it. */
-  objection(peer: Peer, request: Request): string | undefined {
+  rejectionReason(peer: Peer, request: Request): string | undefined {
     const { method, headers, wantsWebSocket } = request;
     const { trustednetworks } = this.#config;
     if (
@@ -49,25 +52,25 @@ export class OriginPolicy {
     const origin = headers.get('origin')?.toLowerCase();
     if (origin !== undefined && !isThunderClient(peer, request)) {
       const isOurs = host !== undefined && origin === `http://${host}` && isFixedHost(host);
-      return isOurs || this.#lists(origin)
+      return isOurs || this.#isListed(origin)
         ? undefined
         : `the origin ${origin} is foreign: add it to "origins" to allow it`;
     }
-    // A browser sends no Origin when a page reads from what it takes for its own server.
+    // A browser sends no Origin with a same-origin read, so Host is checked against DNS rebinding.
     const reads = (method === 'GET' || method === 'HEAD') && !wantsWebSocket;
     if (
       reads &&
       peer.transport === 'tcp' &&
       host &&
       !isFixedHost(host) &&
-      !this.#lists(`http://${host}`)
+      !this.#isListed(`http://${host}`)
     ) {
       return `the host name ${host} is foreign: add http://${host} to "origins" to allow it`;
     }
     return undefined;
   }
 
-  #lists(origin: string): boolean {
+  #isListed(origin: string): boolean {
     return this.#origins.some((pattern) => pattern.test(origin));
   }
 }

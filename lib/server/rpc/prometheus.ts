@@ -1,4 +1,4 @@
-import { boundsMs } from '../lifecycle/meter.ts';
+import { boundsMs } from '../lifecycle/call-meter.ts';
 import type { Metrics } from '../lifecycle/metrics.ts';
 
 type Sample = [suffixAndLabels: string, value: number];

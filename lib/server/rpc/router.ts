@@ -3,7 +3,7 @@ import type { Call, Endpoint } from '../../sdk/members.ts';
 import type { Access } from '../access/access.ts';
 import type { Limits } from '../config/limits.ts';
 import type { Registry } from '../lifecycle/registry.ts';
-import type { Active, Service } from '../lifecycle/service.ts';
+import type { ActiveInstance, Service } from '../lifecycle/service.ts';
 import { enterPlugin } from '../lifecycle/watchdog.ts';
 import { builtIns } from './built-ins.ts';
 import type { Connection } from './connection.ts';
@@ -12,16 +12,19 @@ import type { Dialect } from './dialect.ts';
 import { Denied, NotActivated, UnknownCallsign } from './errors.ts';
 import type { Subscriptions } from './subscriptions.ts';
 
-/** Where a designator leads for one client. It holds while `active` is the service's. */
+/**
+ * Where a designator leads for one client. The route is valid while `active` equals
+ * `service.active`.
+ */
 export interface Route {
   readonly service: Service;
   /** Undefined while the call waits for an activation. */
-  active: Active | undefined;
+  active: ActiveInstance | undefined;
   readonly invoke: Endpoint;
   readonly call: Call;
 }
 
-export interface Parts {
+export interface RouterDependencies {
   readonly registry: Registry;
   readonly subscriptions: Subscriptions;
   readonly access: Access;
@@ -36,17 +39,20 @@ function checkVersion({ callsign, versions }: Service, version: number | undefin
   }
 }
 
-/** Every way in passes here, so this is where the access rules are applied. */
+/**
+ * Finds the handler of a call. Calls from every transport pass here, so it applies the access
+ * rules.
+ */
 export class Router {
-  readonly #parts: Parts;
+  readonly #dependencies: RouterDependencies;
 
-  constructor(parts: Parts) {
-    this.#parts = parts;
+  constructor(dependencies: RouterDependencies) {
+    this.#dependencies = dependencies;
   }
 
   /** Throws the RpcError that the client gets if the designator leads nowhere. */
   resolve(client: Connection, designator: string): Route {
-    const { namelength } = this.#parts.limits;
+    const { namelength } = this.#dependencies.limits;
     if (designator.length > namelength) {
       const cause = `method is longer than ${namelength} characters (limits.namelength)`;
       throw new RpcError('ERROR_INVALID_ENVELOPPE', cause);
@@ -60,12 +66,12 @@ export class Router {
   /** `alias` is one more name by which the access rules may know the method. */
   route(client: Connection, designator: Designator, alias?: string): Route {
     const { callsign: named = client.callsign, method, index } = designator;
-    const { callsign, version } = this.#parts.registry.split(named);
-    const service = this.#parts.registry.find(callsign);
+    const { callsign, version } = this.#dependencies.registry.split(named);
+    const service = this.#dependencies.registry.find(callsign);
     const names = service?.active?.description.endpoints.find((group) => group.includes(method));
     client.hasCalled = true;
-    // Before anything else, so that a refusal does not tell what there is.
-    this.#authorise(client, callsign, [...(names ?? [method]), ...(alias ? [alias] : [])]);
+    // Authorize first, so that a denied client cannot learn which plugins and methods exist.
+    this.#authorize(client, callsign, [...(names ?? [method]), ...(alias ? [alias] : [])]);
     if (service === undefined) {
       throw new UnknownCallsign(callsign);
     }
@@ -84,7 +90,7 @@ export class Router {
     if (activation === undefined) {
       throw new NotActivated(callsign, service.state);
     }
-    // A client that is started with the server should not have to retry.
+    // Wait for the activation, so that a client that starts with the server does not have to retry.
     const invoke: Endpoint = (params, _call, source) =>
       activation.then(() => {
         const route = this.route(client, { ...designator, callsign: named }, alias);
@@ -96,8 +102,8 @@ export class Router {
     return waiting;
   }
 
-  #authorise(client: Connection, callsign: string, names: readonly string[]): void {
-    const { access } = this.#parts;
+  #authorize(client: Connection, callsign: string, names: readonly string[]): void {
+    const { access } = this.#dependencies;
     if (!access.permitOf(client)(callsign, names)) {
       throw new Denied(
         access.isValid(client.token)
@@ -110,11 +116,11 @@ export class Router {
   #endpoint(
     client: Connection,
     service: Service,
-    active: Active,
+    active: ActiveInstance,
     method: string,
     isDeclared: boolean,
   ): Endpoint {
-    const { subscriptions, dialect, limits } = this.#parts;
+    const { subscriptions, dialect, limits } = this.#dependencies;
     const { callsign } = service;
     const builtIn = builtIns.get(method);
     if (!builtIn && !isDeclared) {
@@ -127,7 +133,7 @@ export class Router {
         active,
         subscriptions,
         dialect,
-        longestName: limits.namelength,
+        maxNameLength: limits.namelength,
       }) ?? active.instance.endpoint(method);
     if (client.peer.transport === 'plugin') {
       return endpoint;

@@ -17,7 +17,7 @@ import { serveDictionary } from './rest-dictionary.ts';
 import type { Router } from './router.ts';
 import { readStaticFile } from './static-files.ts';
 
-export interface ServiceParts {
+export interface GatewayDependencies {
   readonly router: Router;
   readonly registry: Registry;
   readonly access: Access;
@@ -39,7 +39,7 @@ function tokenProbeAnswer({ subsystems }: Registry): string {
 }
 
 async function serveController(
-  { router, registry, access, config }: ServiceParts,
+  { router, registry, access, config }: GatewayDependencies,
   client: Connection,
   { method }: Request,
   names: readonly string[],
@@ -74,17 +74,17 @@ function ruleNameOf({ active }: Service, [name = '']: readonly string[]): string
 
 /** Gives a response with status 200, or throws an HttpError. */
 export async function serveService(
-  parts: ServiceParts,
+  dependencies: GatewayDependencies,
   client: Connection,
   request: Request,
   body: Uint8Array,
 ): Promise<Response> {
-  const { router, registry, access, config } = parts;
+  const { router, registry, access, config } = dependencies;
   const dialect = dialects[config.compatibility];
   const [, name = 'Controller', ...names] = request.path;
   const service = registry.resolve(name);
   if (service?.callsign === 'Controller') {
-    return serveController(parts, client, request, names, body);
+    return serveController(dependencies, client, request, names, body);
   }
   if (registry.split(name).callsign === 'SecurityAgent' && names.join('/') === 'Valid') {
     if (!access.isValid(client.token)) {

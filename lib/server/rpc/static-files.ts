@@ -3,7 +3,7 @@ import { errorCode } from '../../base/errors.ts';
 import { resolveBelow } from '../../base/paths.ts';
 import { HttpError } from './http.ts';
 
-const largestBytes = 4 * 1024 * 1024;
+const maxBytes = 4 * 1024 * 1024;
 
 const types = new Map(
   Object.entries({
@@ -27,7 +27,7 @@ export async function readStaticFile(
   const body =
     path === undefined
       ? undefined
-      : await files.read(path, largestBytes).catch((error) => {
+      : await files.read(path, maxBytes).catch((error) => {
           if (!['EISDIR', 'ENOTDIR', 'ENAMETOOLONG'].includes(errorCode(error) ?? '')) {
             throw error;
           }
@@ -37,7 +37,7 @@ export async function readStaticFile(
     throw new HttpError(404, 'there is no such file');
   }
   const type = types.get(path.slice(path.lastIndexOf('.') + 1)) ?? 'application/octet-stream';
-  // No other page may frame these, and trick a click out of their user.
+  // X-Frame-Options prevents clickjacking.
   const headers = `Content-Type: ${type}\r\nX-Content-Type-Options: nosniff\r\nX-Frame-Options: DENY\r\n`;
   return { headers, body };
 }

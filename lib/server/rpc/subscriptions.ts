@@ -1,12 +1,12 @@
 import type { Encoded } from '../../../bindings/server.ts';
 import { RpcError } from '../../base/errors.ts';
 import type { Service } from '../lifecycle/service.ts';
-import { Audience, type Notify } from './audience.ts';
 import type { Codec } from './codec.ts';
 import type { Connection } from './connection.ts';
+import { type Notify, SubscriberGroup } from './subscriber-group.ts';
 
 /** What a client asked for in `register`. */
-export interface Interest {
+export interface Registration {
   readonly event: string;
   readonly id: string;
   readonly index: string | undefined;
@@ -17,15 +17,15 @@ export interface Subscription {
   readonly client: Connection;
   readonly service: Service;
   readonly event: string;
-  /** Without one, the subscriber hears everything. */
+  /** Without a topic, the subscriber receives the events of all topics. */
   readonly topic: string | undefined;
   /** The notification's method, encoded for the client. */
   readonly method: Encoded;
 }
 
-type Topics = Map<string | undefined, Audience>;
+type Topics = Map<string | undefined, SubscriberGroup>;
 
-function keyOf(service: Service, { event, id, index }: Interest): string {
+function keyOf(service: Service, { event, id, index }: Registration): string {
   return JSON.stringify([service.callsign, event, id, index]);
 }
 
@@ -46,16 +46,18 @@ export class Subscriptions {
     this.#limit = limitPerClient;
   }
 
-  /** `event` is the name that it is sent under. */
+  /**
+   * `event` is the name under which the plugin emits the event. The client may have used an alias.
+   */
   add(
     client: Connection,
     service: Service,
-    interest: Interest,
+    registration: Registration,
     event: string,
     topic?: string,
   ): Subscription {
-    const { id, index } = interest;
-    const key = keyOf(service, interest);
+    const { id, index } = registration;
+    const key = keyOf(service, registration);
     if (client.subscriptions.has(key)) {
       throw new RpcError('ERROR_FAILED_REGISTERED', `${id} is already registered for ${event}`);
     }
@@ -64,23 +66,23 @@ export class Subscriptions {
       throw new RpcError('ERROR_FAILED_REGISTERED', cause);
     }
     const method = client.codec.encode(
-      `${id}.${interest.event}${index === undefined ? '' : `@${index}`}`,
+      `${id}.${registration.event}${index === undefined ? '' : `@${index}`}`,
     );
     const subscription = { key, client, service, event, topic, method: method.slice() };
     // A call that waited for its plugin may have outlived its connection.
     if (!client.closed) {
       const events = entryOf(this.#events, service, () => new Map());
       const topics = entryOf(events, event, (): Topics => new Map());
-      entryOf(topics, topic, () => new Audience()).add(subscription);
+      entryOf(topics, topic, () => new SubscriberGroup()).add(subscription);
       client.subscriptions.set(key, subscription);
     }
     return subscription;
   }
 
-  remove(client: Connection, service: Service, interest: Interest): void {
-    const subscription = client.subscriptions.get(keyOf(service, interest));
+  remove(client: Connection, service: Service, registration: Registration): void {
+    const subscription = client.subscriptions.get(keyOf(service, registration));
     if (subscription === undefined) {
-      const cause = `${interest.id} is not registered for ${interest.event}`;
+      const cause = `${registration.id} is not registered for ${registration.event}`;
       throw new RpcError('ERROR_FAILED_UNREGISTERED', cause);
     }
     this.drop(subscription);
@@ -104,31 +106,34 @@ export class Subscriptions {
     return events.flatMap((topics) => [...topics.values()].flatMap((group) => [...group.members]));
   }
 
-  /** Those who hear an event with these topics, or undefined if no one does. */
-  audiences(
+  /**
+   * The groups that receive an event with these topics, or undefined if the event has no
+   * subscribers.
+   */
+  groupsFor(
     service: Service,
     event: string,
     topics: readonly string[] = [],
-  ): Audience[] | undefined {
-    const groups = this.#events.get(service)?.get(event);
-    if (groups === undefined) {
+  ): SubscriberGroup[] | undefined {
+    const byTopic = this.#events.get(service)?.get(event);
+    if (byTopic === undefined) {
       return undefined;
     }
-    const audiences: Audience[] = [];
+    const groups: SubscriberGroup[] = [];
     for (const topic of [undefined, ...topics]) {
-      const audience = groups.get(topic);
-      if (audience) {
-        audiences.push(audience);
+      const group = byTopic.get(topic);
+      if (group) {
+        groups.push(group);
       }
     }
-    return audiences;
+    return groups;
   }
 
   /** Encodes the payload once for each encoding in use, however many listen. */
-  send(audiences: readonly Audience[], payload: unknown): void {
+  send(groups: readonly SubscriberGroup[], payload: unknown): void {
     const encoded: Partial<Record<Codec['name'], Encoded>> = {};
-    for (const audience of audiences) {
-      for (const { codec, recipients } of audience.lists) {
+    for (const group of groups) {
+      for (const { codec, recipients } of group.lists) {
         const params = encoded[codec.name] ?? codec.encode(payload ?? null);
         encoded[codec.name] = params;
         this.#notify(recipients, params);
@@ -137,11 +142,11 @@ export class Subscriptions {
   }
 
   sendTo(subscriptions: readonly Subscription[], payload: unknown): void {
-    const audience = new Audience(subscriptions);
+    const group = new SubscriberGroup(subscriptions);
     try {
-      this.send([audience], payload);
+      this.send([group], payload);
     } finally {
-      audience.release();
+      group.release();
     }
   }
 

@@ -3,10 +3,10 @@ import { concatBytes } from '../../../base/bytes.ts';
 import { type ErrorName, errorCode, errorMessage, RpcError } from '../../../base/errors.ts';
 import { log } from '../../../base/log.ts';
 import { msgpack } from '../../../base/msgpack.ts';
-import { inSourceTerms } from '../../../base/source-lines.ts';
+import { mapStackTrace } from '../../../base/source-lines.ts';
 import type { Remote, RpcHandlers } from '../../../sdk/jobs.ts';
 
-interface Thrown {
+interface SerializedError {
   readonly expected: boolean;
   readonly name: string;
   readonly message: string;
@@ -16,30 +16,30 @@ interface Thrown {
 
 type Message =
   | { readonly id?: number; readonly name: string; readonly parameters: unknown[] }
-  | { readonly id: number; readonly result?: unknown; readonly thrown?: Thrown };
+  | { readonly id: number; readonly result?: unknown; readonly thrown?: SerializedError };
 
-interface Waiting {
+interface PendingRequest {
   resolve(result: unknown): void;
   reject(error: unknown): void;
 }
 
 const lengthBytes = 4;
-/** Any text that strays into the link reads as a longer one. */
-const largestMessage = 128 * 1024 * 1024;
-const largestBacklog = 16 * 1024 * 1024;
+/** Text that is written to the link by mistake reads as a length above this, and so is detected. */
+const maxMessageBytes = 128 * 1024 * 1024;
+const maxBacklogBytes = 16 * 1024 * 1024;
 
-function flatten(error: unknown): Thrown {
+function serializeError(error: unknown): SerializedError {
   const { name = 'Error', stack } = error instanceof Error ? error : ({} as Partial<Error>);
   return {
     expected: error instanceof RpcError,
     name,
     message: errorMessage(error),
     code: errorCode(error),
-    stack: stack && inSourceTerms(stack),
+    stack: stack && mapStackTrace(stack),
   };
 }
 
-function revive({ expected, name, message, code, stack }: Thrown): Error {
+function deserializeError({ expected, name, message, code, stack }: SerializedError): Error {
   return expected
     ? new RpcError(name as ErrorName, message)
     : Object.assign(new Error(message), { name, stack }, code === undefined ? {} : { code });
@@ -49,55 +49,57 @@ function revive({ expected, name, message, code, stack }: Thrown): Error {
  * Calls in both directions between the server and a worker. Each message is its length in four
  * bytes, and then MessagePack.
  */
-export class Link<Theirs extends RpcHandlers<Theirs>, Ours extends RpcHandlers<Ours>>
-  implements Remote<Theirs>
+export class Link<
+  RemoteHandlers extends RpcHandlers<RemoteHandlers>,
+  LocalHandlers extends RpcHandlers<LocalHandlers>,
+> implements Remote<RemoteHandlers>
 {
   readonly #stream: Stream;
-  readonly #handlers: Ours;
+  readonly #handlers: LocalHandlers;
   readonly #ended: () => void;
-  readonly #waiting = new Map<number, Waiting>();
+  readonly #pending = new Map<number, PendingRequest>();
   #pieces: Uint8Array[] = [];
   #size = 0;
   #needed = lengthBytes;
-  #isGarbled = false;
+  #isCorrupt = false;
   #lastId = 0;
   #failure: Error | undefined;
 
-  constructor(open: (received: Received) => Stream, handlers: Ours, ended: () => void) {
+  constructor(open: (received: Received) => Stream, handlers: LocalHandlers, ended: () => void) {
     this.#handlers = handlers;
     this.#ended = ended;
     this.#stream = open((bytes) => this.#receive(bytes));
   }
 
-  call<Name extends keyof Theirs & string>(
+  call<Name extends keyof RemoteHandlers & string>(
     name: Name,
-    ...parameters: Parameters<Theirs[Name]>
-  ): Promise<Awaited<ReturnType<Theirs[Name]>>> {
+    ...parameters: Parameters<RemoteHandlers[Name]>
+  ): Promise<Awaited<ReturnType<RemoteHandlers[Name]>>> {
     return new Promise((resolve, reject) => {
       if (this.#failure) {
         throw this.#failure;
       }
       const id = ++this.#lastId;
-      this.#waiting.set(id, { resolve: resolve as Waiting['resolve'], reject });
+      this.#pending.set(id, { resolve: resolve as PendingRequest['resolve'], reject });
       this.#send({ id, name, parameters });
     });
   }
 
-  notify<Name extends keyof Theirs & string>(
+  notify<Name extends keyof RemoteHandlers & string>(
     name: Name,
-    ...parameters: Parameters<Theirs[Name]>
+    ...parameters: Parameters<RemoteHandlers[Name]>
   ): void {
     this.#send({ name, parameters });
   }
 
-  /** What still waits for an answer fails with `failure`. */
+  /** Closes the link, and rejects all pending calls with `failure`. */
   close(failure: Error): void {
     this.#failure ??= failure;
     this.#stream.close();
-    for (const { reject } of this.#waiting.values()) {
+    for (const { reject } of this.#pending.values()) {
       reject(this.#failure);
     }
-    this.#waiting.clear();
+    this.#pending.clear();
   }
 
   #send(message: Message): void {
@@ -107,8 +109,8 @@ export class Link<Theirs extends RpcHandlers<Theirs>, Ours extends RpcHandlers<O
     const body = msgpack.encode(message);
     const length = new Uint8Array(lengthBytes);
     new DataView(length.buffer).setUint32(0, body.length);
-    // The other side is stuck if it takes nothing, and must not take our memory with it.
-    if (this.#stream.write(concatBytes([length, body])) > largestBacklog + body.length) {
+    // A peer that reads nothing is stuck. End the link before the backlog exhausts our memory.
+    if (this.#stream.write(concatBytes([length, body])) > maxBacklogBytes + body.length) {
       this.#ended();
     }
   }
@@ -118,7 +120,7 @@ export class Link<Theirs extends RpcHandlers<Theirs>, Ours extends RpcHandlers<O
       this.#ended();
       return;
     }
-    if (this.#isGarbled) {
+    if (this.#isCorrupt) {
       return;
     }
     this.#pieces.push(bytes);
@@ -128,9 +130,9 @@ export class Link<Theirs extends RpcHandlers<Theirs>, Ours extends RpcHandlers<O
         this.#takeMessages();
       }
     } catch (error) {
-      // A message is lost, and whoever waits for it would wait for ever.
+      // A message has been lost, so its caller would wait for ever unless the link is closed.
       log.error(`the link to a worker is garbled, and is closed: ${errorMessage(error)}`);
-      this.#isGarbled = true;
+      this.#isCorrupt = true;
       this.#pieces = [];
       this.#ended();
     }
@@ -140,7 +142,7 @@ export class Link<Theirs extends RpcHandlers<Theirs>, Ours extends RpcHandlers<O
     let rest = concatBytes(this.#pieces);
     for (this.#needed = lengthBytes; rest.length >= lengthBytes && !this.#failure; ) {
       const end = lengthBytes + new DataView(rest.buffer, rest.byteOffset).getUint32(0);
-      if (end > largestMessage) {
+      if (end > maxMessageBytes) {
         throw new Error(`a message cannot have ${end} bytes`);
       }
       if (rest.length < end) {
@@ -156,23 +158,26 @@ export class Link<Theirs extends RpcHandlers<Theirs>, Ours extends RpcHandlers<O
 
   #handle(message: Message): void {
     if (!('name' in message)) {
-      const waiting = this.#waiting.get(message.id);
-      this.#waiting.delete(message.id);
+      const pending = this.#pending.get(message.id);
+      this.#pending.delete(message.id);
       if (message.thrown) {
-        waiting?.reject(revive(message.thrown));
+        pending?.reject(deserializeError(message.thrown));
       } else {
-        waiting?.resolve(message.result);
+        pending?.resolve(message.result);
       }
       return;
     }
     const { id, name, parameters } = message;
-    // MessagePack has no `undefined`, and no function on either side tells it from null.
+    // MessagePack turns undefined into null. No handler tells the two apart, so null is turned
+    // back.
     const given = parameters.map((parameter) => parameter ?? undefined) as never[];
-    const result = new Promise((resolve) => resolve(this.#handlers[name as keyof Ours](...given)));
+    const result = new Promise((resolve) =>
+      resolve(this.#handlers[name as keyof LocalHandlers](...given)),
+    );
     if (id !== undefined) {
       result
         .then((value) => this.#send({ id, result: value }))
-        .catch((error) => this.#send({ id, thrown: flatten(error) }));
+        .catch((error) => this.#send({ id, thrown: serializeError(error) }));
     }
   }
 }

@@ -7,18 +7,21 @@ import { Link } from './link.ts';
 
 export const linkDescriptor = 3;
 
-/** This host, started again as a child. It ends when we do. */
-export class Worker<Theirs extends RpcHandlers<Theirs>, Ours extends RpcHandlers<Ours>> {
-  readonly link: Link<Theirs, Ours>;
-  /** Resolves when the process has gone, with how it went. */
+/** A child process that runs this same host. The kernel kills it when this process ends. */
+export class Worker<
+  RemoteHandlers extends RpcHandlers<RemoteHandlers>,
+  LocalHandlers extends RpcHandlers<LocalHandlers>,
+> {
+  readonly link: Link<RemoteHandlers, LocalHandlers>;
+  /** Resolves when the process has exited, with a description of the exit. */
   readonly ended: Promise<string>;
   readonly #child: Child;
 
   /** `label` is for people who read the process list. */
-  constructor(label: string, handlers: Ours) {
+  constructor(label: string, handlers: LocalHandlers) {
     const command = [...host.command, '--worker', label, ...(logsToSyslog() ? ['-b'] : [])];
     this.#child = spawn(command, ['ignore', 'inherit', 'inherit', 'socket']);
-    // What it sent before it went must be read first.
+    // The worker's last messages must be read before its exit is reported.
     let drained: () => void;
     const allRead = new Promise<void>((resolve) => {
       drained = resolve;

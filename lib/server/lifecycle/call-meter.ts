@@ -3,7 +3,7 @@ import { server } from '../../../bindings/server.ts';
 export const boundsMs = server.latencyBoundsMs;
 
 /** Counts the calls that one plugin has answered, through all its activations. */
-export class Meter {
+export class CallMeter {
   errors = 0;
   /** Native code records the calls that are answered at once. */
   readonly histogram = new Float64Array(boundsMs.length + 2);

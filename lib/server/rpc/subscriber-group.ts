@@ -10,8 +10,8 @@ interface List extends Closable {
   readonly recipients: Resource;
 }
 
-/** Subscriptions that hear the same events. Native code keeps their list until it changes. */
-export class Audience {
+/** Subscriptions that receive the same events. Native code caches their list until it changes. */
+export class SubscriberGroup {
   readonly #members: Set<Subscription>;
   #lists: List[] | undefined;
 
@@ -23,7 +23,7 @@ export class Audience {
     return this.#members;
   }
 
-  /** One for each encoding in use. */
+  /** One list of recipients for each encoding in use. */
   get lists(): readonly List[] {
     this.#lists ??= this.#makeLists();
     return this.#lists;
