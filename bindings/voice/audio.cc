@@ -119,7 +119,7 @@ void bindAudio(Napi::Object exports) {
   bind<capture>(exports, "capture");
   bind<openDecoder>(exports, "openDecoder");
   bind<push>(exports, "push");
-  bind<startKeywordSpotter>(exports, "spot");
+  bind<startKeywordSpotter>(exports, "startKeywordSpotter");
   bind<play>(exports, "play");
   bind<feed>(exports, "feed");
   bind<finish>(exports, "finish");

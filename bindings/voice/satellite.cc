@@ -91,8 +91,8 @@ uint16_t portOf(ResourceOf<Listener>* self) {
   return self->value.port();
 }
 
-std::unique_ptr<SatelliteConnection> openPeer(Napi::Env env, ResourceOf<Descriptor>* socket,
-                                              Napi::Function received) {
+std::unique_ptr<SatelliteConnection> openSatellite(Napi::Env env, ResourceOf<Descriptor>* socket,
+                                                   Napi::Function received) {
   return std::make_unique<SatelliteConnection>(loopOf(env), std::move(socket->value),
                                                shareCallback(received));
 }
@@ -114,7 +114,7 @@ void stopChunks(SatelliteConnection* self) {
 void bindSatellite(Napi::Object exports) {
   bind<listenTcp>(exports, "listen");
   bind<portOf>(exports, "portOf");
-  bind<openPeer>(exports, "openPeer");
+  bind<openSatellite>(exports, "openSatellite");
   bind<sendText>(exports, "send");
   bind<startChunks>(exports, "startChunks");
   bind<stopChunks>(exports, "stopChunks");

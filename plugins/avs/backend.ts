@@ -1,9 +1,9 @@
 import { type Context, type Fields, oneOf, optional, string } from 'thunderlet';
 import type { Microphone } from '../../bindings/voice.ts';
 import type { Dialogue } from './dialogue.ts';
+import type { DialogueTurn, Uplink } from './dialogue-turn.ts';
 import type { LevelledLog, Settings } from './settings.ts';
 import type { Speaker } from './speaker.ts';
-import type { Turn, Uplink } from './turn.ts';
 
 export const connectionShape = {
   state: oneOf(['Disconnected', 'Linking', 'Connected', 'Unauthorised']),
@@ -14,7 +14,7 @@ export const connectionShape = {
 
 export type ConnectionState = Fields<typeof connectionShape>;
 
-/** What makes the box listen. Positions are the ring's. */
+/** What started a capture. All positions count samples in the microphone's ring buffer. */
 export interface Trigger {
   readonly kind: 'tap' | 'hold' | 'keyword';
   readonly from: number;
@@ -22,21 +22,21 @@ export interface Trigger {
 }
 
 /** What all parts of the plugin share. */
-export interface Room {
+export interface VoiceContext {
   readonly context: Context;
   readonly settings: Settings;
   readonly log: LevelledLog;
   readonly microphone: Microphone;
   readonly speaker: Speaker;
-  report(connection: ConnectionState): void;
-  show(card: unknown): void;
+  reportConnection(connection: ConnectionState): void;
+  showCard(card: unknown): void;
 }
 
 export interface Backend {
   readonly isReady: boolean;
-  /** Starts to send audio. `followsUp` is what was given to the last turn's `expect`. */
-  listen(turn: Turn, trigger: Trigger, followsUp: object | undefined): Uplink;
+  /** Starts to send audio. `followUp` is the value passed to the previous turn's `expect`. */
+  listen(turn: DialogueTurn, trigger: Trigger, followUp: object | undefined): Uplink;
   muteChanged?(): void;
 }
 
-export type OpenBackend = (room: Room, dialogue: Dialogue) => Promise<Backend>;
+export type OpenBackend = (voiceContext: VoiceContext, dialogue: Dialogue) => Promise<Backend>;

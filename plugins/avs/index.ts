@@ -1,13 +1,13 @@
 import { anything, boolean, event, method, oneOf, Plugin, property, RpcError } from 'thunderlet';
 import { readJsonFile } from 'thunderlet/storage';
 import { closable, voice } from '../../bindings/voice.ts';
-import { type ConnectionState, connectionShape, type Room } from './backend.ts';
+import { type ConnectionState, connectionShape, type VoiceContext } from './backend.ts';
 import { Dialogue } from './dialogue.ts';
+import { dialogueStates } from './dialogue-turn.ts';
 import { startKeywordSearch } from './keyword.ts';
-import { atLevel, settings } from './settings.ts';
+import { filterByLevel, settings } from './settings.ts';
 import { openSource } from './sources.ts';
 import { Speaker } from './speaker.ts';
-import { states } from './turn.ts';
 
 export default class AVS extends Plugin<typeof settings> {
   static override readonly settings = settings;
@@ -18,7 +18,10 @@ export default class AVS extends Plugin<typeof settings> {
   #connection: ConnectionState = { state: 'Disconnected' };
   #screen: unknown = null;
 
-  readonly dialoguestatechange = event('Sent when the dialogue changes its state.', oneOf(states));
+  readonly dialoguestatechange = event(
+    'Sent when the dialogue changes its state.',
+    oneOf(dialogueStates),
+  );
   readonly connectionchange = event(
     'Sent when the connection changes, and with a code for linking.',
     connectionShape,
@@ -29,7 +32,7 @@ export default class AVS extends Plugin<typeof settings> {
     'Mutes or unmutes the output. The microphone stays on.',
     boolean(),
     async (muted) => {
-      this.#needAuthorisation();
+      this.#requireAuthorisation();
       const stored = this.#speaker.change({ muted });
       this.#dialogue.backend?.muteChanged?.();
       await stored;
@@ -37,13 +40,17 @@ export default class AVS extends Plugin<typeof settings> {
   );
 
   readonly record = method('Starts or stops listening, without a keyword.', boolean(), (starts) => {
-    this.#needAuthorisation();
-    return starts ? this.#dialogue.begin('tap') : this.#dialogue.stopCapture();
+    this.#requireAuthorisation();
+    if (starts) {
+      this.#dialogue.begin('tap');
+    } else {
+      this.#dialogue.stopCapture();
+    }
   });
 
   readonly dialoguestate = property(
     'The state of the dialogue.',
-    oneOf(states),
+    oneOf(dialogueStates),
     () => this.#dialogue.state,
   );
   readonly connection = property(
@@ -54,7 +61,7 @@ export default class AVS extends Plugin<typeof settings> {
   readonly muted = property(
     'Whether the output is muted.',
     boolean(),
-    () => this.#speaker.level.muted,
+    () => this.#speaker.volumeState.muted,
   );
   readonly screen = property(
     'The "gui" of smartscreenconfig, for the UI that draws the cards.',
@@ -68,26 +75,26 @@ export default class AVS extends Plugin<typeof settings> {
     await context.lock(context.persistentPath);
     await this.#speaker.open();
     await this.#readScreen();
-    const room: Room = {
+    const voiceContext: VoiceContext = {
       context,
       settings,
-      log: atLevel(context.log, settings.loglevel),
+      log: filterByLevel(context.log, settings.loglevel),
       microphone: voice.openMicrophone(),
       speaker: this.#speaker,
-      report: (connection) => this.#report(connection),
-      show: (card) => this.displaycard.emit(card),
+      reportConnection: (connection) => this.#reportConnection(connection),
+      showCard: (card) => this.displaycard.emit(card),
     };
-    context.own(closable(room.microphone));
-    const dialogue = new Dialogue(room, (state) => this.dialoguestatechange.emit(state));
+    context.own(closable(voiceContext.microphone));
+    const dialogue = new Dialogue(voiceContext, (state) => this.dialoguestatechange.emit(state));
     this.#dialogue = dialogue;
     if (settings.enablekwd) {
-      await startKeywordSearch(room, dialogue);
+      await startKeywordSearch(voiceContext, dialogue);
     }
-    openSource(room, dialogue);
+    openSource(voiceContext, dialogue);
     const { open } = await (settings.backend === 'avs'
       ? import('./alexa/backend.ts')
       : import('./wyoming/satellite.ts'));
-    dialogue.backend = await open(room, dialogue);
+    dialogue.backend = await open(voiceContext, dialogue);
   }
 
   override onDeactivate(): void {
@@ -105,14 +112,14 @@ export default class AVS extends Plugin<typeof settings> {
     }
   }
 
-  #report(connection: ConnectionState): void {
+  #reportConnection(connection: ConnectionState): void {
     if (JSON.stringify(connection) !== JSON.stringify(this.#connection)) {
       this.#connection = connection;
       this.connectionchange.emit(connection);
     }
   }
 
-  #needAuthorisation(): void {
+  #requireAuthorisation(): void {
     if (this.#connection.state === 'Unauthorised') {
       throw new RpcError(
         'ERROR_GENERAL',

@@ -1,4 +1,5 @@
-// The rare tasks whose libraries would otherwise stay in the plugin's memory.
+// These tasks are rare. They run as jobs, so that their libraries do not stay in the plugin's
+// memory.
 
 import { httpRequest } from 'thunderlet/downloads';
 import { isLoopback, splitUrl } from 'thunderlet/net';
@@ -18,7 +19,9 @@ const tasks = {
     );
   },
 
-  /** From the database of Amazon's SDK, with which Thunder linked the box. */
+  /**
+   * Reads the refresh token from the database of Amazon's SDK, which Thunder used to link the box.
+   */
   async importToken(path: string) {
     const database = await (await import('../../bindings/sqlite.ts')).openDatabase(path);
     const rows = await database.run([['SELECT refreshToken FROM refreshToken']]);
@@ -31,4 +34,4 @@ export type Task = {
 }[keyof typeof tasks];
 
 export const job = ([name, ...parameters]: Task) =>
-  (tasks[name] as (...given: unknown[]) => Promise<string>)(...parameters);
+  (tasks[name] as (...values: unknown[]) => Promise<string>)(...parameters);

@@ -1,13 +1,13 @@
 import { array, isObject, object, string, ValidationError } from 'thunderlet';
 import { readJsonFile, resolvePath } from 'thunderlet/storage';
 import { closable, sampleRate, voice } from '../../bindings/voice.ts';
-import type { Room } from './backend.ts';
+import type { VoiceContext } from './backend.ts';
 import type { Dialogue } from './dialogue.ts';
 
-const preRoll = sampleRate / 2;
+const preRollSamples = sampleRate / 2;
 
-/** As in Thunder: only en-US is read, and its last name in sorted order wins. */
-function readChoice(value: unknown): { phrase: string; name: string } {
+/** As in Thunder, only the en-US models are considered, and the name that sorts last is chosen. */
+function selectModel(value: unknown): { phrase: string; name: string } {
   const [phrase = 'alexa'] = Object.keys(isObject(value) ? value : {});
   const models = object({ [phrase]: object({ 'en-US': array(string()) }) }).read(value);
   const name = models[phrase]?.['en-US'].sort().at(-1);
@@ -18,7 +18,7 @@ function readChoice(value: unknown): { phrase: string; name: string } {
 }
 
 export async function startKeywordSearch(
-  { context, settings, microphone }: Room,
+  { context, settings, microphone }: VoiceContext,
   dialogue: Dialogue,
 ): Promise<void> {
   const { files, volatilePath } = context;
@@ -29,7 +29,7 @@ export async function startKeywordSearch(
   if (!kwdmodelspath || !list) {
     throw new Error('"enablekwd" needs a "kwdmodelspath" with a localeToModels.json');
   }
-  const { phrase, name } = await list.check(readChoice);
+  const { phrase, name } = await list.check(selectModel);
   const folder = resolvePath(kwdmodelspath, name);
   if (!(await files.exists(`${folder}/mdef`))) {
     throw new Error(`${folder} is not a pocketsphinx model (Amazon's .bin models do not run here)`);
@@ -40,10 +40,10 @@ export async function startKeywordSearch(
     await files.writeTransient(dictionary, 'alexa AH L EH K S AH\n');
   }
   const model = { folder, dictionary, phrase, threshold: String(kwdthreshold) };
-  const heard = (start: number, end: number) =>
+  const onDetected = (start: number, end: number) =>
     dialogue.begin('keyword', {
-      from: Math.max(0, start - preRoll),
+      from: Math.max(0, start - preRollSamples),
       keyword: { phrase, start, end },
     });
-  context.own(closable(voice.spot(microphone, model, heard)));
+  context.own(closable(voice.startKeywordSpotter(microphone, model, onDetected)));
 }

@@ -50,13 +50,13 @@ export interface LevelledLog extends Log {
   debug(message: string): void;
 }
 
-export function atLevel(log: Log, level: string): LevelledLog {
-  const from = (least: string, write: Log['info']) =>
-    levels.indexOf(level) >= levels.indexOf(least) ? write : () => {};
+export function filterByLevel(log: Log, level: string): LevelledLog {
+  const enabledFrom = (threshold: string, write: Log['info']) =>
+    levels.indexOf(level) >= levels.indexOf(threshold) ? write : () => {};
   return {
-    error: from('CRITICAL', log.error),
-    warning: from('WARN', log.warning),
-    info: from('INFO', log.info),
-    debug: from('DEBUG0', log.info),
+    error: enabledFrom('CRITICAL', log.error),
+    warning: enabledFrom('WARN', log.warning),
+    info: enabledFrom('INFO', log.info),
+    debug: enabledFrom('DEBUG0', log.info),
   };
 }

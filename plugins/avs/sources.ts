@@ -1,9 +1,9 @@
-// What fills the ring.
+// The audio sources that fill the ring buffer: a PortAudio device, or a voice producer plugin.
 
 import { bytes, errorMessage, object, oneOf, optional } from 'thunderlet';
 import { defaultVoiceProfile, voiceProfileShape } from 'thunderlet/voice';
 import { closable, type Decoder, voice } from '../../bindings/voice.ts';
-import type { Room } from './backend.ts';
+import type { VoiceContext } from './backend.ts';
 import type { Dialogue } from './dialogue.ts';
 
 const reopenMs = 2000;
@@ -13,12 +13,15 @@ const transmission = object({
 });
 const frame = bytes();
 
-/** A USB microphone may be pulled out, and put back. */
-function capture(room: Room, dialogue: Dialogue): void {
-  const { context, microphone, log } = room;
+/**
+ * Reopens the device after a failure, because a USB microphone may be unplugged and plugged back
+ * in.
+ */
+function capture(voiceContext: VoiceContext, dialogue: Dialogue): void {
+  const { context, microphone, log } = voiceContext;
   const reopen = () => {
     try {
-      capture(room, dialogue);
+      capture(voiceContext, dialogue);
       log.info('the microphone is back');
     } catch (error) {
       log.debug(errorMessage(error));
@@ -37,10 +40,13 @@ function capture(room: Room, dialogue: Dialogue): void {
   );
 }
 
-function followProducer({ context, microphone, settings }: Room, dialogue: Dialogue): void {
+function subscribeToProducer(
+  { context, microphone, settings }: VoiceContext,
+  dialogue: Dialogue,
+): void {
   let decoder: Decoder = voice.openDecoder(defaultVoiceProfile);
   let isHeld = false;
-  const hold = (down: boolean, profile = defaultVoiceProfile) => {
+  const setKeyHeld = (down: boolean, profile = defaultVoiceProfile) => {
     if (down === isHeld) {
       return;
     }
@@ -54,17 +60,21 @@ function followProducer({ context, microphone, settings }: Room, dialogue: Dialo
       dialogue.stopCapture('hold');
     }
   };
-  const heard = (event: string, payload: unknown) => {
+  const onEvent = (event: string, payload: unknown) => {
     if (event === 'audioframe') {
       voice.push(microphone, decoder, frame.read((payload as { data: unknown }).data));
     } else if (event === 'audiotransmission') {
       const { state, profile } = transmission.read(JSON.parse(JSON.stringify(payload)));
-      hold(state === 'started', state === 'started' ? profile : undefined);
+      setKeyHeld(state === 'started', state === 'started' ? profile : undefined);
     }
   };
-  context.listen(settings.audiosource, heard, () => hold(false));
+  context.listen(settings.audiosource, onEvent, () => setKeyHeld(false));
 }
 
-export function openSource(room: Room, dialogue: Dialogue): void {
-  (room.settings.audiosource === 'PORTAUDIO' ? capture : followProducer)(room, dialogue);
+export function openSource(voiceContext: VoiceContext, dialogue: Dialogue): void {
+  if (voiceContext.settings.audiosource === 'PORTAUDIO') {
+    capture(voiceContext, dialogue);
+  } else {
+    subscribeToProducer(voiceContext, dialogue);
+  }
 }

@@ -2,10 +2,10 @@ import { boolean, type Closable, type Context, integer, object } from 'thunderle
 import { VersionedFile } from 'thunderlet/storage';
 import { type AudioFormat, type Playback, voice } from '../../bindings/voice.ts';
 
-const largestBacklog = 8 * 1024 * 1024;
-const levelShape = { volume: integer({ min: 0, max: 100 }), muted: boolean() };
+const maxBacklogBytes = 8 * 1024 * 1024;
+const volumeStateShape = { volume: integer({ min: 0, max: 100 }), muted: boolean() };
 
-export interface Level {
+export interface VolumeState {
   readonly volume: number;
   readonly muted: boolean;
 }
@@ -17,10 +17,10 @@ export interface Sound extends Closable {
 }
 
 export class Speaker {
-  level: Level = { volume: 100, muted: false };
+  volumeState: VolumeState = { volume: 100, muted: false };
   readonly #context: Context;
   readonly #wavPath: string;
-  readonly #file: VersionedFile<Level>;
+  readonly #file: VersionedFile<VolumeState>;
   #playing: Playback | undefined;
   #playedMs = 0;
 
@@ -31,11 +31,11 @@ export class Speaker {
       context,
       `${context.persistentPath}/speaker.json`,
       1,
-      object(levelShape),
+      object(volumeStateShape),
     );
   }
 
-  /** Of what plays now, or played last. */
+  /** How much of the current sound has been played, or of the previous sound if none is playing. */
   get playedMs(): number {
     return this.#playing ? voice.playedMs(this.#playing) : this.#playedMs;
   }
@@ -46,20 +46,23 @@ export class Speaker {
     } else if (!this.#wavPath.startsWith('/')) {
       throw new Error('"audiooutput" must be PORTAUDIO or an absolute path');
     }
-    const { volume, muted } = (await this.#file.read()) ?? this.level;
-    this.level = { volume, muted };
+    const { volume, muted } = (await this.#file.read()) ?? this.volumeState;
+    this.volumeState = { volume, muted };
   }
 
-  /** It is heard at once, and on disk when this resolves. */
-  change(change: Partial<Level>): Promise<void> {
-    this.level = { ...this.level, ...change };
+  /** The change takes effect at once. The promise resolves when the change is on disk. */
+  change(change: Partial<VolumeState>): Promise<void> {
+    this.volumeState = { ...this.volumeState, ...change };
     if (this.#playing) {
       voice.setGain(this.#playing, this.#gain());
     }
-    return this.#file.write(this.level);
+    return this.#file.write(this.volumeState);
   }
 
-  /** `ended` gets a cause unless all was played, and is not called once the sound is closed. */
+  /**
+   * `ended` receives the cause of a failure, or an empty string if everything was played. It is not
+   * called after the sound has been closed.
+   */
   play(format: AudioFormat, ended: (cause: string) => void): Sound {
     const end = (cause: string) => {
       close();
@@ -77,16 +80,20 @@ export class Speaker {
     return {
       close,
       feed: (bytes) => {
-        if (this.#playing === playback && voice.feed(playback, bytes) > largestBacklog) {
-          end(`more than ${largestBacklog} bytes wait to be played`);
+        if (this.#playing === playback && voice.feed(playback, bytes) > maxBacklogBytes) {
+          end(`more than ${maxBacklogBytes} bytes wait to be played`);
         }
       },
-      finish: () => this.#playing === playback && voice.finish(playback),
+      finish: () => {
+        if (this.#playing === playback) {
+          voice.finish(playback);
+        }
+      },
     };
   }
 
-  /** Squared, since loudness is not heard in proportion. */
+  /** The volume is squared, because perceived loudness is not proportional to amplitude. */
   #gain(): number {
-    return this.level.muted ? 0 : (this.level.volume / 100) ** 2;
+    return this.volumeState.muted ? 0 : (this.volumeState.volume / 100) ** 2;
   }
 }

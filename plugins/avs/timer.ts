@@ -1,6 +1,6 @@
 import type { Closable, Context } from 'thunderlet';
 
-/** One timer at a time: starting it again forgets the earlier one. */
+/** A restartable timer. Starting it again cancels the pending timeout. */
 export class Timer {
   readonly #context: Context;
   #timer: Closable | undefined;

@@ -1,35 +1,39 @@
 import { errorMessage, type Fields, object, optional, string } from 'thunderlet';
 import { VersionedFile } from 'thunderlet/storage';
-import type { Room } from '../backend.ts';
+import type { VoiceContext } from '../backend.ts';
 
 const shape = { refreshToken: optional(string()), gateway: optional(string()) };
 
-/** What is kept of the link to an account. An empty token is one that was revoked. */
+/** The stored state of the link to an Amazon account. An empty token means that it was revoked. */
 export class Account {
-  kept: Fields<typeof shape> = {};
-  readonly #room: Room;
+  state: Fields<typeof shape> = {};
+  readonly #voiceContext: VoiceContext;
   readonly #file: VersionedFile<Fields<typeof shape>>;
 
-  constructor(room: Room) {
-    this.#room = room;
+  constructor(voiceContext: VoiceContext) {
+    this.#voiceContext = voiceContext;
     this.#file = new VersionedFile(
-      room.context,
-      `${room.context.persistentPath}/account.json`,
+      voiceContext.context,
+      `${voiceContext.context.persistentPath}/account.json`,
       1,
       object(shape),
     );
   }
 
   async open(): Promise<void> {
-    this.kept = (await this.#file.read()) ?? {};
+    this.state = (await this.#file.read()) ?? {};
   }
 
-  /** A full disk does not stop the box from working until it restarts. */
-  async keep(change: Fields<typeof shape>): Promise<void> {
-    const before = JSON.stringify(this.kept);
-    this.kept = { ...this.kept, ...change };
-    if (JSON.stringify(this.kept) !== before) {
-      await this.#file.write(this.kept).catch((error) => this.#room.log.error(errorMessage(error)));
+  /**
+   * A failed write is only logged, so that a box with a full disk keeps working until it restarts.
+   */
+  async update(change: Fields<typeof shape>): Promise<void> {
+    const before = JSON.stringify(this.state);
+    this.state = { ...this.state, ...change };
+    if (JSON.stringify(this.state) !== before) {
+      await this.#file
+        .write(this.state)
+        .catch((error) => this.#voiceContext.log.error(errorMessage(error)));
     }
   }
 }

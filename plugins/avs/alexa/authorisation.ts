@@ -11,13 +11,13 @@ import {
   string,
   ValidationError,
 } from 'thunderlet';
-import type { Room } from '../backend.ts';
+import type { VoiceContext } from '../backend.ts';
 import type { Task } from '../job.ts';
 import type { Account } from './account.ts';
 import type { Config } from './config.ts';
 
 const retryScheduleMs = [1, 2, 4, 10, 30, 60].map((seconds) => seconds * 1000);
-const fatal = [
+const fatalErrorCodes = [
   'invalid_client',
   'InvalidValue',
   'invalid_request',
@@ -25,10 +25,10 @@ const fatal = [
   'unsupported_grant_type',
   'invalid_grant',
 ];
-const expired = ['invalid_code_pair', 'expired_token'];
+const expiryErrorCodes = ['invalid_code_pair', 'expired_token'];
 
 const secret = string({ min: 1, max: 8192 });
-const pairSchema = object({
+const codePairSchema = object({
   user_code: secret,
   device_code: secret,
   verification_uri: secret,
@@ -41,32 +41,35 @@ const tokensSchema = object({
   expires_in: number({ min: 0.1 }),
 });
 
-export interface TokenUser {
+export interface TokenListener {
   granted(token: string): void;
-  impossible(cause: string): void;
+  failed(cause: string): void;
 }
 
 export class Authorisation {
-  readonly #room: Room;
+  readonly #voiceContext: VoiceContext;
   readonly #config: Config;
   readonly #account: Account;
-  #hurry: (() => void) | undefined;
+  #interruptSleep: (() => void) | undefined;
 
-  constructor(room: Room, config: Config, account: Account) {
-    this.#room = room;
+  constructor(voiceContext: VoiceContext, config: Config, account: Account) {
+    this.#voiceContext = voiceContext;
     this.#config = config;
     this.#account = account;
   }
 
-  /** Ends only if authorisation is impossible. Deactivation leaves it waiting for ever. */
-  async run(user: TokenUser): Promise<void> {
-    const { log, report } = this.#room;
+  /**
+   * Keeps the access token fresh, and returns only if authorisation is impossible. After
+   * deactivation the promise never settles.
+   */
+  async run(listener: TokenListener): Promise<void> {
+    const { log, reportConnection } = this.#voiceContext;
     await this.#importToken();
     const backoff = new Backoff({ scheduleMs: retryScheduleMs, jitter: [0.5, 1.5] });
     for (let wasGranted = false; ; ) {
       try {
-        const token = this.#account.kept.refreshToken || (await this.#link());
-        const tokens = await this.#ask(
+        const token = this.#account.state.refreshToken || (await this.#link());
+        const tokens = await this.#request(
           'token',
           {
             grant_type: 'refresh_token',
@@ -75,45 +78,46 @@ export class Authorisation {
           },
           tokensSchema,
         );
-        await this.#account.keep({ refreshToken: tokens.refresh_token });
+        await this.#account.update({ refreshToken: tokens.refresh_token });
         backoff.reset();
         wasGranted = true;
-        user.granted(tokens.access_token);
-        await this.#pause(
+        listener.granted(tokens.access_token);
+        await this.#sleep(
           Math.max(tokens.expires_in / 2, tokens.expires_in - this.#config.headStart),
           true,
         );
       } catch (error) {
         const code = errorCode(error) ?? '';
-        if (fatal.includes(code)) {
-          // The user has unlinked the box. The next activation offers a new code.
-          await this.#account.keep(code === 'invalid_grant' ? { refreshToken: '' } : {});
-          return user.impossible(errorMessage(error));
+        if (fatalErrorCodes.includes(code)) {
+          // invalid_grant means that the user has unlinked the box. Clearing the token makes the
+          // next activation offer a new code.
+          await this.#account.update(code === 'invalid_grant' ? { refreshToken: '' } : {});
+          return listener.failed(errorMessage(error));
         }
         log.warning(`authorisation failed: ${errorMessage(error)}`);
         if (!wasGranted) {
-          report({ state: 'Disconnected', cause: errorMessage(error) });
+          reportConnection({ state: 'Disconnected', cause: errorMessage(error) });
         }
-        await this.#pause(backoff.next() / 1000);
+        await this.#sleep(backoff.next() / 1000);
       }
     }
   }
 
-  /** For a token that was refused. */
+  /** Refreshes the access token now. Call this when the gateway has rejected the token. */
   refresh(): void {
-    this.#hurry?.();
+    this.#interruptSleep?.();
   }
 
   async #importToken(): Promise<void> {
-    const { context, log } = this.#room;
+    const { context, log } = this.#voiceContext;
     const path = this.#config.tokenDatabase;
     try {
       if (
         path &&
-        this.#account.kept.refreshToken === undefined &&
+        this.#account.state.refreshToken === undefined &&
         (await context.files.exists(path))
       ) {
-        await this.#account.keep({ refreshToken: await this.#job(['importToken', path]) });
+        await this.#account.update({ refreshToken: await this.#runJob(['importToken', path]) });
       }
     } catch (error) {
       log.warning(`no token was taken from ${path}: ${errorMessage(error)}`);
@@ -131,41 +135,52 @@ export class Authorisation {
       scope: 'alexa:all',
       scope_data: JSON.stringify(scope),
     };
-    const { user_code, device_code, verification_uri, expires_in, interval } = await this.#ask(
+    const { user_code, device_code, verification_uri, expires_in, interval } = await this.#request(
       'create/codepair',
       form,
-      pairSchema,
+      codePairSchema,
     );
-    this.#room.report({ state: 'Linking', code: user_code, uri: verification_uri });
-    this.#room.log.info(`to link this box, enter ${user_code} at ${verification_uri}`);
+    this.#voiceContext.reportConnection({
+      state: 'Linking',
+      code: user_code,
+      uri: verification_uri,
+    });
+    this.#voiceContext.log.info(`to link this box, enter ${user_code} at ${verification_uri}`);
     for (
       let seconds = interval, end = performance.now() + expires_in * 1000;
       performance.now() < end;
     ) {
-      await this.#pause(seconds);
+      await this.#sleep(seconds);
       try {
-        const tokens = await this.#ask(
+        const tokens = await this.#request(
           'token',
           { grant_type: 'device_code', device_code, user_code },
           tokensSchema,
         );
-        await this.#account.keep({ refreshToken: tokens.refresh_token });
-        this.#room.report({ state: 'Disconnected' });
+        await this.#account.update({ refreshToken: tokens.refresh_token });
+        this.#voiceContext.reportConnection({ state: 'Disconnected' });
         return tokens.refresh_token;
       } catch (error) {
         const code = errorCode(error) ?? '';
-        if (fatal.includes(code)) {
+        if (fatalErrorCodes.includes(code)) {
           throw error;
         }
-        end = expired.includes(code) ? 0 : end;
-        seconds = code === 'slow_down' ? Math.min(60, seconds * 2) : seconds;
+        if (expiryErrorCodes.includes(code)) {
+          end = 0;
+        }
+        if (code === 'slow_down') {
+          seconds = Math.min(60, seconds * 2);
+        }
       }
     }
     throw new Error('the code has expired');
   }
 
-  /** A refusal has the service's word for it as its `code`. No error quotes the reply. */
-  async #ask<Reply>(
+  /**
+   * If the service rejects the request, the thrown error's `code` is the service's error code.
+   * Errors never quote the body of the reply.
+   */
+  async #request<Reply>(
     path: string,
     fields: Record<string, string>,
     schema: Schema<Reply>,
@@ -174,13 +189,13 @@ export class Authorisation {
     const form = Object.entries(fields).map(
       ([name, value]) => `${name}=${encodeURIComponent(value)}`,
     );
-    const body = await this.#job([
+    const body = await this.#runJob([
       'post',
       loginUrl + path,
       form.join('&'),
       locale,
       loginSeconds,
-      this.#room.settings.cafile ?? '',
+      this.#voiceContext.settings.cafile ?? '',
     ]);
     try {
       const reply = JSON.parse(body);
@@ -196,14 +211,14 @@ export class Authorisation {
     }
   }
 
-  async #job(task: Task): Promise<string> {
-    return (await this.#room.context.startJob<Task, string>(task)).result;
+  async #runJob(task: Task): Promise<string> {
+    return (await this.#voiceContext.context.startJob<Task, string>(task)).result;
   }
 
-  #pause(seconds: number, mayHurry = false): Promise<void> {
+  #sleep(seconds: number, isInterruptible = false): Promise<void> {
     return new Promise((resolve) => {
-      const timer = this.#room.context.after(Math.min(seconds, 86_400) * 1000, resolve);
-      this.#hurry = mayHurry
+      const timer = this.#voiceContext.context.after(Math.min(seconds, 86_400) * 1000, resolve);
+      this.#interruptSleep = isInterruptible
         ? () => {
             timer.close();
             resolve();

@@ -1,21 +1,21 @@
 // The Alexa Voice Service, v20160207: keeps a connection up, and sends events over it.
 
 import { Backoff, errorMessage, Mutex } from 'thunderlet';
-import type { Backend, OpenBackend, Room, Trigger } from '../backend.ts';
+import type { Backend, OpenBackend, Trigger, VoiceContext } from '../backend.ts';
 import type { Dialogue } from '../dialogue.ts';
+import type { DialogueTurn, Uplink } from '../dialogue-turn.ts';
 import { Timer } from '../timer.ts';
-import type { Turn, Uplink } from '../turn.ts';
 import { Account } from './account.ts';
 import { Authorisation } from './authorisation.ts';
 import { type Config, type Gateway, gatewaySchema, readConfig } from './config.ts';
-import { Connection, type ConnectionListener } from './connection.ts';
-import { Directives, type Sender } from './directives.ts';
+import { type ConnectionListener, GatewayConnection } from './connection.ts';
+import { Directives, type EventSender } from './directives.ts';
 import { discoveryReport, eventOf, newId } from './messages.ts';
 
 const retryScheduleMs = [0.25, 1, 2, 4, 8, 16, 32, 64].map((seconds) => seconds * 1000);
-/** A connection that has lasted this long is not in a loop of failures. */
-const steadyMs = 10_000;
-const mostUnsent = 32;
+/** A connection that lasts this long counts as stable, and resets the back-off. */
+const stableConnectionMs = 10_000;
+const maxPendingEvents = 32;
 
 function initiatorOf({ kind, from, keyword }: Trigger): object {
   const payload = keyword && {
@@ -28,36 +28,36 @@ function initiatorOf({ kind, from, keyword }: Trigger): object {
   return { type: { tap: 'TAP', hold: 'PRESS_AND_HOLD', keyword: 'WAKEWORD' }[kind], payload };
 }
 
-class Alexa implements Backend, Sender {
+class Alexa implements Backend, EventSender {
   isReady = false;
-  readonly #room: Room;
+  readonly #voiceContext: VoiceContext;
   readonly #dialogue: Dialogue;
   readonly #config: Config;
   readonly #account: Account;
   readonly #authorisation: Authorisation;
   readonly #directives: Directives;
-  readonly #retry: Timer;
+  readonly #reconnectTimer: Timer;
   readonly #backoff = new Backoff({ scheduleMs: retryScheduleMs, jitter: [0.66, 1.5] });
-  readonly #outbox = new Mutex();
+  readonly #sendMutex = new Mutex();
   #gateway: Gateway;
-  #connection: Connection | undefined;
+  #connection: GatewayConnection | undefined;
   #token = '';
   #readySince = 0;
-  #unsent = 0;
+  #pendingEvents = 0;
   #isDiscovered = false;
-  #becameReady = () => {};
+  #notifyReady = () => {};
 
-  constructor(room: Room, dialogue: Dialogue, config: Config, account: Account) {
-    this.#room = room;
+  constructor(voiceContext: VoiceContext, dialogue: Dialogue, config: Config, account: Account) {
+    this.#voiceContext = voiceContext;
     this.#dialogue = dialogue;
     this.#config = config;
     this.#account = account;
-    this.#gateway = account.kept.gateway
-      ? gatewaySchema.read(account.kept.gateway)
+    this.#gateway = account.state.gateway
+      ? gatewaySchema.read(account.state.gateway)
       : config.gateway;
-    this.#authorisation = new Authorisation(room, config, account);
-    this.#directives = new Directives(room, dialogue, this);
-    this.#retry = new Timer(room.context);
+    this.#authorisation = new Authorisation(voiceContext, config, account);
+    this.#directives = new Directives(voiceContext, dialogue, this);
+    this.#reconnectTimer = new Timer(voiceContext.context);
   }
 
   start(): void {
@@ -65,27 +65,29 @@ class Alexa implements Backend, Sender {
       granted: (token) => {
         const isFirst = this.#token === '';
         this.#token = token;
-        return isFirst && this.#connect();
+        if (isFirst) {
+          this.#connect();
+        }
       },
-      impossible: (cause) => {
+      failed: (cause) => {
         this.#token = '';
-        this.#retry.stop();
+        this.#reconnectTimer.stop();
         this.#connection?.close(cause);
-        this.#room.log.error(`authorisation is not possible: ${cause}`);
-        this.#room.report({ state: 'Unauthorised', cause });
+        this.#voiceContext.log.error(`authorisation is not possible: ${cause}`);
+        this.#voiceContext.reportConnection({ state: 'Unauthorised', cause });
       },
     });
   }
 
-  listen(turn: Turn, trigger: Trigger, followsUp: object | undefined): Uplink {
+  listen(turn: DialogueTurn, trigger: Trigger, followUp: object | undefined): Uplink {
     const dialogRequestId = newId();
     const payload = {
       profile: trigger.kind === 'hold' ? 'CLOSE_TALK' : 'NEAR_FIELD',
       format: 'AUDIO_L16_RATE_16000_CHANNELS_1',
-      ...(followsUp ?? { initiator: initiatorOf(trigger) }),
+      ...(followUp ?? { initiator: initiatorOf(trigger) }),
     };
     const event = eventOf('SpeechRecognizer.Recognize', payload, { dialogRequestId });
-    const exchange = (this.#connection as Connection).post(
+    const exchange = (this.#connection as GatewayConnection).post(
       { context: this.#directives.context, ...event },
       trigger.from,
     );
@@ -94,47 +96,55 @@ class Alexa implements Backend, Sender {
       () => this.#directives.answered(sequence),
       (error) => turn.end(errorMessage(error)),
     );
-    return { stopCapture: exchange.stopAudio, abandon: exchange.cancel };
+    return { stopCapture: exchange.stopAudio, cancel: exchange.cancel };
   }
 
   muteChanged(): void {
-    this.send('Speaker.MuteChanged', this.#room.speaker.level);
+    this.send('Speaker.MuteChanged', this.#voiceContext.speaker.volumeState);
   }
 
-  /** One at a time, so that they arrive in order. A new connection starts with the whole state. */
+  /**
+   * Events are sent one at a time, so that they arrive in order. If an event is lost, the next
+   * connection still begins by sending the whole state.
+   */
   send(name: string, payload: object, hasContext = false): void {
-    if (this.#unsent >= mostUnsent) {
-      this.#room.log.warning(`${name} was not sent: ${mostUnsent} events are waiting`);
+    if (this.#pendingEvents >= maxPendingEvents) {
+      this.#voiceContext.log.warning(
+        `${name} was not sent: ${maxPendingEvents} events are waiting`,
+      );
       return;
     }
     const message = {
       ...(hasContext && { context: this.#directives.context }),
       ...eventOf(name, payload),
     };
-    const deadline = performance.now() + this.#room.settings.stalltime * 1000;
-    this.#unsent += 1;
-    this.#outbox
+    const deadline = performance.now() + this.#voiceContext.settings.stalltime * 1000;
+    this.#pendingEvents += 1;
+    this.#sendMutex
       .run(() => this.#post(message, deadline))
-      .catch((error) => this.#room.log.warning(`${name} failed: ${errorMessage(error)}`))
+      .catch((error) => this.#voiceContext.log.warning(`${name} failed: ${errorMessage(error)}`))
       .then(() => {
-        this.#unsent -= 1;
+        this.#pendingEvents -= 1;
       });
   }
 
-  moveTo(gateway: Gateway): void {
-    this.#account.keep({ gateway: gateway.url });
+  setGateway(gateway: Gateway): void {
+    this.#account.update({ gateway: gateway.url });
     if (gateway.url !== this.#gateway.url) {
       this.#gateway = gateway;
-      this.#connection?.retire(`moving to ${gateway.url}`);
+      this.#connection?.drain(`moving to ${gateway.url}`);
     }
   }
 
-  /** The gateway asks for a new connection about once an hour, also in the middle of a turn. */
+  /**
+   * Waits until `deadline` for a connection, because the gateway asks for a reconnect about once an
+   * hour, even in the middle of a turn.
+   */
   async #post(message: object, deadline: number): Promise<void> {
     if (!this.isReady) {
       await new Promise<void>((resolve) => {
-        this.#becameReady = resolve;
-        this.#room.context.after(deadline - performance.now(), resolve);
+        this.#notifyReady = resolve;
+        this.#voiceContext.context.after(deadline - performance.now(), resolve);
       });
     }
     if (!this.isReady) {
@@ -144,14 +154,14 @@ class Alexa implements Backend, Sender {
   }
 
   async #connect(): Promise<void> {
-    const { log, report, settings } = this.#room;
+    const { log, reportConnection, settings } = this.#voiceContext;
     const listener: ConnectionListener = {
       token: () => this.#token,
       directive: (...directive) => this.#directives.receive(...directive),
       tokenRefused: () => this.#authorisation.refresh(),
-      ended: (...end) => this.#lost(...end),
+      ended: (...end) => this.#onDisconnected(...end),
     };
-    const connection = new Connection(this.#room, this.#gateway, listener);
+    const connection = new GatewayConnection(this.#voiceContext, this.#gateway, listener);
     this.#connection = connection;
     try {
       await connection.open();
@@ -159,7 +169,7 @@ class Alexa implements Backend, Sender {
         context: this.#directives.context,
         ...eventOf('System.SynchronizeState', {}),
       }).done;
-      if (!this.#account.kept.gateway) {
+      if (!this.#account.state.gateway) {
         await connection.post(eventOf('Alexa.ApiGateway.VerifyGateway', {})).done;
       }
       if (!this.#isDiscovered) {
@@ -172,8 +182,8 @@ class Alexa implements Backend, Sender {
         this.isReady = true;
         this.#readySince = performance.now();
         log.info(`connected to ${this.#gateway.url}`);
-        report({ state: 'Connected' });
-        this.#becameReady();
+        reportConnection({ state: 'Connected' });
+        this.#notifyReady();
         this.#dialogue.followUpIfDue();
       }
     } catch (error) {
@@ -181,30 +191,30 @@ class Alexa implements Backend, Sender {
     }
   }
 
-  #lost(connection: Connection, cause: string, isCut: boolean): void {
+  #onDisconnected(connection: GatewayConnection, cause: string, isAborted: boolean): void {
     if (connection !== this.#connection) {
       return;
     }
-    if (this.isReady && performance.now() - this.#readySince > steadyMs) {
+    if (this.isReady && performance.now() - this.#readySince > stableConnectionMs) {
       this.#backoff.reset();
     }
     this.#connection = undefined;
     this.isReady = false;
-    if (isCut) {
+    if (isAborted) {
       this.#dialogue.fail(cause);
     }
     if (this.#token !== '') {
-      this.#room.log[isCut ? 'warning' : 'info'](`disconnected: ${cause}`);
-      this.#room.report({ state: 'Disconnected', cause });
-      this.#retry.start(this.#backoff.next() / 1000, () => this.#connect());
+      this.#voiceContext.log[isAborted ? 'warning' : 'info'](`disconnected: ${cause}`);
+      this.#voiceContext.reportConnection({ state: 'Disconnected', cause });
+      this.#reconnectTimer.start(this.#backoff.next() / 1000, () => this.#connect());
     }
   }
 }
 
-export const open: OpenBackend = async (room, dialogue) => {
-  const account = new Account(room);
+export const open: OpenBackend = async (voiceContext, dialogue) => {
+  const account = new Account(voiceContext);
   await account.open();
-  const alexa = new Alexa(room, dialogue, await readConfig(room), account);
+  const alexa = new Alexa(voiceContext, dialogue, await readConfig(voiceContext), account);
   alexa.start();
   return alexa;
 };

@@ -1,4 +1,4 @@
-// AlexaClientSDKConfig.json, of which only these keys are read.
+// Reads AlexaClientSDKConfig.json. Keys that are not declared here are ignored.
 
 import {
   anything,
@@ -11,7 +11,7 @@ import {
 } from 'thunderlet';
 import { hasPlainHost, splitUrl } from 'thunderlet/net';
 import { readJsonFile } from 'thunderlet/storage';
-import type { Room } from '../backend.ts';
+import type { VoiceContext } from '../backend.ts';
 
 export interface Gateway {
   readonly url: string;
@@ -20,7 +20,7 @@ export interface Gateway {
   readonly port: number;
 }
 
-/** Only https, because the token goes there. */
+/** Accepts only https, because the access token is sent to the gateway. */
 export const gatewaySchema: Schema<Gateway> = {
   json: { type: 'string' },
   read(value) {
@@ -69,7 +69,7 @@ const fileSchema = object({
 
 export type Config = Awaited<ReturnType<typeof readConfig>>;
 
-export async function readConfig({ settings: { alexaclientconfig }, log }: Room) {
+export async function readConfig({ settings: { alexaclientconfig }, log }: VoiceContext) {
   const file = alexaclientconfig ? await readJsonFile(alexaclientconfig) : undefined;
   if (file === undefined) {
     throw new Error(
@@ -78,21 +78,22 @@ export async function readConfig({ settings: { alexaclientconfig }, log }: Room)
         : 'the avs backend needs "alexaclientconfig"',
     );
   }
-  const given = await file.check(fileSchema.read);
-  if (given.libcurlUtils?.verifyHostsAndPeers === false) {
+  const parsed = await file.check(fileSchema.read);
+  if (parsed.libcurlUtils?.verifyHostsAndPeers === false) {
     log.warning('"verifyHostsAndPeers" is false, but servers are always verified: see "cafile"');
   }
-  const { lwaAuthorization: newer, cblAuthDelegate: older } = given;
-  const locale = String([given.deviceSettings?.defaultLocale].flat()[0]);
-  const fallback = given.sampleApp?.endpoint || 'https://alexa.na.gateway.devices.a2z.com';
+  const { lwaAuthorization: newer, cblAuthDelegate: older } = parsed;
+  const locale = String([parsed.deviceSettings?.defaultLocale].flat()[0]);
+  const fallback = parsed.sampleApp?.endpoint || 'https://alexa.na.gateway.devices.a2z.com';
   return {
-    device: given.deviceInfo,
+    device: parsed.deviceInfo,
     loginUrl: newer?.lwaUrl ?? older?.lwaUrl ?? 'https://api.amazon.com/auth/O2/',
     loginSeconds: newer?.requestTimeout ?? older?.requestTimeout ?? 60,
     headStart: newer?.accessTokenRefreshHeadStart ?? older?.accessTokenRefreshHeadStart ?? 600,
     tokenDatabase: older?.databaseFilePath,
     gateway:
-      given.avsGatewayManager?.avsGateway ?? (await file.check(() => gatewaySchema.read(fallback))),
+      parsed.avsGatewayManager?.avsGateway ??
+      (await file.check(() => gatewaySchema.read(fallback))),
     locale: /^[a-z]{2,3}-[A-Z]{2}$/.test(locale) ? locale : 'en-US',
   };
 }

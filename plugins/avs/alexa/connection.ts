@@ -1,7 +1,7 @@
 import type { Closable } from 'thunderlet';
 import { errorMessage } from 'thunderlet';
 import { closable, type Session, type SessionEvent, voice } from '../../../bindings/voice.ts';
-import type { Room } from '../backend.ts';
+import type { VoiceContext } from '../backend.ts';
 import { Timer } from '../timer.ts';
 import type { Gateway } from './config.ts';
 import { Reply } from './reply.ts';
@@ -11,13 +11,18 @@ export interface ConnectionListener {
   token(): string;
   directive(source: string, reply: Reply): void;
   tokenRefused(): void;
-  /** It takes no more requests. Unless `isCut`, those under way may still finish. */
-  ended(connection: Connection, cause: string, isCut: boolean): void;
+  /**
+   * The connection takes no more requests. Unless `isAborted`, requests in flight may still finish.
+   */
+  ended(connection: GatewayConnection, cause: string, isAborted: boolean): void;
 }
 
 export interface Exchange {
-  /** Both fail with the cause. The first resolves at a good status, the second at the end. */
+  /**
+   * Resolves when a successful status arrives. Rejects with the cause if the request fails first.
+   */
   readonly accepted: Promise<void>;
+  /** Resolves when the response has ended. Rejects with the cause if the request fails. */
   readonly done: Promise<void>;
   stopAudio(): void;
   cancel(): void;
@@ -33,27 +38,27 @@ interface Stream {
 }
 
 /** One HTTP/2 connection to a gateway. */
-export class Connection {
-  readonly #room: Room;
+export class GatewayConnection {
+  readonly #voiceContext: VoiceContext;
   readonly #gateway: Gateway;
   readonly #listener: ConnectionListener;
   readonly #streams = new Map<number, Stream>();
-  readonly #silence: Timer;
+  readonly #idleTimer: Timer;
   #session: Session | undefined;
   #owned: Closable | undefined;
   #downchannel = 0;
-  #isRetired = false;
+  #isClosing = false;
 
-  constructor(room: Room, gateway: Gateway, listener: ConnectionListener) {
-    this.#room = room;
+  constructor(voiceContext: VoiceContext, gateway: Gateway, listener: ConnectionListener) {
+    this.#voiceContext = voiceContext;
     this.#gateway = gateway;
     this.#listener = listener;
-    this.#silence = new Timer(room.context);
+    this.#idleTimer = new Timer(voiceContext.context);
   }
 
   /** Resolves when the downchannel is open. */
   async open(): Promise<void> {
-    const { settings, context } = this.#room;
+    const { settings, context } = this.#voiceContext;
     const { host, port } = this.#gateway;
     const socket = await voice.connectTls(
       host,
@@ -63,12 +68,12 @@ export class Connection {
     );
     this.#session = voice.openSession(socket, (events) => this.#handle(events));
     this.#owned = context.own(closable(this.#session));
-    this.#heard();
+    this.#resetIdleTimer();
     const { accepted, done, id } = this.#request('GET', 'directives', [], '');
     this.#downchannel = id;
     done
       .then(() => 'it has ended', errorMessage)
-      .then((cause) => this.retire(`the downchannel closed: ${cause}`));
+      .then((cause) => this.drain(`the downchannel closed: ${cause}`));
     return accepted;
   }
 
@@ -91,10 +96,10 @@ export class Connection {
         );
   }
 
-  /** Closes it once the events under way have been answered. */
-  retire(cause: string): void {
-    if (!this.#isRetired) {
-      this.#isRetired = true;
+  /** Closes the connection once the events in flight have been answered. */
+  drain(cause: string): void {
+    if (!this.#isClosing) {
+      this.#isClosing = true;
       this.#listener.ended(this, cause, false);
     }
     if ([...this.#streams.keys()].every((id) => id === this.#downchannel)) {
@@ -103,11 +108,11 @@ export class Connection {
   }
 
   close(cause: string): void {
-    const wasInUse = !this.#isRetired;
-    this.#isRetired = true;
+    const wasInUse = !this.#isClosing;
+    this.#isClosing = true;
     this.#session = undefined;
     this.#owned?.close();
-    this.#silence.stop();
+    this.#idleTimer.stop();
     for (const stream of this.#streams.values()) {
       stream.end(cause);
     }
@@ -123,12 +128,12 @@ export class Connection {
     body: string,
     audio?: { from: number; tail: string },
   ) {
-    const { context, settings, microphone } = this.#room;
+    const { context, settings, microphone } = this.#voiceContext;
     const session = this.#session;
     if (session === undefined) {
       throw new Error('the connection has closed');
     }
-    const line = [
+    const pseudoHeaders = [
       ':method',
       method,
       ':scheme',
@@ -138,7 +143,12 @@ export class Connection {
       ':path',
       `/v20160207/${path}`,
     ];
-    const fields = [...line, 'authorization', `Bearer ${this.#listener.token()}`, ...headers];
+    const fields = [
+      ...pseudoHeaders,
+      'authorization',
+      `Bearer ${this.#listener.token()}`,
+      ...headers,
+    ];
     const id = voice.request(session, fields, body, audio && { microphone, ...audio });
     const deadline = new Timer(context);
     let accept = () => {};
@@ -146,7 +156,11 @@ export class Connection {
       const end = (cause: string) => {
         this.#streams.delete(id);
         deadline.stop();
-        return cause ? reject(new Error(cause)) : resolve();
+        if (cause) {
+          reject(new Error(cause));
+        } else {
+          resolve();
+        }
       };
       this.#streams.set(id, { status: 0, type: '', deadline, accept: () => accept(), end });
     });
@@ -155,13 +169,17 @@ export class Connection {
       done.then(resolve, reject);
     });
     accepted.catch(() => undefined);
-    // The turn has time limits of its own.
+    // A request with audio needs no deadline here, because its turn has time limits of its own.
     if (audio === undefined) {
       deadline.start(settings.stalltime, () =>
         this.#cancel(id, 'the gateway did not answer (stalltime)'),
       );
     }
-    const stopAudio = () => this.#session && voice.stopAudio(session, id);
+    const stopAudio = () => {
+      if (this.#session) {
+        voice.stopAudio(session, id);
+      }
+    };
     return { id, accepted, done, stopAudio, cancel: () => this.#cancel(id, 'it was cancelled') };
   }
 
@@ -175,30 +193,30 @@ export class Connection {
 
   #finish(stream: Stream, cause: string): void {
     stream.end(cause);
-    if (this.#isRetired) {
-      this.retire(cause || 'it was retired');
+    if (this.#isClosing) {
+      this.drain(cause || 'it was retired');
     }
   }
 
-  #heard(): void {
-    const { pingtime, stalltime } = this.#room.settings;
-    this.#silence.start(pingtime, () => {
-      this.#silence.start(stalltime, () => this.close('the gateway does not answer a ping'));
+  #resetIdleTimer(): void {
+    const { pingtime, stalltime } = this.#voiceContext.settings;
+    this.#idleTimer.start(pingtime, () => {
+      this.#idleTimer.start(stalltime, () => this.close('the gateway does not answer a ping'));
       voice.ping(this.#session as Session);
     });
   }
 
   #handle(events: SessionEvent[]): void {
-    this.#heard();
+    this.#resetIdleTimer();
     for (const [kind, id, bytes] of events) {
       const stream = this.#streams.get(id);
       try {
         if (kind === 'failed') {
           this.close(utf8.decode(bytes));
         } else if (kind === 'goaway') {
-          this.retire('the gateway asked for a new connection');
+          this.drain('the gateway asked for a new connection');
         } else if (stream) {
-          this.#advance(stream, kind, id, bytes);
+          this.#handleStreamEvent(stream, kind, id, bytes);
         }
       } catch (error) {
         this.#cancel(id, errorMessage(error));
@@ -206,7 +224,7 @@ export class Connection {
     }
   }
 
-  #advance(stream: Stream, kind: SessionEvent[0], id: number, bytes: Uint8Array): void {
+  #handleStreamEvent(stream: Stream, kind: SessionEvent[0], id: number, bytes: Uint8Array): void {
     if (kind === 'status') {
       stream.status = Number(utf8.decode(bytes));
       if (stream.status === 403) {

@@ -1,79 +1,79 @@
 import { errorMessage, Mutex, object, ValidationError } from 'thunderlet';
-import type { Room } from '../backend.ts';
+import type { VoiceContext } from '../backend.ts';
 import type { Dialogue } from '../dialogue.ts';
-import type { Turn } from '../turn.ts';
+import type { DialogueTurn } from '../dialogue-turn.ts';
 import type { Gateway } from './config.ts';
 import { type Directive, envelopeSchema, headerOf, payloadShapes } from './messages.ts';
 import type { Reply } from './reply.ts';
 
-const longestQueue = 64;
+const maxQueuedDirectives = 64;
 const mp3 = { codec: 'mp3', samplerate: 0, channels: 0 } as const;
 
-export interface Sender {
+export interface EventSender {
   send(name: string, payload: object, hasContext?: boolean): void;
-  moveTo(gateway: Gateway): void;
+  setGateway(gateway: Gateway): void;
 }
 
 /** The directives of one request, which run in order. */
-export interface Sequence {
+export interface DirectiveSequence {
   readonly id: string | undefined;
   readonly queue: Mutex;
-  turn: Turn;
+  turn: DialogueTurn;
   waiting: number;
   /** The response has ended. */
   isAnswered: boolean;
-  /** It ended by itself, and was not interrupted. */
-  isSettled: boolean;
+  /** The sequence ran to its end without being interrupted. */
+  isCompleted: boolean;
 }
 
-/** Does what the service asks. */
+/** Validates, orders and runs the directives that the service sends. */
 export class Directives {
-  readonly #room: Room;
+  readonly #voiceContext: VoiceContext;
   readonly #dialogue: Dialogue;
-  readonly #sender: Sender;
-  #current: Sequence | undefined;
+  readonly #sender: EventSender;
+  #current: DirectiveSequence | undefined;
   #speech = { token: '', playerActivity: 'FINISHED' };
 
-  constructor(room: Room, dialogue: Dialogue, sender: Sender) {
-    this.#room = room;
+  constructor(voiceContext: VoiceContext, dialogue: Dialogue, sender: EventSender) {
+    this.#voiceContext = voiceContext;
     this.#dialogue = dialogue;
     this.#sender = sender;
   }
 
   get context(): object[] {
-    const { playedMs, level } = this.#room.speaker;
+    const { playedMs, volumeState } = this.#voiceContext.speaker;
     return [
       {
         header: headerOf('SpeechSynthesizer.SpeechState'),
         payload: { ...this.#speech, offsetInMilliseconds: playedMs },
       },
-      { header: headerOf('Speaker.VolumeState'), payload: level },
+      { header: headerOf('Speaker.VolumeState'), payload: volumeState },
     ];
   }
 
   /** Directives for any earlier request are dropped from now on. */
-  begin(id: string | undefined, turn: Turn): Sequence {
+  begin(id: string | undefined, turn: DialogueTurn): DirectiveSequence {
     this.#current = {
       id,
       turn,
       queue: new Mutex(),
       waiting: 0,
       isAnswered: id === undefined,
-      isSettled: false,
+      isCompleted: false,
     };
     return this.#current;
   }
 
-  answered(sequence: Sequence): void {
+  answered(sequence: DirectiveSequence): void {
     sequence.isAnswered = true;
     sequence.turn.stopCapture();
-    this.#settle(sequence);
+    this.#completeIfDone(sequence);
   }
 
   receive(source: string, reply: Reply): void {
     const fail = (type: string, error: unknown) => {
       const message = error instanceof ValidationError ? error.describe('') : errorMessage(error);
-      this.#room.log.warning(`a directive was refused: ${message}`);
+      this.#voiceContext.log.warning(`a directive was refused: ${message}`);
       this.#sender.send(
         'System.ExceptionEncountered',
         { unparsedDirective: source, error: { type, message } },
@@ -83,10 +83,10 @@ export class Directives {
     try {
       const { header, payload = {} } = envelopeSchema.read(JSON.parse(source)).directive;
       const name = `${header.namespace}.${header.name}` as Directive['name'];
-      const isShown =
-        this.#room.settings.enablesmartscreen || name !== 'TemplateRuntime.RenderTemplate';
-      this.#room.log.debug(`directive ${name}`);
-      if (!Object.hasOwn(payloadShapes, name) || !isShown) {
+      const isEnabled =
+        this.#voiceContext.settings.enablesmartscreen || name !== 'TemplateRuntime.RenderTemplate';
+      this.#voiceContext.log.debug(`directive ${name}`);
+      if (!Object.hasOwn(payloadShapes, name) || !isEnabled) {
         fail('UNSUPPORTED_OPERATION', `${name} is not supported`);
       } else if (!header.dialogRequestId || header.dialogRequestId === this.#current?.id) {
         const directive = { name, payload: object(payloadShapes[name]).read(payload) } as Directive;
@@ -101,10 +101,10 @@ export class Directives {
 
   async #schedule(directive: Directive, isOrdered: boolean, reply: Reply): Promise<void> {
     const needsTurn = /Speak$|ExpectSpeech$/.test(directive.name);
-    const goesAhead = /StopCapture$|RenderTemplate$/.test(directive.name);
+    const skipsQueue = /StopCapture$|RenderTemplate$/.test(directive.name);
     // An answer may still come down the downchannel after an empty response.
-    const isLate = this.#current?.isSettled;
-    if (goesAhead || (!needsTurn && (!isOrdered || isLate))) {
+    const isLate = this.#current?.isCompleted;
+    if (skipsQueue || (!needsTurn && (!isOrdered || isLate))) {
       return this.#run(directive, this.#current?.turn, reply);
     }
     if (!isOrdered || isLate) {
@@ -113,40 +113,45 @@ export class Directives {
         this.#dialogue.announce(isOrdered ? this.#current?.turn.kind : undefined),
       ).isAnswered = true;
     }
-    const sequence = this.#current as Sequence;
-    if (sequence.waiting >= longestQueue) {
-      throw new Error(`${longestQueue} directives are waiting`);
+    const sequence = this.#current as DirectiveSequence;
+    if (sequence.waiting >= maxQueuedDirectives) {
+      throw new Error(`${maxQueuedDirectives} directives are waiting`);
     }
     sequence.waiting += 1;
     try {
       await sequence.queue.run(() => {
         const { turn } = sequence;
-        // A turn that gave way to its own follow-up was not interrupted.
-        const isDue = !turn.isOver || (turn.followsUp && !needsTurn);
-        return isDue ? this.#run(directive, turn, reply) : undefined;
+        // A turn that was replaced by its own follow-up does not count as interrupted, so its
+        // remaining directives still run unless they need the turn.
+        const shouldRun = !turn.isOver || (turn.followUp && !needsTurn);
+        return shouldRun ? this.#run(directive, turn, reply) : undefined;
       });
     } finally {
       sequence.waiting -= 1;
-      this.#settle(sequence);
+      this.#completeIfDone(sequence);
     }
   }
 
-  #settle(sequence: Sequence): void {
+  #completeIfDone(sequence: DirectiveSequence): void {
     const { turn, isAnswered, waiting } = sequence;
     if (isAnswered && waiting === 0 && !turn.isOver && turn.state !== 'Expecting') {
-      sequence.isSettled = true;
+      sequence.isCompleted = true;
       turn.end();
     }
   }
 
-  async #run({ name, payload }: Directive, turn: Turn | undefined, reply: Reply): Promise<void> {
-    const { speaker, show } = this.#room;
+  async #run(
+    { name, payload }: Directive,
+    turn: DialogueTurn | undefined,
+    reply: Reply,
+  ): Promise<void> {
+    const { speaker, showCard } = this.#voiceContext;
     const sender = this.#sender;
     switch (name) {
       case 'SpeechRecognizer.StopCapture':
         return turn?.stopCapture();
       case 'SpeechSynthesizer.Speak':
-        return this.#speak(turn as Turn, payload, reply);
+        return this.#speak(turn as DialogueTurn, payload, reply);
       case 'SpeechRecognizer.ExpectSpeech':
         return turn?.expect(
           payload.timeoutInMilliseconds / 1000,
@@ -155,31 +160,37 @@ export class Directives {
         );
       case 'Speaker.SetMute':
         await speaker.change({ muted: payload.mute });
-        return sender.send('Speaker.MuteChanged', speaker.level);
+        return sender.send('Speaker.MuteChanged', speaker.volumeState);
       case 'Speaker.SetVolume':
       case 'Speaker.AdjustVolume': {
         const volume =
-          payload.volume + (name === 'Speaker.AdjustVolume' ? speaker.level.volume : 0);
+          payload.volume + (name === 'Speaker.AdjustVolume' ? speaker.volumeState.volume : 0);
         await speaker.change({ volume: Math.max(0, Math.min(100, volume)) });
-        return sender.send('Speaker.VolumeChanged', speaker.level);
+        return sender.send('Speaker.VolumeChanged', speaker.volumeState);
       }
       case 'Alexa.ApiGateway.SetGateway':
-        return sender.moveTo(payload.gateway);
+        return sender.setGateway(payload.gateway);
       case 'TemplateRuntime.RenderTemplate':
-        return show(payload);
+        return showCard(payload);
     }
   }
 
-  #speak(turn: Turn, { url, token }: { url: string; token: string }, reply: Reply): Promise<void> {
+  #speak(
+    turn: DialogueTurn,
+    { url, token }: { url: string; token: string },
+    reply: Reply,
+  ): Promise<void> {
     const audio = url.startsWith('cid:') ? reply.attachment(url.slice('cid:'.length)) : undefined;
     if (audio === undefined) {
       throw new Error('the speech is not attached');
     }
     return new Promise((resolve) => {
-      const sound = turn.speak(mp3, (isWhole) => {
-        this.#speech = { token, playerActivity: isWhole ? 'FINISHED' : 'INTERRUPTED' };
-        const offset = isWhole ? {} : { offsetInMilliseconds: this.#room.speaker.playedMs };
-        this.#sender.send(`SpeechSynthesizer.Speech${isWhole ? 'Finished' : 'Interrupted'}`, {
+      const sound = turn.speak(mp3, (isComplete) => {
+        this.#speech = { token, playerActivity: isComplete ? 'FINISHED' : 'INTERRUPTED' };
+        const offset = isComplete
+          ? {}
+          : { offsetInMilliseconds: this.#voiceContext.speaker.playedMs };
+        this.#sender.send(`SpeechSynthesizer.Speech${isComplete ? 'Finished' : 'Interrupted'}`, {
           token,
           ...offset,
         });

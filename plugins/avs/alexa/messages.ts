@@ -3,7 +3,7 @@
 import { anything, boolean, type Fields, integer, object, optional, string } from 'thunderlet';
 import { type Config, gatewaySchema } from './config.ts';
 
-/** For telling messages apart, not for secrecy. */
+/** A UUID that only tells messages apart. It is not cryptographically random. */
 export function newId(): string {
   const digit = (mark: string) =>
     Math.floor(mark === 'x' ? Math.random() * 16 : 8 + Math.random() * 4).toString(16);
@@ -15,11 +15,14 @@ export function headerOf(fullName: string) {
   return { namespace: fullName.slice(0, dot), name: fullName.slice(dot + 1) };
 }
 
-export function eventOf(name: string, payload: object, more?: object) {
-  return { event: { header: { ...headerOf(name), messageId: newId(), ...more }, payload } };
+export function eventOf(name: string, payload: object, extraHeaders?: object) {
+  return { event: { header: { ...headerOf(name), messageId: newId(), ...extraHeaders }, payload } };
 }
 
-/** SpeechRecognizer 2.0 is the last that needs no settings interfaces. APL is never offered. */
+/**
+ * Declares the box's capabilities. SpeechRecognizer 2.0 is the last version that needs no settings
+ * interfaces. APL (Alexa Presentation Language) is never declared.
+ */
 export function discoveryReport({ device }: Config, token: string, hasScreen: boolean) {
   const { clientId, productId, deviceSerialNumber, description, manufacturerName } = device;
   const versions = {

@@ -5,17 +5,17 @@ import { type Multipart, voice } from '../../../bindings/voice.ts';
 import type { Sound } from '../speaker.ts';
 
 const utf8 = new TextDecoder();
-const largestDirective = 256 * 1024;
-const largestUnclaimed = 4 * 1024 * 1024;
-const mostAttachments = 8;
+const maxDirectiveBytes = 256 * 1024;
+const maxBufferedAudioBytes = 4 * 1024 * 1024;
+const maxAttachments = 8;
 
 type Sink = Omit<Sound, 'close'>;
 
-/** Audio that may arrive before or after its turn to be played. */
+/** The audio of a directive. Bytes that arrive before playback starts are buffered. */
 class Attachment implements Sink {
   #pieces: Uint8Array[] = [];
   #sink: Sink | undefined;
-  waitingBytes = 0;
+  bufferedBytes = 0;
   isComplete = false;
 
   feed(bytes: Uint8Array): void {
@@ -23,7 +23,7 @@ class Attachment implements Sink {
       this.#sink.feed(bytes);
     } else {
       this.#pieces.push(bytes);
-      this.waitingBytes += bytes.length;
+      this.bufferedBytes += bytes.length;
     }
   }
 
@@ -34,7 +34,7 @@ class Attachment implements Sink {
 
   pipe(sink: Sink): void {
     this.#sink = sink;
-    this.waitingBytes = 0;
+    this.bufferedBytes = 0;
     for (const piece of this.#pieces.splice(0)) {
       sink.feed(piece);
     }
@@ -44,7 +44,7 @@ class Attachment implements Sink {
   }
 }
 
-function isWholeJson(bytes: Uint8Array): boolean {
+function isCompleteJson(bytes: Uint8Array): boolean {
   const source = utf8.decode(bytes).trimEnd();
   try {
     return source.endsWith('}') && JSON.parse(source) !== undefined;
@@ -72,13 +72,13 @@ export class Reply {
     this.#directive = directive;
   }
 
-  /** Undefined if the response has ended without it. */
+  /** Returns undefined if the response has ended without this attachment. */
   attachment(id: string): Attachment | undefined {
     if (!this.#attachments.has(id) && !this.#hasEnded) {
       this.#attachments.set(id, new Attachment());
     }
-    // The downchannel never ends, so what no one has played must go.
-    if (this.#attachments.size > mostAttachments) {
+    // The downchannel never ends, so the oldest attachment is dropped, played or not.
+    if (this.#attachments.size > maxAttachments) {
       this.#attachments.delete(this.#attachments.keys().next().value as string);
     }
     return this.#attachments.get(id);
@@ -113,22 +113,25 @@ export class Reply {
   #readAudio(piece: Uint8Array): void {
     this.#attachment?.feed(piece);
     const waiting = [...this.#attachments.values()].reduce(
-      (sum, each) => sum + each.waitingBytes,
+      (sum, each) => sum + each.bufferedBytes,
       0,
     );
-    if (waiting > largestUnclaimed) {
-      throw new Error(`more than ${largestUnclaimed} bytes of audio wait for their directive`);
+    if (waiting > maxBufferedAudioBytes) {
+      throw new Error(`more than ${maxBufferedAudioBytes} bytes of audio wait for their directive`);
     }
   }
 
-  /** The delimiter may come only with the next part, so whole JSON does not wait for it. */
-  #readJson(json: Uint8Array, isAll: boolean): void {
-    if (json.length > largestDirective) {
-      throw new Error(`a directive has more than ${largestDirective} bytes`);
+  /**
+   * The closing delimiter may arrive only with the next part, so a directive is passed on as soon
+   * as its JSON is complete.
+   */
+  #readJson(json: Uint8Array, isEndOfPart: boolean): void {
+    if (json.length > maxDirectiveBytes) {
+      throw new Error(`a directive has more than ${maxDirectiveBytes} bytes`);
     }
-    const isWhole = isAll || isWholeJson(json);
-    this.#json = isWhole ? undefined : json;
-    if (isWhole) {
+    const isComplete = isEndOfPart || isCompleteJson(json);
+    this.#json = isComplete ? undefined : json;
+    if (isComplete) {
       this.#directive(utf8.decode(json), this);
     }
   }

@@ -1,16 +1,16 @@
 import { type Closable, errorMessage, object, optional, string, ValidationError } from 'thunderlet';
 import {
   closable,
-  type Peer as NativePeer,
+  type SatelliteConnection,
   type Socket,
   voice,
   type WyomingEvent,
 } from '../../../bindings/voice.ts';
-import type { Room } from '../backend.ts';
+import type { VoiceContext } from '../backend.ts';
 import { Timer } from '../timer.ts';
 
 const utf8 = new TextDecoder();
-const largestBacklog = 2 * 1024 * 1024;
+const maxBacklogBytes = 2 * 1024 * 1024;
 const headerSchema = object({ type: string(), data: optional(object({})) });
 
 export interface Message {
@@ -20,9 +20,9 @@ export interface Message {
 }
 
 export interface PeerListener {
-  /** What it throws ends the connection. */
-  received(peer: Peer, message: Message): void;
-  closed(peer: Peer, cause: string): void;
+  /** If this method throws, the connection is closed. */
+  received(peer: WyomingPeer, message: Message): void;
+  closed(peer: WyomingPeer, cause: string): void;
 }
 
 function decode([header, data, payload]: WyomingEvent): Message {
@@ -35,59 +35,59 @@ function decode([header, data, payload]: WyomingEvent): Message {
 }
 
 /** One connection from a Wyoming server. */
-export class Peer {
+export class WyomingPeer {
   readonly address: string;
-  readonly #room: Room;
-  readonly #native: NativePeer;
+  readonly #voiceContext: VoiceContext;
+  readonly #connection: SatelliteConnection;
   readonly #owned: Closable;
   readonly #listener: PeerListener;
-  readonly #silence: Timer;
+  readonly #idleTimer: Timer;
   #isOpen = true;
 
-  constructor(room: Room, socket: Socket, address: string, listener: PeerListener) {
-    const { context } = room;
+  constructor(voiceContext: VoiceContext, socket: Socket, address: string, listener: PeerListener) {
+    const { context } = voiceContext;
     this.address = address;
-    this.#room = room;
+    this.#voiceContext = voiceContext;
     this.#listener = listener;
-    this.#native = voice.openPeer(socket, (events, cause) => this.#receive(events, cause));
-    this.#owned = context.own(closable(this.#native));
-    this.#silence = new Timer(context);
-    this.#heard();
+    this.#connection = voice.openSatellite(socket, (events, cause) => this.#receive(events, cause));
+    this.#owned = context.own(closable(this.#connection));
+    this.#idleTimer = new Timer(context);
+    this.#resetIdleTimer();
   }
 
   send(type: string, data: object = {}): void {
     if (
       this.#isOpen &&
-      voice.send(this.#native, `${JSON.stringify({ type, data })}\n`) > largestBacklog
+      voice.send(this.#connection, `${JSON.stringify({ type, data })}\n`) > maxBacklogBytes
     ) {
       this.close('it does not read');
     }
   }
 
   startAudio(from: number): void {
-    voice.startChunks(this.#native, this.#room.microphone, from);
+    voice.startChunks(this.#connection, this.#voiceContext.microphone, from);
   }
 
   stopAudio(): void {
     if (this.#isOpen) {
-      voice.stopChunks(this.#native);
+      voice.stopChunks(this.#connection);
     }
   }
 
   close(cause: string): void {
     if (this.#isOpen) {
       this.#isOpen = false;
-      this.#silence.stop();
+      this.#idleTimer.stop();
       this.#owned.close();
       this.#listener.closed(this, cause);
     }
   }
 
-  /** A server that has lost power closes nothing. */
-  #heard(): void {
-    const { stalltime } = this.#room.settings;
-    this.#silence.start(stalltime, () => {
-      this.#silence.start(stalltime, () => this.close('it does not answer a ping'));
+  /** Pings an idle server, because a server that loses power does not close its connection. */
+  #resetIdleTimer(): void {
+    const { stalltime } = this.#voiceContext.settings;
+    this.#idleTimer.start(stalltime, () => {
+      this.#idleTimer.start(stalltime, () => this.close('it does not answer a ping'));
       this.send('ping');
     });
   }
@@ -96,14 +96,14 @@ export class Peer {
     try {
       for (const event of events) {
         if (this.#isOpen) {
-          this.#heard();
+          this.#resetIdleTimer();
           this.#listener.received(this, decode(event));
         }
       }
     } catch (error) {
-      const complaint = error instanceof ValidationError ? error.describe('') : errorMessage(error);
-      this.send('error', { text: complaint, code: 'bad-event' });
-      this.close(`it sent a bad event: ${complaint}`);
+      const reason = error instanceof ValidationError ? error.describe('') : errorMessage(error);
+      this.send('error', { text: reason, code: 'bad-event' });
+      this.close(`it sent a bad event: ${reason}`);
     }
     if (cause !== undefined) {
       this.close(cause);

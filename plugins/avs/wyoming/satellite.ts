@@ -3,12 +3,12 @@
 import { integer, object } from 'thunderlet';
 import { ipNetwork, isInNetworks, isLoopback } from 'thunderlet/net';
 import { closable, type Socket, sampleRate, voice } from '../../../bindings/voice.ts';
-import type { Backend, OpenBackend, Room, Trigger } from '../backend.ts';
+import type { Backend, OpenBackend, Trigger, VoiceContext } from '../backend.ts';
 import type { Dialogue } from '../dialogue.ts';
-import type { Turn, Uplink } from '../turn.ts';
-import { type Message, Peer, type PeerListener } from './peer.ts';
+import type { DialogueTurn, Uplink } from '../dialogue-turn.ts';
+import { type Message, type PeerListener, WyomingPeer } from './peer.ts';
 
-const mostPeers = 8;
+const maxPeers = 8;
 const loopback = ['127.0.0.0/8', '::1'].map(ipNetwork.read);
 const formatSchema = object({
   rate: integer({ min: 8000, max: 192_000 }),
@@ -17,45 +17,48 @@ const formatSchema = object({
 });
 
 class Satellite implements Backend, PeerListener {
-  readonly #room: Room;
+  readonly #voiceContext: VoiceContext;
   readonly #dialogue: Dialogue;
-  readonly #peers = new Set<Peer>();
-  /** The one that may hear the microphone. */
-  #owner: Peer | undefined;
-  #turn: Turn | undefined;
-  #speech: ReturnType<Turn['speak']> | undefined;
-  /** Events carry no turn, so those of one that was interrupted are known only by their order. */
-  #awaitsPipeline = false;
+  readonly #peers = new Set<WyomingPeer>();
+  /** The only peer that receives the microphone's audio. */
+  #activePeer: WyomingPeer | undefined;
+  #turn: DialogueTurn | undefined;
+  #speech: ReturnType<DialogueTurn['speak']> | undefined;
+  /**
+   * True while events may still belong to the pipeline of an interrupted turn. Wyoming events do
+   * not name their turn, so only their order tells the old pipeline from the new one.
+   */
+  #awaitsNewPipeline = false;
   #isPipelineRunning = false;
-  #question = '';
+  #transcript = '';
 
-  constructor(room: Room, dialogue: Dialogue) {
-    this.#room = room;
+  constructor(voiceContext: VoiceContext, dialogue: Dialogue) {
+    this.#voiceContext = voiceContext;
     this.#dialogue = dialogue;
   }
 
   get isReady(): boolean {
-    return this.#owner !== undefined;
+    return this.#activePeer !== undefined;
   }
 
   accept(socket: Socket, address: string): void {
-    const { log, settings } = this.#room;
+    const { log, settings } = this.#voiceContext;
     if (!isInNetworks(settings.wyomingpeers ?? loopback, address)) {
       log.warning(`${address} is refused, because "wyomingpeers" does not list it`);
-    } else if (this.#peers.size >= mostPeers) {
-      log.warning(`${address} is refused, because ${mostPeers} peers are connected`);
+    } else if (this.#peers.size >= maxPeers) {
+      log.warning(`${address} is refused, because ${maxPeers} peers are connected`);
     } else {
-      this.#peers.add(new Peer(this.#room, socket, address, this));
+      this.#peers.add(new WyomingPeer(this.#voiceContext, socket, address, this));
     }
     voice.close(socket);
   }
 
-  listen(turn: Turn, { from, keyword }: Trigger): Uplink {
-    const peer = this.#owner as Peer;
+  listen(turn: DialogueTurn, { from, keyword }: Trigger): Uplink {
+    const peer = this.#activePeer as WyomingPeer;
     this.#turn = turn;
-    this.#awaitsPipeline = this.#isPipelineRunning;
+    this.#awaitsNewPipeline = this.#isPipelineRunning;
     this.#isPipelineRunning = true;
-    this.#question = '';
+    this.#transcript = '';
     if (keyword) {
       peer.send('detection', { name: keyword.phrase });
     }
@@ -70,61 +73,63 @@ class Satellite implements Backend, PeerListener {
         peer.send('audio-stop');
       }
     };
-    return { stopCapture, abandon: stopCapture };
+    return { stopCapture, cancel: stopCapture };
   }
 
-  received(peer: Peer, message: Message): void {
+  received(peer: WyomingPeer, message: Message): void {
     const { type, data } = message;
     if (type === 'ping') {
       peer.send('pong', { text: data.text });
     } else if (type === 'describe') {
       const attribution = { name: 'Thunderlet', url: '' };
-      const name = this.#room.settings.wyomingname;
+      const name = this.#voiceContext.settings.wyomingname;
       peer.send('info', { satellite: { name, attribution, installed: true, description: name } });
     } else if (type === 'run-satellite') {
       this.#claim(peer);
-    } else if (peer === this.#owner) {
-      this.#obey(peer, message);
+    } else if (peer === this.#activePeer) {
+      this.#handlePipelineEvent(peer, message);
     }
   }
 
-  closed(peer: Peer, cause: string): void {
+  closed(peer: WyomingPeer, cause: string): void {
     this.#peers.delete(peer);
-    if (peer === this.#owner) {
+    if (peer === this.#activePeer) {
       this.#release(`${peer.address} has gone: ${cause}`);
     } else {
-      this.#room.log.debug(`${peer.address} has gone: ${cause}`);
+      this.#voiceContext.log.debug(`${peer.address} has gone: ${cause}`);
     }
   }
 
-  /** The same machine may take over, since its old connection may be dead without our knowing. */
-  #claim(peer: Peer): void {
-    const owner = this.#owner;
-    if (owner && owner.address !== peer.address) {
+  /**
+   * A peer at the same address may take over, because the old connection may have died unnoticed.
+   */
+  #claim(peer: WyomingPeer): void {
+    const activePeer = this.#activePeer;
+    if (activePeer && activePeer.address !== peer.address) {
       peer.send('error', { text: 'another server runs this satellite', code: 'busy' });
-    } else if (owner !== peer) {
-      owner?.close('it has connected again');
-      this.#owner = peer;
-      this.#room.log.info(`the voice server at ${peer.address} is connected`);
-      this.#room.report({ state: 'Connected' });
+    } else if (activePeer !== peer) {
+      activePeer?.close('it has connected again');
+      this.#activePeer = peer;
+      this.#voiceContext.log.info(`the voice server at ${peer.address} is connected`);
+      this.#voiceContext.reportConnection({ state: 'Connected' });
     }
   }
 
   #release(cause: string): void {
-    this.#owner = undefined;
+    this.#activePeer = undefined;
     this.#isPipelineRunning = false;
-    this.#room.log.info(cause);
+    this.#voiceContext.log.info(cause);
     this.#dialogue.fail(cause);
-    this.#room.report({ state: 'Disconnected', cause });
+    this.#voiceContext.reportConnection({ state: 'Disconnected', cause });
   }
 
-  #obey(peer: Peer, { type, data, payload }: Message): void {
+  #handlePipelineEvent(peer: WyomingPeer, { type, data, payload }: Message): void {
     const turn = this.#turn?.isOver ? undefined : this.#turn;
-    const isStale = this.#awaitsPipeline && turn !== undefined;
+    const isStale = this.#awaitsNewPipeline && turn !== undefined;
     if (type === 'error' || type === 'audio-stop') {
       // A stale pipeline has ended, so what follows belongs to the new one.
       this.#isPipelineRunning = isStale;
-      this.#awaitsPipeline = false;
+      this.#awaitsNewPipeline = false;
     }
     if (isStale && !['pause-satellite', 'transcribe'].includes(type)) {
       if (type === 'audio-stop') {
@@ -137,15 +142,15 @@ class Satellite implements Backend, PeerListener {
         this.#release(`${peer.address} has paused the satellite`);
         break;
       case 'transcribe':
-        this.#awaitsPipeline = false;
+        this.#awaitsNewPipeline = false;
         break;
       case 'transcript':
       case 'voice-stopped':
-        this.#question = String(data.text ?? '');
+        this.#transcript = String(data.text ?? '');
         turn?.stopCapture();
         break;
       case 'synthesize':
-        this.#show(String(data.text ?? ''));
+        this.#showCard(String(data.text ?? ''));
         break;
       case 'audio-start':
         this.#speak(peer, turn, data);
@@ -162,33 +167,33 @@ class Satellite implements Backend, PeerListener {
     }
   }
 
-  #speak(peer: Peer, current: Turn | undefined, data: unknown): void {
+  #speak(peer: WyomingPeer, current: DialogueTurn | undefined, data: unknown): void {
     const { rate, channels } = formatSchema.read(data);
     this.#isPipelineRunning = true;
     const turn = current ?? this.#dialogue.announce();
     this.#turn = turn;
-    this.#speech = turn.speak({ codec: 'pcm', samplerate: rate, channels }, (isWhole) => {
-      // The server waits for this, however the sound ended.
+    this.#speech = turn.speak({ codec: 'pcm', samplerate: rate, channels }, (isComplete) => {
+      // The server waits for "played", even if the speech was interrupted.
       peer.send('played');
-      if (isWhole) {
+      if (isComplete) {
         turn.end();
       }
     });
   }
 
-  #show(answer: string): void {
-    if (this.#room.settings.enablesmartscreen) {
-      this.#room.show({
+  #showCard(answer: string): void {
+    if (this.#voiceContext.settings.enablesmartscreen) {
+      this.#voiceContext.showCard({
         type: 'BodyTemplate1',
-        title: { mainTitle: this.#question },
+        title: { mainTitle: this.#transcript },
         textField: answer,
       });
     }
   }
 }
 
-export const open: OpenBackend = async (room, dialogue) => {
-  const { wyoming, wyomingpeers } = room.settings;
+export const open: OpenBackend = async (voiceContext, dialogue) => {
+  const { wyoming, wyomingpeers } = voiceContext.settings;
   const [, given, port] = /^(?:(\[[\da-f:.]+\]|[\w.-]*):)?(\d{1,5})$/i.exec(wyoming.trim()) ?? [];
   if (port === undefined || Number(port) > 65535) {
     throw new Error('"wyoming" must be an address and a port, such as 127.0.0.1:10700');
@@ -197,11 +202,11 @@ export const open: OpenBackend = async (room, dialogue) => {
   if (!isLoopback(host) && !wyomingpeers?.length) {
     throw new Error(`to listen on ${host}, list in "wyomingpeers" who may hear the microphone`);
   }
-  const satellite = new Satellite(room, dialogue);
+  const satellite = new Satellite(voiceContext, dialogue);
   const listener = voice.listen(host.replace(/[[\]]/g, ''), Number(port), (...peer) =>
     satellite.accept(...peer),
   );
-  room.context.own(closable(listener));
-  room.log.info(`the satellite is at ${host}:${voice.portOf(listener)}`);
+  voiceContext.context.own(closable(listener));
+  voiceContext.log.info(`the satellite is at ${host}:${voice.portOf(listener)}`);
   return satellite;
 };
