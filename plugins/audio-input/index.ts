@@ -21,7 +21,8 @@ export default class AudioInput extends Plugin<typeof settings> {
   #stallTimer: Closable | undefined;
   #started = false;
 
-  // Internal, because whoever may listen to events must not hear the room.
+  // These events are internal, so that permission to subscribe to events does not give a client the
+  // microphone's audio.
   readonly audiotransmission = event(
     'Sent when the voice key goes down or up.',
     { state: oneOf(['started', 'stopped']), profile: optional(object(voiceProfileShape)) },
@@ -39,7 +40,7 @@ export default class AudioInput extends Plugin<typeof settings> {
       }
       if (!this.#started) {
         this.#started = true;
-        this.#awaitAudio();
+        this.#restartStallTimer();
         this.audiotransmission.emit({ state: 'started', profile });
       }
     },
@@ -50,23 +51,27 @@ export default class AudioInput extends Plugin<typeof settings> {
     { data: bytes() },
     ({ data }) => {
       this.audioframe.emit({ data });
-      this.#awaitAudio();
+      this.#restartStallTimer();
     },
   );
 
   readonly stop = method('Lets the voice key go. Repeating it does nothing.', {}, () =>
-    this.#release(),
+    this.#releaseKey(),
   );
 
-  /** A client that has died never lets go. */
-  #awaitAudio(): void {
+  /**
+   * Releases the voice key if the audio stalls, because a client that has died never calls `stop`.
+   */
+  #restartStallTimer(): void {
     if (this.#started) {
       this.#stallTimer?.close();
-      this.#stallTimer = this.context.after(this.settings.stalltime * 1000, () => this.#release());
+      this.#stallTimer = this.context.after(this.settings.stalltime * 1000, () =>
+        this.#releaseKey(),
+      );
     }
   }
 
-  #release(): void {
+  #releaseKey(): void {
     this.#stallTimer?.close();
     if (this.#started) {
       this.#started = false;
