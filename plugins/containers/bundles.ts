@@ -3,22 +3,25 @@ import { userId } from 'thunderlet/system';
 import type { Settings } from './settings.ts';
 
 export interface Bundle {
-  /** Without links. */
+  /** The real path, with symbolic links resolved. */
   readonly folder: string;
-  /** It was put there by whoever runs the box, and was not downloaded. */
+  /** True if the box's operator put the bundle there, and false if it was downloaded. */
   readonly isTrusted: boolean;
-  /** The data of an installed app. */
+  /** The data folder of an installed app. */
   readonly dataPath?: string;
 }
 
-/** The volatile path is often /tmp, where anyone can make a folder. */
-async function isOurs(
+/**
+ * Checks that root or the server's user owns each part of the path below `base`. The volatile path
+ * is often /tmp, where anyone can make a folder.
+ */
+async function hasTrustedOwner(
   { files }: Context,
   base: string,
   names: readonly string[],
 ): Promise<boolean> {
-  const steps = names.map((_, index) => [base, ...names.slice(0, index + 1)].join('/'));
-  const statuses = await Promise.all(steps.map((path) => files.status(path)));
+  const paths = names.map((_, index) => [base, ...names.slice(0, index + 1)].join('/'));
+  const statuses = await Promise.all(paths.map((path) => files.status(path)));
   return statuses.every((status) => status?.uid === 0 || status?.uid === userId());
 }
 
@@ -46,19 +49,19 @@ export async function findBundle(
   name: string,
 ): Promise<Bundle> {
   const { persistent, volatile, data } = context.serverPaths;
-  const isName = /^[^./\p{Cc}][^/\p{Cc}]{0,200}$/u.test(name);
-  const places = [
+  const isValidName = /^[^./\p{Cc}][^/\p{Cc}]{0,200}$/u.test(name);
+  const candidates = [
     ...[volatile, persistent, data].map((base) => [base, name, 'Container']),
     ...settings.bundles.map((base) => [base, name]),
   ];
-  for (const [base = '', ...names] of isName ? places : []) {
+  for (const [base = '', ...names] of isValidName ? candidates : []) {
     const folder = [base, ...names].join('/');
     if (await context.files.exists(`${folder}/config.json`)) {
-      const isTrusted = await isOurs(context, base, [...names, 'config.json']);
+      const isTrusted = await hasTrustedOwner(context, base, [...names, 'config.json']);
       return { folder: await context.files.realPath(folder), isTrusted };
     }
   }
-  const installed = isName
+  const installed = isValidName
     ? await findInstalled(context, settings.packagemanager, name)
     : undefined;
   if (installed === undefined) {

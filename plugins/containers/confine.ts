@@ -1,31 +1,40 @@
-// What a downloaded bundle may have. Its configuration is built anew from the parts known here: the
-// runtime reads keys in any case and knows more than we do, so nothing is passed through unseen.
+// Restricts what a downloaded bundle may ask for. The configuration is rebuilt from the keys known
+// here, and no other key is passed through, because the OCI runtime matches keys case-insensitively
+// and knows more keys than this file does.
 
 import type { Files } from 'thunderlet';
 import { resolveBelow, resolvePath } from 'thunderlet/storage';
 import { isBind, type Mount, type Spec } from './oci.ts';
-import type { Allowed } from './settings.ts';
+import type { AllowList } from './settings.ts';
 
 // The defaults of `runc spec`.
-const usualCapabilities = ['CAP_AUDIT_WRITE', 'CAP_KILL', 'CAP_NET_BIND_SERVICE'];
-const masked = [
+const defaultCapabilities = ['CAP_AUDIT_WRITE', 'CAP_KILL', 'CAP_NET_BIND_SERVICE'];
+const defaultMaskedPaths = [
   ...'acpi asound kcore keys latency_stats timer_list timer_stats sched_debug scsi'
     .split(' ')
     .map((name) => `/proc/${name}`),
   '/sys/firmware',
 ];
-const readOnly = 'bus fs irq sys sysrq-trigger'.split(' ').map((name) => `/proc/${name}`);
+const defaultReadOnlyPaths = 'bus fs irq sys sysrq-trigger'
+  .split(' ')
+  .map((name) => `/proc/${name}`);
 
-/** File systems that are the container's own. The kernel's views go only where they are masked. */
-const ownMounts = new Map<string, { readonly at?: string; readonly options?: string[] }>([
+/**
+ * File systems that belong to the container alone. proc, sysfs and cgroup expose the kernel, so
+ * each may be mounted only at its usual path, where the masked and read-only paths cover it.
+ */
+const virtualFileSystems = new Map<
+  string,
+  { readonly mountPoint?: string; readonly options?: string[] }
+>([
   ['tmpfs', {}],
   ['devpts', {}],
   ['mqueue', {}],
-  ['proc', { at: '/proc', options: ['nosuid', 'noexec', 'nodev'] }],
-  ['sysfs', { at: '/sys', options: ['nosuid', 'noexec', 'nodev', 'ro'] }],
-  ['cgroup', { at: '/sys/fs/cgroup', options: ['nosuid', 'noexec', 'nodev', 'ro'] }],
+  ['proc', { mountPoint: '/proc', options: ['nosuid', 'noexec', 'nodev'] }],
+  ['sysfs', { mountPoint: '/sys', options: ['nosuid', 'noexec', 'nodev', 'ro'] }],
+  ['cgroup', { mountPoint: '/sys/fs/cgroup', options: ['nosuid', 'noexec', 'nodev', 'ro'] }],
 ]);
-const plainOption =
+const safeMountOption =
   /^(r[ow]|nosuid|nodev|(no)?exec|(no|rel|strict)atime|newinstance|(size|mode|ptmxmode|[ug]id|nr_inodes)=\w+%?)$/;
 
 function refuse(what: string, key?: string): never {
@@ -34,16 +43,16 @@ function refuse(what: string, key?: string): never {
   );
 }
 
-function isIn(folders: readonly string[], path: string): boolean {
+function isInside(folders: readonly string[], path: string): boolean {
   return folders.some((folder) => folder === path || resolveBelow(folder, path) !== undefined);
 }
 
 class Confinement {
   readonly #files: Files;
   readonly #folder: string;
-  readonly #allowed: Allowed;
+  readonly #allowed: AllowList;
 
-  constructor(files: Files, folder: string, allowed: Allowed) {
+  constructor(files: Files, folder: string, allowed: AllowList) {
     this.#files = files;
     this.#folder = folder;
     this.#allowed = allowed;
@@ -53,33 +62,40 @@ class Confinement {
     const { type = '', source, options } = mount;
     const destination = resolvePath('/', mount.destination);
     if (!isBind(mount)) {
-      const own = ownMounts.get(type === 'cgroup2' ? 'cgroup' : type);
-      if (own === undefined || (own.at ?? destination) !== destination || destination === '/') {
+      const known = virtualFileSystems.get(type === 'cgroup2' ? 'cgroup' : type);
+      if (
+        known === undefined ||
+        (known.mountPoint ?? destination) !== destination ||
+        destination === '/'
+      ) {
         refuse(`a mount of type "${type}" at ${destination}`);
       }
       return {
         destination,
         type,
         source: type,
-        options: own.options ?? options.filter((option) => plainOption.test(option)),
+        options: known.options ?? options.filter((option) => safeMountOption.test(option)),
       };
     }
     const real = (path: string) => this.#files.realPath(path).catch(() => path);
     const path = await real(resolvePath(this.#folder, source));
     const { mounts, readonlymounts } = this.#allowed;
-    const writable = isIn(await Promise.all(mounts.map(real)), path);
+    const writable = isInside(await Promise.all(mounts.map(real)), path);
     if (
       !writable &&
-      !isIn([this.#folder, ...(await Promise.all(readonlymounts.map(real)))], path)
+      !isInside([this.#folder, ...(await Promise.all(readonlymounts.map(real)))], path)
     ) {
       refuse(`the host's ${path}`, 'mounts');
     }
-    // Not rbind: read-only would not reach the mounts below it.
+    // The mount uses bind, not rbind, because "ro" would not apply to the mounts below it.
     const mode = writable && !options.includes('ro') ? 'rw' : 'ro';
     return { destination, type: 'bind', source: path, options: ['bind', mode, 'nosuid', 'nodev'] };
   }
 
-  /** The numbers are the host's: the bundle could name one device and number another. */
+  /**
+   * Major and minor numbers are read from the host, because a bundle could give the path of one
+   * device with the numbers of another.
+   */
   async devices({ linux }: Spec) {
     const devices = await Promise.all(
       linux.devices.map(async ({ path }) => {
@@ -106,10 +122,10 @@ class Confinement {
 
   namespaces({ linux }: Spec): Spec['linux']['namespaces'] {
     const sharable: readonly string[] = this.#allowed.namespaces;
-    const own = linux.namespaces.filter(({ path }) => !path).map(({ type }) => type);
+    const unshared = linux.namespaces.filter(({ path }) => !path).map(({ type }) => type);
     const joined = linux.namespaces.filter(({ path }) => path).map(({ type }) => type);
     for (const type of [
-      ...['mount', 'pid', 'network', 'ipc', 'uts'].filter((type) => !own.includes(type)),
+      ...['mount', 'pid', 'network', 'ipc', 'uts'].filter((type) => !unshared.includes(type)),
       ...joined,
     ]) {
       if (!sharable.includes(type)) {
@@ -119,9 +135,9 @@ class Confinement {
     return linux.namespaces.map(({ type, path }) => ({ type, path }));
   }
 
-  /** Each set is given, because the runtime keeps all capabilities if none is. */
+  /** Returns all five sets, because the runtime keeps every capability if no set is given. */
   capabilities({ process }: Spec): Record<string, string[]> {
-    const permitted = [...usualCapabilities, ...this.#allowed.capabilities];
+    const permitted = [...defaultCapabilities, ...this.#allowed.capabilities];
     const sets = ['bounding', 'effective', 'inheritable', 'permitted', 'ambient'].map((set) => {
       const names = [(process.capabilities as Record<string, unknown> | undefined)?.[set] ?? []]
         .flat()
@@ -133,11 +149,14 @@ class Confinement {
   }
 }
 
-/** Throws, naming the key that would allow it, for what would reach the host. */
+/**
+ * Throws if the bundle asks for access to the host. The error names the setting that would allow
+ * it.
+ */
 export async function confine(
   spec: Spec,
   folder: string,
-  allowed: Allowed,
+  allowed: AllowList,
   files: Files,
 ): Promise<Spec> {
   const confinement = new Confinement(files, folder, allowed);
@@ -152,7 +171,7 @@ export async function confine(
     refuse('hooks', 'hooks');
   }
   // Through /proc a working folder can lie outside the container.
-  if (isIn(['/proc'], resolvePath('/', process.cwd))) {
+  if (isInside(['/proc'], resolvePath('/', process.cwd))) {
     refuse(`the working folder ${process.cwd}`);
   }
   const devices = await confinement.devices(spec);
@@ -185,11 +204,11 @@ export async function confine(
     linux: {
       namespaces: confinement.namespaces(spec),
       devices,
-      maskedPaths: [...new Set([...masked, ...linux.maskedPaths])],
-      readonlyPaths: [...new Set([...readOnly, ...linux.readonlyPaths])],
+      maskedPaths: [...new Set([...defaultMaskedPaths, ...linux.maskedPaths])],
+      readonlyPaths: [...new Set([...defaultReadOnlyPaths, ...linux.readonlyPaths])],
       uidMappings: linux.uidMappings,
       gidMappings: linux.gidMappings,
-      // The runtime allows only those of the container's own namespaces.
+      // The runtime itself allows only the sysctls of the container's own namespaces.
       sysctl: linux.sysctl,
       seccomp: linux.seccomp && {
         defaultAction: linux.seccomp.defaultAction,

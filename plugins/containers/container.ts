@@ -6,25 +6,31 @@ export const recordShape = { name: string(), bundle: string(), runtime: string()
 export interface Exit {
   readonly exitcode: number;
   readonly signal: number;
-  readonly memoryKills: number;
+  readonly oomKills: number;
 }
 
-function exitIn(lines: string): Exit | undefined {
-  const [, exitcode, signal, memoryKills] = /^exited (\d+) (\d+) (\d+)$/m.exec(lines) ?? [];
+function parseExit(lines: string): Exit | undefined {
+  const [, exitcode, signal, oomKills] = /^exited (\d+) (\d+) (\d+)$/m.exec(lines) ?? [];
   return exitcode === undefined
     ? undefined
-    : { exitcode: Number(exitcode), signal: Number(signal), memoryKills: Number(memoryKills) };
+    : { exitcode: Number(exitcode), signal: Number(signal), oomKills: Number(oomKills) };
 }
 
-/** One container, seen through its shim. native/containers/shim.cc has their protocol. */
+/** One container, controlled through its shim. native/containers/shim.cc describes the protocol. */
 export class Container {
   readonly id: string;
   readonly folder: string;
   readonly record: Fields<typeof recordShape>;
-  /** Resolves when it runs, and fails with the runtime's message. */
+  /**
+   * Resolves when the container is running. Rejects with the runtime's message if it fails to
+   * start.
+   */
   readonly started: Promise<void>;
-  /** Resolves when the shim has gone: with the exit, if it removed the container first. */
-  readonly gone: Promise<Exit | undefined>;
+  /**
+   * Resolves when the shim has exited. The result is undefined unless the shim removed the
+   * container first.
+   */
+  readonly exited: Promise<Exit | undefined>;
   pid = 0;
   sampler: Sampler | undefined;
   stopping = false;
@@ -44,17 +50,20 @@ export class Container {
     this.#stream = stream;
     this.#owned = context.own({ close: () => this.#close() });
     let started: (pid: number) => void;
-    const transcript = this.#readShim((pid) => started(pid));
+    const shimOutput = this.#readShim((pid) => started(pid));
     this.started = new Promise<number>((resolve, reject) => {
       started = resolve;
-      transcript.then((lines) =>
+      shimOutput.then((lines) =>
         reject(new Error(/^failed (.*)/m.exec(lines)?.[1]?.trim() ?? 'its shim has died')),
       );
-    }).then((pid) => this.#sample(pid));
-    this.gone = transcript.then(exitIn);
+    }).then((pid) => this.#openSampler(pid));
+    this.exited = shimOutput.then(parseExit);
   }
 
-  /** Gives all that the shim wrote, when it has gone. It never settles if the plugin stops first. */
+  /**
+   * Returns everything that the shim wrote, once the shim has exited. The promise never settles if
+   * the plugin is deactivated first.
+   */
   async #readShim(started: (pid: number) => void): Promise<string> {
     let lines = '';
     for await (const bytes of this.#stream) {
@@ -74,12 +83,12 @@ export class Container {
 
   signal(signal: 'SIGTERM' | 'SIGKILL'): void {
     if (this.#isOpen) {
-      // If the shim has gone, the end of its stream says so.
+      // A write fails if the shim has exited. #readShim finds that out from the end of the stream.
       this.#stream.write(signal === 'SIGKILL' ? 'K' : 'T').catch(() => undefined);
     }
   }
 
-  async #sample(pid: number): Promise<void> {
+  async #openSampler(pid: number): Promise<void> {
     this.pid = pid;
     this.sampler = await containers.openSampler(`/proc/${pid}`, '/proc/self/mountinfo', this.id);
     if (!this.#isOpen) {
@@ -87,7 +96,7 @@ export class Container {
     }
   }
 
-  /** The container itself runs on. */
+  /** Closes the stream and the sampler. The container itself keeps running. */
   #close(): void {
     this.#isOpen = false;
     this.#stream.close();

@@ -14,7 +14,7 @@ import {
 } from 'thunderlet';
 import { folderOf } from 'thunderlet/storage';
 import { containers } from '../../bindings/containers.ts';
-import { changeShape, Fleet } from './fleet.ts';
+import { ContainerManager, changeShape } from './manager.ts';
 import { settings } from './settings.ts';
 
 const name = string({ description: 'A bundle, or an installed app as id or id:version.' });
@@ -35,7 +35,7 @@ function notRunning(name: string | undefined): RpcError {
 export default class Containers extends Plugin<typeof settings> {
   static override readonly settings = settings;
 
-  readonly #fleet = new Fleet(this.context, this.settings, (change) =>
+  readonly #manager = new ContainerManager(this.context, this.settings, (change) =>
     this.statechange.emit(change, [change.name]),
   );
 
@@ -55,15 +55,15 @@ export default class Containers extends Plugin<typeof settings> {
       cpu: optional(number({ min: 0.01, max: 1024, description: 'A limit in cores.' })),
       processes: optional(integer({ min: 1, description: 'A limit on processes and threads.' })),
     },
-    ({ name, ...wishes }) => this.#fleet.start(name, wishes),
+    ({ name, ...startOptions }) => this.#manager.start(name, startOptions),
   );
 
   readonly stop = method('Stops a container, and answers when it has gone.', { name }, ({ name }) =>
-    this.#fleet.stop(name),
+    this.#manager.stop(name),
   );
 
   readonly containers = property('The names of those that run.', array(string()), () => [
-    ...this.#fleet.running.keys(),
+    ...this.#manager.running.keys(),
   ]);
 
   readonly memory = property(
@@ -83,7 +83,8 @@ export default class Containers extends Plugin<typeof settings> {
     array(object({ interface: string(), ips: array(string()) })),
     async (call) => {
       const rows = await containers.networks(this.#find(call).pid).catch(() => undefined);
-      // This throws unless it still runs, and then the id was its own all the while.
+      // #find throws if the container has exited meanwhile. If the container still runs, its PID
+      // cannot have been reused, so the rows are its own.
       this.#find(call);
       if (rows === undefined) {
         throw notRunning(call.index);
@@ -96,7 +97,7 @@ export default class Containers extends Plugin<typeof settings> {
     'The end of what the container in the index has written.',
     string(),
     async ({ index }) => {
-      const log = await this.#fleet.log(index ?? '');
+      const log = await this.#manager.log(index ?? '');
       if (log === undefined) {
         throw notRunning(index);
       }
@@ -115,7 +116,7 @@ export default class Containers extends Plugin<typeof settings> {
       }),
     ),
     () =>
-      [...this.#fleet.running].flatMap(
+      [...this.#manager.running].flatMap(
         ([
           name,
           {
@@ -133,11 +134,11 @@ export default class Containers extends Plugin<typeof settings> {
     await files.makeFolders(folderOf(volatilePath));
     await files.makePrivateFolder(volatilePath);
     await this.context.lock(volatilePath);
-    await this.#fleet.recover();
+    await this.#manager.recover();
   }
 
   #find({ index }: Call) {
-    const { sampler, pid } = this.#fleet.running.get(index ?? '')?.container ?? {};
+    const { sampler, pid } = this.#manager.running.get(index ?? '')?.container ?? {};
     if (sampler === undefined || pid === undefined) {
       throw notRunning(index);
     }

@@ -11,14 +11,14 @@ import {
   string,
 } from 'thunderlet';
 
-const strings = optional(array(string()), []);
-const whole = optional(integer());
+const stringList = optional(array(string()), []);
+const optionalInteger = optional(integer());
 
 const mountShape = {
   destination: string(),
   type: optional(string()),
   source: optional(string(), ''),
-  options: strings,
+  options: stringList,
 };
 
 export const specShape = {
@@ -26,8 +26,8 @@ export const specShape = {
   hostname: optional(string()),
   root: object({ path: string(), readonly: optional(boolean(), false) }),
   process: object({
-    args: strings,
-    env: strings,
+    args: stringList,
+    env: stringList,
     cwd: optional(string(), '/'),
     terminal: optional(boolean()),
     user: optional(
@@ -45,8 +45,8 @@ export const specShape = {
   linux: object({
     namespaces: optional(array(object({ type: string(), path: optional(string()) })), []),
     devices: optional(array(object({ path: string() })), []),
-    maskedPaths: strings,
-    readonlyPaths: strings,
+    maskedPaths: stringList,
+    readonlyPaths: stringList,
     uidMappings: optional(anything()),
     gidMappings: optional(anything()),
     sysctl: optional(anything()),
@@ -60,14 +60,26 @@ export const specShape = {
     resources: optional(
       object({
         devices: optional(
-          array(object({ allow: boolean(), type: optional(string()), major: whole, minor: whole })),
+          array(
+            object({
+              allow: boolean(),
+              type: optional(string()),
+              major: optionalInteger,
+              minor: optionalInteger,
+            }),
+          ),
           [],
         ),
-        memory: optional(object({ limit: whole, swap: whole })),
+        memory: optional(object({ limit: optionalInteger, swap: optionalInteger })),
         cpu: optional(
-          object({ shares: whole, quota: whole, period: whole, cpus: optional(string()) }),
+          object({
+            shares: optionalInteger,
+            quota: optionalInteger,
+            period: optionalInteger,
+            cpus: optional(string()),
+          }),
         ),
-        pids: optional(object({ limit: whole })),
+        pids: optional(object({ limit: optionalInteger })),
       }),
     ),
   }),

@@ -6,7 +6,7 @@ export async function chooseRuntime(files: Files, configured: string | undefined
   if (configured) {
     return configured;
   }
-  // crun is the lighter, but refuses a machine that has both versions of cgroups.
+  // crun is lighter than runc, but refuses to run on a machine that has both cgroup v1 and v2.
   const names = (await files.exists('/sys/fs/cgroup/unified'))
     ? ['runc', 'crun']
     : ['crun', 'runc'];

@@ -34,4 +34,4 @@ export const settings = {
 };
 
 export type Settings = Fields<typeof settings>;
-export type Allowed = Fields<typeof allowShape>;
+export type AllowList = Fields<typeof allowShape>;

@@ -1,4 +1,4 @@
-// Makes the config.json that is run. The bundle's own is only read.
+// Builds the config.json that the runtime is given. The bundle's own config.json is never changed.
 
 import { type Context, object } from 'thunderlet';
 import { readJsonFile, resolveBelow, resolvePath } from 'thunderlet/storage';
@@ -8,7 +8,7 @@ import { confine } from './confine.ts';
 import { isBind, type Spec, specShape } from './oci.ts';
 import type { Settings } from './settings.ts';
 
-export interface Wishes {
+export interface StartOptions {
   readonly command?: string;
   readonly parameters?: readonly string[];
   readonly memory?: number;
@@ -18,7 +18,7 @@ export interface Wishes {
 
 const cpuPeriod = 100_000;
 
-async function inside(
+async function resolveInBundle(
   { files }: Context,
   { folder, isTrusted }: Bundle,
   path: string,
@@ -30,7 +30,7 @@ async function inside(
   return real;
 }
 
-/** As in Thunder, the value $NAME is the host's. */
+/** As in Thunder, a value of the form $NAME is replaced by the host's environment variable NAME. */
 function withHostValue(variable: string): string {
   return variable.replace(
     /^([^=]*=)\$(\w+)$/,
@@ -48,9 +48,9 @@ function asTrusted(spec: Spec, folder: string): Spec {
   };
 }
 
-function applyWishes(
+function applyStartOptions(
   { process, linux }: Spec,
-  { command, parameters, memory, cpu, processes }: Wishes,
+  { command, parameters, memory, cpu, processes }: StartOptions,
 ): void {
   if (command || parameters?.length) {
     process.args = [command || (process.args[0] ?? ''), ...(parameters ?? [])];
@@ -70,15 +70,15 @@ export async function prepareSpec(
   context: Context,
   settings: Settings,
   bundle: Bundle,
-  wishes: Wishes,
+  startOptions: StartOptions,
 ): Promise<{ json: string; rootfs: string }> {
-  const file = await readJsonFile(await inside(context, bundle, 'config.json'));
-  const own = (await file?.check(object(specShape).read)) as Spec;
-  const rootfs = await inside(context, bundle, own.root.path);
+  const file = await readJsonFile(await resolveInBundle(context, bundle, 'config.json'));
+  const bundleSpec = (await file?.check(object(specShape).read)) as Spec;
+  const rootfs = await resolveInBundle(context, bundle, bundleSpec.root.path);
   const spec = bundle.isTrusted
-    ? asTrusted(own, bundle.folder)
-    : await confine(own, bundle.folder, settings.allow, context.files);
-  applyWishes(spec, wishes);
+    ? asTrusted(bundleSpec, bundle.folder)
+    : await confine(bundleSpec, bundle.folder, settings.allow, context.files);
+  applyStartOptions(spec, startOptions);
   if (bundle.dataPath && settings.datamount) {
     await context.files.giveTo(
       bundle.dataPath,
@@ -92,7 +92,8 @@ export async function prepareSpec(
       options: ['bind', 'nosuid', 'nodev'],
     });
   }
-  // The group is named after the container, which is how its figures are known to be its own.
+  // Without a cgroupsPath, the runtime names the cgroup after the container. The sampler relies on
+  // that name to know that the figures belong to this container alone.
   const linux = { ...spec.linux, cgroupsPath: undefined };
   return {
     json: JSON.stringify({ ...spec, root: { ...spec.root, path: 'rootfs' }, linux }),

@@ -18,7 +18,7 @@ import { findBundle } from './bundles.ts';
 import { Container, type Exit, recordShape } from './container.ts';
 import { chooseRuntime } from './runtime.ts';
 import type { Settings } from './settings.ts';
-import { prepareSpec, type Wishes } from './spec.ts';
+import { prepareSpec, type StartOptions } from './spec.ts';
 
 export const changeShape = {
   name: string(),
@@ -29,12 +29,14 @@ export const changeShape = {
   signal: optional(integer()),
 };
 
-const prefix = 'thunderlet-';
-const rememberedLogs = 8;
+const idPrefix = 'thunderlet-';
+const maxSavedLogs = 8;
 
-/** The containers that run. */
-export class Fleet {
-  /** By name. `removed` settles when nothing is left of it. */
+/** Starts, stops and keeps track of the running containers. */
+export class ContainerManager {
+  /**
+   * The key is the container's name. `removed` settles when the container and its files are gone.
+   */
   readonly running = new Map<
     string,
     { readonly container: Container; readonly removed: Promise<void> }
@@ -56,14 +58,17 @@ export class Fleet {
     this.#changed = changed;
   }
 
-  /** Takes up those that an earlier server left running, and clears up after those that have ended. */
+  /**
+   * Reattaches to the containers that an earlier server left running, and cleans up after the
+   * containers that have exited since.
+   */
   async recover(): Promise<void> {
     const context = this.#context;
     const ids = ((await context.files.list(context.volatilePath)) ?? []).filter((name) =>
-      name.startsWith(prefix),
+      name.startsWith(idPrefix),
     );
     const recover = async (id: string) => {
-      const record = await this.#recordOf(id).read();
+      const record = await this.#recordFile(id).read();
       try {
         if (record === undefined) {
           throw new Error('it never started');
@@ -83,7 +88,7 @@ export class Fleet {
     );
   }
 
-  start(name: string, wishes: Wishes): Promise<void> {
+  start(name: string, startOptions: StartOptions): Promise<void> {
     if (this.running.has(name) || this.#starting.has(name)) {
       throw new RpcError('ERROR_GENERAL', `${name} is running already`);
     }
@@ -93,7 +98,7 @@ export class Fleet {
         `${this.#settings.maxcontainers} containers are running (maxcontainers)`,
       );
     }
-    const started = this.#launch(name, wishes)
+    const started = this.#launch(name, startOptions)
       .catch((error) => {
         const isUnknown = error instanceof RpcError && error.name === 'ERROR_UNAVAILABLE';
         throw isUnknown
@@ -131,13 +136,16 @@ export class Fleet {
     }
   }
 
-  /** Also of one that has just ended, which is when it is wanted most. */
+  /**
+   * Also returns the log of a container that has just exited, because that is when it is needed
+   * most.
+   */
   async log(name: string): Promise<string | undefined> {
     const container = this.running.get(name)?.container;
     return container ? this.#readLog(container) : this.#lastLogs.get(name);
   }
 
-  async #launch(name: string, wishes: Wishes): Promise<void> {
+  async #launch(name: string, startOptions: StartOptions): Promise<void> {
     const context = this.#context;
     const { logkb, scratchkb, waittime } = this.#settings;
     const bundle = await findBundle(context, this.#settings, name);
@@ -145,11 +153,11 @@ export class Fleet {
       throw new Error('its bundle is running under another name');
     }
     this.#bundlesInUse.add(bundle.folder);
-    const id = prefix + Math.random().toString(36).slice(2, 12);
+    const id = idPrefix + Math.random().toString(36).slice(2, 12);
     const folder = `${context.volatilePath}/${id}`;
     let runtime: string | undefined;
     try {
-      const { json, rootfs } = await prepareSpec(context, this.#settings, bundle, wishes);
+      const { json, rootfs } = await prepareSpec(context, this.#settings, bundle, startOptions);
       const record = {
         name,
         bundle: bundle.folder,
@@ -170,7 +178,8 @@ export class Fleet {
         `${scratchkb * 1024}`,
         record.runtime,
       ];
-      // The runtime would take the first two for its own.
+      // These variables are cleared, because the OCI runtime would assume that they are meant for
+      // it.
       const variables = { NOTIFY_SOCKET: '', LISTEN_FDS: '' };
       const stdio = ['ignore', 'ignore', 'ignore', 'pipe'] as const;
       const shim = context.spawn(command, { stdio, variables, mayOutliveUs: true });
@@ -180,7 +189,8 @@ export class Fleet {
         container.started,
         `${record.runtime} took more than ${waittime} s (waittime)`,
       ).catch(async (error) => {
-        // The shim removes the container unless it hangs or has died.
+        // The shim removes the container itself, unless the shim hangs or has died. In those cases,
+        // setting `runtime` makes #remove delete the container by force.
         runtime =
           error instanceof RpcError || /shim has died/.test(errorMessage(error))
             ? record.runtime
@@ -200,10 +210,10 @@ export class Fleet {
 
   #watch(container: Container): void {
     const { name, bundle, runtime } = container.record;
-    const removed = container.gone.then(async (exit) => {
+    const removed = container.exited.then(async (exit) => {
       this.#lastLogs.delete(name);
       this.#lastLogs.set(name, await this.#readLog(container));
-      if (this.#lastLogs.size > rememberedLogs) {
+      if (this.#lastLogs.size > maxSavedLogs) {
         this.#lastLogs.delete(this.#lastLogs.keys().next().value as string);
       }
       try {
@@ -211,7 +221,7 @@ export class Fleet {
       } finally {
         this.running.delete(name);
         this.#bundlesInUse.delete(bundle);
-        this.#changed({ name, ...this.#describe(exit, container.stopping) });
+        this.#changed({ name, ...this.#describeExit(exit, container.stopping) });
       }
     });
     removed.catch((error) => this.#context.log.error(`${name}: ${errorMessage(error)}`));
@@ -219,11 +229,14 @@ export class Fleet {
     this.running.set(name, { container, removed });
   }
 
-  #describe(exit: Exit | undefined, wasStopped: boolean): Omit<Fields<typeof changeShape>, 'name'> {
-    const starved =
-      exit !== undefined && exit.memoryKills > 0 && exit.exitcode !== 0 && !wasStopped;
+  #describeExit(
+    exit: Exit | undefined,
+    wasStopped: boolean,
+  ): Omit<Fields<typeof changeShape>, 'name'> {
+    const wasOomKilled =
+      exit !== undefined && exit.oomKills > 0 && exit.exitcode !== 0 && !wasStopped;
     return {
-      state: starved ? 'oomkilled' : 'exited',
+      state: wasOomKilled ? 'oomkilled' : 'exited',
       exitcode: exit?.exitcode,
       signal: exit?.signal || undefined,
     };
@@ -240,7 +253,10 @@ export class Fleet {
     );
   }
 
-  /** With a runtime, the container may still be there, and is removed by force. */
+  /**
+   * Removes the container's folder. Pass `runtime` if the container may still exist, to delete it
+   * by force first.
+   */
   async #remove(id: string, runtime: string | undefined): Promise<void> {
     const { files, volatilePath } = this.#context;
     const state = `${volatilePath}/${id}/state`;
@@ -252,7 +268,7 @@ export class Fleet {
     await files.removeBelow(volatilePath, id);
   }
 
-  #recordOf(id: string) {
+  #recordFile(id: string) {
     return new VersionedFile(
       this.#context,
       `${this.#context.volatilePath}/${id}/container.json`,
