@@ -1,10 +1,10 @@
-// What the plugins' events show: the list itself, progress, and the voice client.
+// Shows the plugins' events: the event list, the progress of operations, and the voice client.
 
 import { operations } from '../lib/client/operations.ts';
-import { byId, make, reveal } from './dom.ts';
+import { byId, createElement, revealSection } from './dom.ts';
 
-const mostEvents = 100;
-const mostOperations = 8;
+const maxEvents = 100;
+const maxOperations = 8;
 
 interface Card {
   readonly title?: { readonly mainTitle?: string; readonly subTitle?: string };
@@ -15,9 +15,9 @@ interface Card {
   }[];
 }
 
-function addFirst(list: HTMLElement, item: HTMLElement, most: number): void {
+function prependItem(list: HTMLElement, item: HTMLElement, maxItems: number): void {
   list.prepend(item);
-  list.children[most]?.remove();
+  list.children[maxItems]?.remove();
 }
 
 function showProgress(callsign: string, classname: string, event: string, payload: unknown): void {
@@ -28,24 +28,27 @@ function showProgress(callsign: string, classname: string, event: string, payloa
     const line = [(payload as { id?: string }).id ?? callsign, stage, cause]
       .filter(Boolean)
       .join(': ');
-    const bar = make('progress', { max: 100, value: outcome === 'succeeded' ? 100 : percentage });
+    const bar = createElement('progress', {
+      max: 100,
+      value: outcome === 'succeeded' ? 100 : percentage,
+    });
     document.getElementById(id)?.remove();
-    addFirst(
-      reveal(byId('operations')),
-      make(
+    prependItem(
+      revealSection(byId('operations')),
+      createElement(
         'li',
         { id },
-        make('label', { className: outcome === 'failed' ? 'bad' : '' }, line, bar),
+        createElement('label', { className: outcome === 'failed' ? 'bad' : '' }, line, bar),
       ),
-      mostOperations,
+      maxOperations,
     );
   }
 }
 
-/** A card's images are left out, since they lie on other servers. */
+/** A card's images are left out, because they are hosted on other servers. */
 export function showVoice(event: string, payload: unknown): void {
   if (event === 'dialoguestatechange') {
-    reveal(byId('voice')).textContent = String(payload);
+    revealSection(byId('voice')).textContent = String(payload);
   } else if (event === 'connectionchange') {
     const { state, code, uri, cause } = payload as Record<string, string | undefined>;
     byId('voice-link').textContent = code
@@ -58,8 +61,8 @@ export function showVoice(event: string, payload: unknown): void {
       : [];
     const lines = [title?.subTitle, textField, ...items]
       .filter(Boolean)
-      .map((line) => make('p', {}, String(line)));
-    byId('card').replaceChildren(make('h3', {}, String(title?.mainTitle ?? '')), ...lines);
+      .map((line) => createElement('p', {}, String(line)));
+    byId('card').replaceChildren(createElement('h3', {}, String(title?.mainTitle ?? '')), ...lines);
   }
 }
 
@@ -69,11 +72,16 @@ export function showEvent(
   event: string,
   payload: unknown,
 ): void {
-  const time = make('time', {}, new Date().toTimeString().slice(0, 8));
-  addFirst(
+  const time = createElement('time', {}, new Date().toTimeString().slice(0, 8));
+  prependItem(
     byId('events'),
-    make('li', {}, time, ` ${callsign}.${event} ${JSON.stringify(payload ?? null).slice(0, 500)}`),
-    mostEvents,
+    createElement(
+      'li',
+      {},
+      time,
+      ` ${callsign}.${event} ${JSON.stringify(payload ?? null).slice(0, 500)}`,
+    ),
+    maxEvents,
   );
   showProgress(callsign, classname, event, payload);
   if (classname === 'AVS') {

@@ -1,22 +1,24 @@
 import type { Client } from '../lib/client/entries/browser.ts';
 import { fromText, type MethodObject, type Parameter, typeOf } from '../lib/schema/open-rpc.ts';
-import { byId, make } from './dom.ts';
+import { byId, createElement } from './dom.ts';
 
 function fieldFor({ name, required, schema }: Parameter) {
   const choices = schema.type === 'boolean' ? ['true', 'false'] : schema.enum;
   const control = choices
-    ? make(
+    ? createElement(
         'select',
         {},
-        ...[...(required ? [] : ['']), ...choices].map((value) => make('option', { value }, value)),
+        ...[...(required ? [] : ['']), ...choices].map((value) =>
+          createElement('option', { value }, value),
+        ),
       )
-    : make('input', {
+    : createElement('input', {
         autocomplete: 'off',
         placeholder: typeOf(schema),
         title: schema.description ?? '',
       });
   return {
-    label: make('label', {}, required ? name : `${name}, optional`, control),
+    label: createElement('label', {}, required ? name : `${name}, optional`, control),
     entries: (): [string, unknown][] =>
       control.value === '' && !required ? [] : [[name, fromText(control.value, schema)]],
   };
@@ -24,12 +26,14 @@ function fieldFor({ name, required, schema }: Parameter) {
 
 export function showCallForm(box: Client, methods: readonly MethodObject[]): void {
   const select = byId<HTMLSelectElement>('method');
-  const chosen = select.value;
+  const previous = select.value;
   const offered = methods.filter((method) => !method['x-alias-of']);
   select.replaceChildren(
-    ...offered.map(({ name }) => make('option', { value: name, selected: name === chosen }, name)),
+    ...offered.map(({ name }) =>
+      createElement('option', { value: name, selected: name === previous }, name),
+    ),
   );
-  const choose = () => {
+  const showSelectedMethod = () => {
     const method = offered[select.selectedIndex];
     const fields = method?.params.map(fieldFor) ?? [];
     byId('summary').textContent = method?.summary ?? '';
@@ -50,9 +54,10 @@ export function showCallForm(box: Client, methods: readonly MethodObject[]): voi
         );
     };
   };
-  select.onchange = choose;
-  // What is being typed outlasts another plugin's start.
-  if (select.value !== chosen || chosen === '') {
-    choose();
+  select.onchange = showSelectedMethod;
+  // The fields are rebuilt only if the selection has changed, so that the user's input survives
+  // when another plugin starts.
+  if (select.value !== previous || previous === '') {
+    showSelectedMethod();
   }
 }

@@ -3,7 +3,7 @@ export function byId<Found extends HTMLElement = HTMLElement>(id: string): Found
 }
 
 /** A string becomes a text node. Nothing in the console is ever parsed as HTML. */
-export function make<Tag extends keyof HTMLElementTagNameMap>(
+export function createElement<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
   properties: Partial<HTMLElementTagNameMap[Tag]>,
   ...children: (Node | string)[]
@@ -13,8 +13,8 @@ export function make<Tag extends keyof HTMLElementTagNameMap>(
   return element;
 }
 
-/** Shows the section that it lies in. */
-export function reveal(element: HTMLElement): HTMLElement {
+/** Unhides the section that contains `element`. */
+export function revealSection(element: HTMLElement): HTMLElement {
   element.closest('section')?.removeAttribute('hidden');
   return element;
 }

@@ -12,12 +12,12 @@ let plugins: PluginRecord[] = [];
 let isConnected = false;
 let usesToken = false;
 
-function report(message: string, isBad: boolean): void {
-  Object.assign(byId('link'), { textContent: message, className: isBad ? 'bad' : 'quiet' });
-  byId('login').hidden = !isBad && !usesToken;
+function showStatus(message: string, isError: boolean): void {
+  Object.assign(byId('link'), { textContent: message, className: isError ? 'bad' : 'quiet' });
+  byId('login').hidden = !isError && !usesToken;
 }
 
-function activeOf(classname: string): string[] {
+function activeCallsigns(classname: string): string[] {
   return plugins
     .filter((plugin) => plugin.classname === classname && isActive(plugin))
     .map(({ callsign }) => callsign);
@@ -28,13 +28,13 @@ async function refresh(client: Client): Promise<void> {
     plugins = (await client.call('Controller.1.status')) as PluginRecord[];
     showPlugins(client, plugins);
     showCallForm(client, ((await client.call('rpc.discover')) as Declarations).methods);
-    for (const callsign of activeOf('AVS')) {
+    for (const callsign of activeCallsigns('AVS')) {
       showVoice('dialoguestatechange', await client.call(`${callsign}.dialoguestate`));
       showVoice('connectionchange', await client.call(`${callsign}.connection`));
     }
   } catch (error) {
     if (client === box && isConnected) {
-      report(String(error), true);
+      showStatus(String(error), true);
     }
   }
 }
@@ -46,13 +46,18 @@ function open(token: string | undefined): void {
     token,
     onConnection(connected, cause) {
       isConnected = connected;
-      report(connected ? `Connected to ${location.host}` : `Not connected: ${cause}`, !connected);
-      return connected && refresh(client);
+      showStatus(
+        connected ? `Connected to ${location.host}` : `Not connected: ${cause}`,
+        !connected,
+      );
+      if (connected) {
+        refresh(client);
+      }
     },
   });
   box = client;
-  // Thunder 4.4 wraps each event once more.
-  const hear = (all: {
+  // The Thunder 4.4 dialect nests each event one level deeper, in `data`.
+  const onEvent = (all: {
     callsign: string;
     event?: string;
     params?: unknown;
@@ -65,18 +70,22 @@ function open(token: string | undefined): void {
       event,
       params,
     );
-    return event === 'statechange' ? refresh(client) : undefined;
+    if (event === 'statechange') {
+      refresh(client);
+    }
   };
-  client
-    .on('Controller.1.all', hear, { timeoutMs: Infinity })
-    .catch((error) => client === box && report(String(error), true));
+  client.on('Controller.1.all', onEvent, { timeoutMs: Infinity }).catch((error) => {
+    if (client === box) {
+      showStatus(String(error), true);
+    }
+  });
 }
 
-async function plotForEver(): Promise<void> {
+async function refreshPlots(): Promise<void> {
   if (box && isConnected && !document.hidden) {
-    await showPlots(box, activeOf('Containers')).catch(() => undefined);
+    await showPlots(box, activeCallsigns('Containers')).catch(() => undefined);
   }
-  setTimeout(plotForEver, 1000);
+  setTimeout(refreshPlots, 1000);
 }
 
 byId('login').onsubmit = (event) => {
@@ -88,4 +97,4 @@ byId('login').onsubmit = (event) => {
 open(
   new URLSearchParams(location.search).get('token') ?? sessionStorage.getItem('token') ?? undefined,
 );
-plotForEver();
+refreshPlots();

@@ -1,7 +1,7 @@
 import type { Client, Methods } from '../lib/client/entries/browser.ts';
-import { byId, make } from './dom.ts';
+import { byId, createElement } from './dom.ts';
 
-const mostPoints = 60;
+const maxPoints = 60;
 
 interface Usage {
   readonly name: string;
@@ -18,8 +18,13 @@ interface History {
 
 let histories = new Map<string, History>();
 
-/** Its axis starts at 0, and goes at least to `least`. */
-function plot(title: string, values: readonly number[], unit: string, least: number): HTMLElement {
+/** The vertical axis starts at 0, and reaches at least `minRange`. */
+function plot(
+  title: string,
+  values: readonly number[],
+  unit: string,
+  minRange: number,
+): HTMLElement {
   const svgOf = (tag: string, attributes: Record<string, string>) => {
     const element = document.createElementNS('http://www.w3.org/2000/svg', tag);
     for (const [name, value] of Object.entries(attributes)) {
@@ -27,7 +32,7 @@ function plot(title: string, values: readonly number[], unit: string, least: num
     }
     return element;
   };
-  const top = Math.max(least, ...values) * 1.1;
+  const top = Math.max(minRange, ...values) * 1.1;
   const points = values.map(
     (value, index) =>
       `${(100 * index) / Math.max(1, values.length - 1)},${98 - (96 * value) / top}`,
@@ -42,7 +47,12 @@ function plot(title: string, values: readonly number[], unit: string, least: num
     values.length > 0
       ? `${values.at(-1)?.toFixed(1)}${unit}, peak ${Math.max(...values).toFixed(1)}`
       : 'Measuring';
-  return make('figure', {}, make('figcaption', {}, title, make('span', {}, figures)), svg);
+  return createElement(
+    'figure',
+    {},
+    createElement('figcaption', {}, title, createElement('span', {}, figures)),
+    svg,
+  );
 }
 
 async function measure(box: Client, containerPlugins: readonly string[]): Promise<Usage[]> {
@@ -69,10 +79,10 @@ export async function showPlots(box: Client, containerPlugins: readonly string[]
   histories = new Map(
     usages.map(({ name, bytes, seconds }) => {
       const last = histories.get(name);
-      const memory = [...(last?.memory ?? []), bytes / 1e6].slice(-mostPoints);
+      const memory = [...(last?.memory ?? []), bytes / 1e6].slice(-maxPoints);
       const load = last
         ? [...last.load, Math.max(0, (100 * (seconds - last.seconds)) / (at - last.at))].slice(
-            -mostPoints,
+            -maxPoints,
           )
         : [];
       return [name, { seconds, at, memory, load }];

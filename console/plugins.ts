@@ -1,6 +1,6 @@
 import type { Client } from '../lib/client/entries/browser.ts';
 import type { PluginRecord } from '../lib/client/plugin-record.ts';
-import { byId, make } from './dom.ts';
+import { byId, createElement } from './dom.ts';
 
 export const isActive = ({ state }: PluginRecord) => state.toLowerCase() === 'activated';
 
@@ -10,16 +10,16 @@ export function showPlugins(box: Client, plugins: readonly PluginRecord[]): void
     const { callsign, state, error = '' } = plugin;
     const checked = isActive(plugin);
     const onclick = (event: Event) => {
-      // The switch moves when the plugin does.
+      // The switch must move only when the plugin's state has really changed.
       event.preventDefault();
-      byId('refusal').textContent = '';
+      byId('plugin-error').textContent = '';
       box
         .call(checked ? 'Controller.1.deactivate' : 'Controller.1.activate', { callsign })
         .catch((failure) => {
-          byId('refusal').textContent = String(failure);
+          byId('plugin-error').textContent = String(failure);
         });
     };
-    const toggle = make('input', {
+    const toggle = createElement('input', {
       type: 'checkbox',
       role: 'switch',
       id: `switch-${callsign}`,
@@ -28,11 +28,17 @@ export function showPlugins(box: Client, plugins: readonly PluginRecord[]): void
       checked,
       onclick,
     });
-    return make(
+    return createElement(
       'li',
       {},
-      make('label', {}, toggle, callsign, make('span', { className: 'quiet state' }, state)),
-      make('p', { className: 'bad' }, error),
+      createElement(
+        'label',
+        {},
+        toggle,
+        callsign,
+        createElement('span', { className: 'quiet state' }, state),
+      ),
+      createElement('p', { className: 'bad' }, error),
     );
   });
   byId('plugins').replaceChildren(...rows);

@@ -141,7 +141,7 @@ test(
     await page.getByLabel('Token').fill(token);
     await page.keyboard.press('Enter');
     await page.getByRole('switch', { name: 'Sample' }).click();
-    await waitForText('#refusal', 'ERROR_OPENING_FAILED');
+    await waitForText('#plugin-error', 'ERROR_OPENING_FAILED');
     await page.evaluate(() => sessionStorage.clear());
     await page.goto(server.url(`/?token=${token}`));
     await waitForText('#link', 'Connected to');
