@@ -2,8 +2,9 @@
 //
 //   node back-office.js FOLDER CERTIFICATE KEY [PORT [ADDRESS]]
 //
-// FOLDER/<operator>/<id>/device.pem enrols a device: its public key, or its certificate.
-// Each folder beside that file is a label, and its files are the keys, in the order of their names.
+// To enrol a device, put its public key or its certificate in FOLDER/<operator>/<id>/device.pem.
+// Each folder beside device.pem is a label. The files in a label's folder are its keys, sorted by
+// name.
 
 import { createPublicKey } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
@@ -23,7 +24,7 @@ const isName = (name) => typeof name === 'string' && /^\w[\w .:-]{0,127}$/.test(
 
 /**
  * TLS has proved that the device holds the private half of the key that it presented.
- * @param {string} device Its folder.
+ * @param {string} device The device's folder.
  * @param {import('node:crypto').X509Certificate | undefined} presented
  */
 function isEnrolled(device, presented) {
@@ -34,7 +35,7 @@ function isEnrolled(device, presented) {
   }
 }
 
-/** @param {string} device Its folder. */
+/** @param {string} device The device's folder. */
 function credentialsOf(device) {
   /** @param {string} label */
   const keysOf = (label) =>
@@ -69,7 +70,8 @@ async function answer(request) {
   return enrolled ? [200, { credentials: credentialsOf(device) }] : [403];
 }
 
-// No authority vouches for a device's certificate: the enrolled key does.
+// A device's certificate is not checked against a certificate authority. isEnrolled compares its
+// public key with the enrolled key instead.
 const tls = {
   cert: readFileSync(certificate),
   key: readFileSync(key),

@@ -1,5 +1,5 @@
-// Stands in for Home Assistant: runs the Wyoming satellite on this machine, and says back what it
-// heard.
+// Stands in for Home Assistant. It connects to the Wyoming satellite on this machine, and plays
+// each recording back as the answer.
 //
 //   node parrot.js [PORT]
 
@@ -7,8 +7,8 @@ import { connect } from 'node:net';
 
 const socket = connect(Number(process.argv[2] ?? 10700), '127.0.0.1');
 /** @type {Buffer[]} */
-const heard = [];
-let rest = Buffer.alloc(0);
+const recorded = [];
+let unparsed = Buffer.alloc(0);
 
 socket.write('{"type":"run-satellite"}\n');
 socket.on('error', (error) => {
@@ -18,19 +18,19 @@ socket.on('error', (error) => {
   }
 });
 socket.on('data', (bytes) => {
-  rest = Buffer.concat([rest, bytes]);
-  for (let end = rest.indexOf('\n'); end >= 0; end = rest.indexOf('\n')) {
-    const { type, payload_length: length = 0 } = JSON.parse(String(rest.subarray(0, end)));
-    const event = rest.subarray(0, end + 1 + length);
+  unparsed = Buffer.concat([unparsed, bytes]);
+  for (let end = unparsed.indexOf('\n'); end >= 0; end = unparsed.indexOf('\n')) {
+    const { type, payload_length: length = 0 } = JSON.parse(String(unparsed.subarray(0, end)));
+    const event = unparsed.subarray(0, end + 1 + length);
     if (event.length < end + 1 + length) {
       return;
     }
-    rest = rest.subarray(event.length);
+    unparsed = unparsed.subarray(event.length);
     if (type.startsWith('audio-')) {
-      heard.push(event);
+      recorded.push(event);
     }
     if (type === 'audio-stop') {
-      socket.write(Buffer.concat(heard.splice(0)));
+      socket.write(Buffer.concat(recorded.splice(0)));
     } else if (type === 'ping') {
       socket.write('{"type":"pong"}\n');
     }
