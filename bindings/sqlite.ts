@@ -10,9 +10,12 @@ const native = host.loadOwnAddon('sqlite') as {
   close(database: Resource): void;
 };
 
-/** Every value is text. A file that is damaged fails with the `code` EILSEQ. */
+/** Every value is text. If the file is damaged, calls fail with the `code` EILSEQ. */
 export interface Database extends Closable {
-  /** In one transaction, which is on disk when this resolves. Gives the last statement's rows. */
+  /**
+   * Runs the statements in one transaction, which is on disk when the promise resolves. Returns the
+   * rows of the last statement.
+   */
   run(statements: readonly Statement[]): Promise<string[][]>;
 }
 

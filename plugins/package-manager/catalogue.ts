@@ -1,6 +1,6 @@
 import { array, type Fields, object, string } from 'thunderlet';
 import type { Database, Statement } from '../../bindings/sqlite.ts';
-import type { Place } from './layout.ts';
+import type { StorePath } from './layout.ts';
 import type { Release } from './names.ts';
 
 export const schemaVersion = 1;
@@ -29,14 +29,14 @@ export const schema: readonly Statement[] = [
     `CREATE TABLE metadata (id TEXT, version TEXT, key TEXT, value TEXT, PRIMARY KEY (id, version, key),
       FOREIGN KEY (id, version) REFERENCES versions ON DELETE CASCADE) WITHOUT ROWID`,
   ],
-  // What is on disk and must not stay there: the only things that a start removes.
+  // The paths that are marked for deletion. Start-up deletes only these.
   ['CREATE TABLE garbage (base TEXT, path TEXT, PRIMARY KEY (base, path))'],
   [`PRAGMA user_version = ${schemaVersion}`],
 ];
 
 /** The changes that a transaction is made of. */
 export const changes = {
-  /** An empty type is one that is not known. */
+  /** An empty `type` means that the type is unknown. */
   addApp: (id: string, type: string): Statement => [
     "INSERT INTO apps VALUES (?1, ?2) ON CONFLICT (id) DO UPDATE SET type = ?2 WHERE type = ''",
     id,
@@ -67,19 +67,19 @@ export const changes = {
     key,
     value,
   ],
-  /** An empty key clears all. */
+  /** An empty `key` clears all keys. */
   clearMetadata: ({ id, version }: Release, key: string): Statement => [
     "DELETE FROM metadata WHERE id = ?1 AND version = ?2 AND ?3 IN ('', key)",
     id,
     version,
     key,
   ],
-  condemn: ({ base, path }: Place): Statement => [
+  markForDeletion: ({ base, path }: StorePath): Statement => [
     'INSERT OR IGNORE INTO garbage VALUES (?, ?)',
     base,
     path,
   ],
-  reprieve: ({ base, path }: Place): Statement => [
+  unmark: ({ base, path }: StorePath): Statement => [
     'DELETE FROM garbage WHERE base = ? AND path = ?',
     base,
     path,
@@ -91,7 +91,7 @@ export interface App {
   readonly versions: readonly string[];
 }
 
-/** The SQLite catalogue, with the names in it kept in memory so that checks need not wait. */
+/** The SQLite catalogue. Ids, types and versions are cached, so that checks need not wait. */
 export class Catalogue {
   readonly apps = new Map<string, App>();
   readonly #database: Database;
@@ -104,7 +104,10 @@ export class Catalogue {
     return this.apps.get(id)?.versions.includes(version) === true;
   }
 
-  /** One transaction. `id` is the app whose versions it may change; without one, any. */
+  /**
+   * Runs the statements in one transaction, and refreshes the cache. `id` names the only app whose
+   * versions they may change. Without `id`, they may change any app.
+   */
   async commit(statements: readonly Statement[], id?: string): Promise<void> {
     const names =
       "SELECT id, type, group_concat(version, '/') FROM apps LEFT JOIN versions USING (id)";
@@ -146,7 +149,7 @@ export class Catalogue {
     return rows[0] && { type, id, version, appName, category, url, auxMetadata };
   }
 
-  async garbage(): Promise<Place[]> {
+  async garbage(): Promise<StorePath[]> {
     const rows = await this.#database.run([['SELECT base, path FROM garbage ORDER BY rowid']]);
     return rows.map(([base, path = '']) => ({ base: base === 'data' ? 'data' : 'apps', path }));
   }

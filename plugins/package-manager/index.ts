@@ -13,11 +13,11 @@ import { pairShape } from './catalogue.ts';
 import { Layout } from './layout.ts';
 import { Locks } from './locks.ts';
 import { inLowerCase } from './lower-case.ts';
-import { Operations, type Parts } from './operations.ts';
+import { type Dependencies, Operations } from './operations.ts';
 import { Queries } from './queries.ts';
 import { Queue, statusShape } from './queue.ts';
 import { settings } from './settings.ts';
-import { openShelf } from './start-up.ts';
+import { openPackageStore } from './start-up.ts';
 import { Usage } from './usage.ts';
 
 const text = string({ max: 4096 });
@@ -33,7 +33,7 @@ const storage = object({ path: string(), quotaKb: string(), usedKb: string() });
 export default class PackageManager extends Plugin<typeof settings> {
   static override readonly settings = settings;
 
-  #parts!: Parts;
+  #dependencies!: Dependencies;
   #operations!: Operations;
   #queries!: Queries;
 
@@ -102,21 +102,21 @@ export default class PackageManager extends Plugin<typeof settings> {
   readonly cancel = method(
     'Ends an operation that has not begun to commit.',
     { handle },
-    ({ handle }) => this.#parts.queue.cancel(handle),
+    ({ handle }) => this.#dependencies.queue.cancel(handle),
   );
 
   readonly getProgress = method(
     'Tells the percentage of an operation, also of a recent one.',
     { handle },
     integer(),
-    ({ handle }) => this.#parts.queue.progress(handle),
+    ({ handle }) => this.#dependencies.queue.progress(handle),
   );
 
   readonly getList = method(
     'Lists the installed versions. An empty filter matches all.',
     { ...anyApp, appName, category: orEmpty },
     array(object({ id: string(), version: string() })),
-    (filter) => this.#parts.shelf.catalogue.list(filter),
+    (filter) => this.#dependencies.store.catalogue.list(filter),
   );
 
   readonly lock = method(
@@ -130,7 +130,7 @@ export default class PackageManager extends Plugin<typeof settings> {
     'Ends a lock, named by its handle or else by its id, version and owner.',
     { handle: orEmpty, id: orEmpty, version: orEmpty, owner: orEmpty },
     ({ handle, owner, ...release }) =>
-      this.#operations.inOrder(() => this.#parts.locks.release(handle, release, owner)),
+      this.#operations.inOrder(() => this.#dependencies.locks.unlock(handle, release, owner)),
   );
 
   readonly getLockInfo = method(
@@ -147,7 +147,7 @@ export default class PackageManager extends Plugin<typeof settings> {
     ({ id, version }) => this.#queries.locate(id, version),
   );
 
-  // The older spelling.
+  // The older, lower-case names of the same members.
   readonly operationstatus = this.operationStatus;
   readonly getstoragedetails = inLowerCase(this.getStorageDetails);
   readonly setauxmetadata = this.setAuxMetadata;
@@ -160,21 +160,21 @@ export default class PackageManager extends Plugin<typeof settings> {
   override async onActivate(): Promise<void> {
     const { context, settings } = this;
     const layout = new Layout(context, settings);
-    this.#parts = {
+    this.#dependencies = {
       context,
       settings,
       layout,
-      shelf: await openShelf(context, layout),
+      store: await openPackageStore(context, layout),
       queue: new Queue(context, settings.queuelimit, (status) => this.operationStatus.emit(status)),
       locks: new Locks(context, layout),
       usage: new Usage(context, layout, settings),
     };
-    this.#operations = new Operations(this.#parts);
-    this.#queries = new Queries(this.#parts, this.#operations);
+    this.#operations = new Operations(this.#dependencies);
+    this.#queries = new Queries(this.#dependencies, this.#operations);
   }
 
   override async onDeactivate(): Promise<void> {
-    await this.#operations.inOrder(() => this.#parts.queue.close());
-    await this.#parts.shelf.mutex.idle;
+    await this.#operations.inOrder(() => this.#dependencies.queue.close());
+    await this.#dependencies.store.mutex.idle;
   }
 }

@@ -7,8 +7,8 @@ import { readJsonFile, resolveBelow } from 'thunderlet/storage';
 import type { Entry } from './catalogue.ts';
 import type { Settings } from './settings.ts';
 
-/** How much the result may take up, and the key that says so. */
-export interface Allowance {
+/** The most bytes that the result may take up, and the configuration key that sets this limit. */
+export interface SizeLimit {
   readonly bytes: number;
   readonly key: string;
 }
@@ -17,9 +17,9 @@ export interface Input {
   readonly location: string;
   readonly sha256: string | undefined;
   readonly settings: Settings;
-  readonly allowance: Allowance;
+  readonly sizeLimit: SizeLimit;
   readonly file: string;
-  /** Where to unpack it. Without one the file itself is the result. */
+  /** The folder to unpack `file` into. Without a folder, the file itself is the result. */
   readonly folder: string | undefined;
 }
 
@@ -30,7 +30,7 @@ export interface JobHandlers {
 export type Annotations = Entry['auxMetadata'];
 
 function fetchFile(
-  { location, sha256, settings, allowance, file, folder }: Input,
+  { location, sha256, settings, sizeLimit, file, folder }: Input,
   report: JobHandlers['progress'],
 ): Promise<void> {
   const accepted = {
@@ -42,16 +42,19 @@ function fetchFile(
     to: file,
     settings: { ...settings, accepted },
     sha256,
-    // An archive is read at once and then deleted, so it need never reach the disk.
+    // An archive is unpacked at once and then deleted, so it need not be synced to disk.
     isTemporary: folder !== undefined,
-    // An archive may be larger than what it holds.
-    largestBytes: folder === undefined ? allowance.bytes : settings.maxunpackedkb * 2048,
+    // An archive may be larger than its content, so `sizeLimit` does not apply to the archive.
+    largestBytes: folder === undefined ? sizeLimit.bytes : settings.maxunpackedkb * 2048,
     timeoutMs: settings.downloadTimeoutSeconds * 1000,
     progress: (bytes, total) => report('DOWNLOADING', total ? Math.floor((90 * bytes) / total) : 0),
   });
 }
 
-/** The bundle may make this file a link to anything, or leave it broken; neither fails the install. */
+/**
+ * The annotations file comes from the bundle, so it may be malformed, or be a link to any path.
+ * Neither case fails the install.
+ */
 async function readAnnotations(
   files: Files,
   folder: string,
@@ -73,14 +76,14 @@ async function readAnnotations(
 }
 
 export const job: Job<Input, Annotations, JobHandlers> = async (input, { files, plugin }) => {
-  const { settings, allowance, file, folder } = input;
+  const { settings, sizeLimit, file, folder } = input;
   const tooLarge = (key: string, bytes: number) =>
     new Error(`it needs more than the ${Math.floor(bytes / 1024)} Kb that ${key} leaves`);
   try {
     await fetchFile(input, (...progress) => plugin.notify('progress', ...progress));
   } catch (error) {
     throw errorCode(error) === 'toolarge' && folder === undefined
-      ? tooLarge(allowance.key, allowance.bytes)
+      ? tooLarge(sizeLimit.key, sizeLimit.bytes)
       : error;
   }
   if (folder === undefined) {
@@ -89,9 +92,9 @@ export const job: Job<Input, Annotations, JobHandlers> = async (input, { files, 
   plugin.notify('progress', 'UNTARING', 90);
   const { unpack } = await import('../../bindings/unpack.ts');
   try {
-    unpack(file, folder, allowance.bytes, settings.maxentries);
+    unpack(file, folder, sizeLimit.bytes, settings.maxentries);
   } catch (error) {
-    throw errorCode(error) === 'EFBIG' ? tooLarge(allowance.key, allowance.bytes) : error;
+    throw errorCode(error) === 'EFBIG' ? tooLarge(sizeLimit.key, sizeLimit.bytes) : error;
   }
   return readAnnotations(files, folder, settings);
 };

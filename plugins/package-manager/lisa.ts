@@ -6,14 +6,17 @@ import { keyOf } from './names.ts';
 
 const largestBytes = 64 * 1024 * 1024;
 
-export interface Imported {
-  /** By id, also of apps that have only their data left. */
+export interface LisaCatalogue {
+  /** Each app's type, by id. This includes the apps that have only their data left. */
   readonly types: ReadonlyMap<string, string>;
   readonly entries: ReadonlyMap<string, Entry>;
 }
 
-/** Reads LISA's apps.db, from a copy: even reading can make SQLite roll a journal back. */
-export async function readLisa({ files }: Context, layout: Layout): Promise<Imported | undefined> {
+/** Reads a copy of LISA's apps.db, because even a read can make SQLite roll a journal back. */
+export async function readLisa(
+  { files }: Context,
+  layout: Layout,
+): Promise<LisaCatalogue | undefined> {
   const original = `${layout.database}/apps.db`;
   const copy = `${layout.pathOf(layout.scratch)}/apps.db`;
   if (!(await files.exists(original))) {
@@ -22,7 +25,9 @@ export async function readLisa({ files }: Context, layout: Layout): Promise<Impo
   await files.makeFolders(layout.pathOf(layout.scratch));
   for (const suffix of ['', '-journal', '-wal']) {
     const content = await files.read(original + suffix, largestBytes);
-    await (content && files.replace(copy + suffix, content));
+    if (content) {
+      await files.replace(copy + suffix, content);
+    }
   }
   const database = await openDatabase(copy);
   const rows = await database
@@ -55,7 +60,9 @@ export async function readLisa({ files }: Context, layout: Layout): Promise<Impo
       url,
       auxMetadata: [],
     };
-    entry.auxMetadata.push(...(key ? [{ key, value }] : []));
+    if (key) {
+      entry.auxMetadata.push({ key, value });
+    }
     entries.set(keyOf(entry), entry);
     types.set(id, type);
   }

@@ -8,9 +8,9 @@ export interface LockInfo {
   readonly owner: string;
 }
 
-const running: LockInfo = { reason: 'running', owner: 'Containers' };
+const containerLock: LockInfo = { reason: 'running', owner: 'Containers' };
 
-function locked({ id, version }: Release, { owner, reason }: LockInfo): RpcError {
+function lockedError({ id, version }: Release, { owner, reason }: LockInfo): RpcError {
   return new RpcError(
     'ERROR_APP_LOCKED',
     `${id} ${version} is locked by ${owner || 'a client'} (${reason})`,
@@ -18,8 +18,8 @@ function locked({ id, version }: Release, { owner, reason }: LockInfo): RpcError
 }
 
 /**
- * A client's lock is kept in memory. A running container has the kernel's lock on its bundle's
- * folder instead, which outlasts us and ends with it.
+ * A client's lock is kept in memory. A running container instead holds a kernel lock on its
+ * bundle's folder. That lock outlasts this plugin, and is released when the container ends.
  */
 export class Locks {
   readonly #held = new Map<string, LockInfo & { readonly handle: string }>();
@@ -31,18 +31,18 @@ export class Locks {
     this.#layout = layout;
   }
 
-  take(release: Release, info: LockInfo): string {
+  lock(release: Release, info: LockInfo): string {
     const earlier = this.#held.get(keyOf(release));
     if (earlier) {
-      throw locked(release, earlier);
+      throw lockedError(release, earlier);
     }
     const handle = newHandle();
     this.#held.set(keyOf(release), { ...info, handle });
     return handle;
   }
 
-  /** By its handle, or for an owner who has lost that, by what it locks. */
-  release(handle: string, release: Release, owner: string): void {
+  /** Finds the lock by `handle`. An owner that has lost the handle gives `release` and `owner`. */
+  unlock(handle: string, release: Release, owner: string): void {
     for (const [key, lock] of this.#held) {
       if (handle === '' ? key === keyOf(release) && lock.owner === owner : lock.handle === handle) {
         this.#held.delete(key);
@@ -54,38 +54,38 @@ export class Locks {
 
   async find(release: Release): Promise<LockInfo> {
     const lock = this.#held.get(keyOf(release));
-    const claim = lock ? undefined : await this.#claimFolder(release);
-    claim?.close();
-    if (claim) {
+    const folderLock = lock ? undefined : await this.#tryLockFolder(release);
+    folderLock?.close();
+    if (folderLock) {
       throw new RpcError('ERROR_WRONG_HANDLE', `${release.id} ${release.version} is not locked`);
     }
-    return lock ? { reason: lock.reason, owner: lock.owner } : running;
+    return lock ? { reason: lock.reason, owner: lock.owner } : containerLock;
   }
 
-  /** Runs `work` if none of these is locked, and keeps containers from starting on them meanwhile. */
-  async whileFree<Result>(
+  /** Runs `work` unless one of the releases is locked. No container can start on them meanwhile. */
+  async whileUnlocked<Result>(
     releases: readonly Release[],
     work: () => Promise<Result>,
   ): Promise<Result> {
-    const claims: Closable[] = [];
+    const folderLocks: Closable[] = [];
     try {
       for (const release of releases) {
         const lock = this.#held.get(keyOf(release));
-        const claim = lock ? undefined : await this.#claimFolder(release);
-        if (claim === undefined) {
-          throw locked(release, lock ?? running);
+        const folderLock = lock ? undefined : await this.#tryLockFolder(release);
+        if (folderLock === undefined) {
+          throw lockedError(release, lock ?? containerLock);
         }
-        claims.push(claim);
+        folderLocks.push(folderLock);
       }
       return await work();
     } finally {
-      for (const claim of claims) {
-        claim.close();
+      for (const folderLock of folderLocks) {
+        folderLock.close();
       }
     }
   }
 
-  #claimFolder(release: Release): Promise<Closable | undefined> {
+  #tryLockFolder(release: Release): Promise<Closable | undefined> {
     return this.#context.lock(this.#layout.pathOf(this.#layout.bundle(release))).catch((error) => {
       if (errorCode(error) !== 'EAGAIN' && errorCode(error) !== 'ENOENT') {
         throw error;

@@ -1,13 +1,13 @@
 import type { Method } from 'thunderlet';
 import { anything, isObject } from 'thunderlet';
 
-function lowered(value: unknown): unknown {
+function lowerCaseKeys(value: unknown): unknown {
   if (Array.isArray(value)) {
-    return value.map(lowered);
+    return value.map(lowerCaseKeys);
   }
   return isObject(value)
     ? Object.fromEntries(
-        Object.entries(value).map(([name, member]) => [name.toLowerCase(), lowered(member)]),
+        Object.entries(value).map(([name, member]) => [name.toLowerCase(), lowerCaseKeys(member)]),
       )
     : value;
 }
@@ -18,6 +18,6 @@ export function inLowerCase<Params>(original: Method<Params, unknown>): Method<P
     ...original,
     summary: `${original.summary} The names in the result are in lower case.`,
     result: anything(),
-    invoke: async (...call) => lowered(await original.invoke(...call)),
+    invoke: async (...call) => lowerCaseKeys(await original.invoke(...call)),
   };
 }

@@ -6,7 +6,7 @@ export interface Release {
   readonly version: string;
 }
 
-export interface Named extends Release {
+export interface TypedRelease extends Release {
   readonly type: string;
 }
 
@@ -14,17 +14,17 @@ export function wrongParams(cause: string): RpcError {
   return new RpcError('ERROR_WRONG_PARAMS', cause);
 }
 
-/** An id or a version, which becomes a folder's name. */
+/** Whether an id or a version is safe to use as a folder's name. */
 export function isSafeName(name: string): boolean {
   return /^[\w.-]{1,200}$/.test(name) && name !== '.' && name !== '..';
 }
 
-export function checkNames({ type, id, version }: Named, versionMayLack = false): void {
+export function checkNames({ type, id, version }: TypedRelease, isVersionOptional = false): void {
   if (type === '') {
     throw wrongParams('params.type is empty');
   }
   for (const [name, value] of Object.entries(
-    versionMayLack && version === '' ? { id } : { id, version },
+    isVersionOptional && version === '' ? { id } : { id, version },
   )) {
     if (!isSafeName(value)) {
       throw wrongParams(`params.${name} must be a name of letters, digits, ".", "_" and "-"`);
@@ -46,7 +46,7 @@ export function encodeResourceKey(key: string): string {
   return encodeURIComponent(key);
 }
 
-/** Numbers in it compare as numbers, and 2.0-rc1 comes before 2.0. */
+/** Runs of digits compare as numbers, and 2.0-rc1 comes before 2.0. */
 export function compareVersions(left: string, right: string): number {
   const sortable = (version: string) =>
     `${version.replace(/\d+/g, (digits) => digits.padStart(30, '0')).replace(/-(?=\D)/g, '!')}#`;

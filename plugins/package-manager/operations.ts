@@ -7,45 +7,48 @@ import {
   checkNames,
   encodeResourceKey,
   keyOf,
-  type Named,
   type Release,
+  type TypedRelease,
   wrongParams,
 } from './names.ts';
+import type { PackageStore } from './package-store.ts';
 import type { Operation, Queue } from './queue.ts';
 import type { Settings } from './settings.ts';
-import type { Shelf } from './shelf.ts';
 import type { Usage } from './usage.ts';
 
-export interface Parts {
+export interface Dependencies {
   readonly context: Context;
   readonly settings: Settings;
   readonly layout: Layout;
-  readonly shelf: Shelf;
+  readonly store: PackageStore;
   readonly queue: Queue;
   readonly locks: Locks;
   readonly usage: Usage;
 }
 
-interface Fetched extends Named {
+interface FetchRequest extends TypedRelease {
   readonly url: string;
   readonly sha256?: string;
 }
 
 /**
- * What changes the apps. A request is judged by how things will stand when those queued before it
- * have succeeded, and again when its turn comes.
+ * The requests that change apps. Each is checked twice: on arrival, against the state that the
+ * operations queued before it will leave if they succeed, and again when it starts to run.
  */
 export class Operations {
-  readonly #parts: Parts;
-  /** Keeps requests in their order while one of them looks at the disk. */
+  readonly #dependencies: Dependencies;
+  /** Keeps requests in order of arrival, even while one of them waits for the disk. */
   readonly #requests = new Mutex();
 
-  constructor(parts: Parts) {
-    this.#parts = parts;
+  constructor(dependencies: Dependencies) {
+    this.#dependencies = dependencies;
   }
 
-  /** Throws unless it is installed under this type. A type that is not known matches any. */
-  checkInstalled(app: Named, isInstalled = this.#parts.shelf.catalogue.has(app)): void {
+  /** Throws unless the app is installed under `app.type`. An unknown type matches any type. */
+  checkInstalled(
+    app: TypedRelease,
+    isInstalled = this.#dependencies.store.catalogue.has(app),
+  ): void {
     if (!isInstalled || this.#hasOtherType(app)) {
       throw wrongParams(
         `${app.id} ${app.version} is not installed${app.type && ` as ${app.type}`}`,
@@ -53,8 +56,8 @@ export class Operations {
     }
   }
 
-  install(request: Fetched & { appName: string; category: string }): Promise<string> {
-    const { shelf, queue } = this.#parts;
+  install(request: FetchRequest & { appName: string; category: string }): Promise<string> {
+    const { store, queue } = this.#dependencies;
     const check = (isInstalled: boolean) => {
       if (isInstalled) {
         throw new RpcError(
@@ -71,17 +74,17 @@ export class Operations {
       check(this.#willBeInstalled(request));
       const source = this.#readSource(request);
       return queue.add('Installing', request, (operation) => {
-        check(shelf.catalogue.has(request));
+        check(store.catalogue.has(request));
         return this.#fetch(operation, source, undefined, (folder, auxMetadata) => {
           const { appName, category, url } = request;
-          return shelf.install({ ...operation.app, appName, category, url, auxMetadata }, folder);
+          return store.install({ ...operation.app, appName, category, url, auxMetadata }, folder);
         });
       });
     });
   }
 
-  download(request: Fetched & { resKey: string }): Promise<string> {
-    const { shelf, queue } = this.#parts;
+  download(request: FetchRequest & { resKey: string }): Promise<string> {
+    const { store, queue } = this.#dependencies;
     return this.#requests.run(() => {
       checkNames(request);
       const name = encodeResourceKey(request.resKey);
@@ -90,20 +93,20 @@ export class Operations {
       return queue.add('Downloading', request, (operation) => {
         this.checkInstalled(request);
         return this.#fetch(operation, source, name, (file) =>
-          shelf.addResource(request, name, file),
+          store.addResource(request, name, file),
         );
       });
     });
   }
 
-  uninstall(request: Named & { uninstallType: string }): Promise<string> {
-    const { shelf, queue } = this.#parts;
+  uninstall(request: TypedRelease & { uninstallType: string }): Promise<string> {
+    const { store, queue } = this.#dependencies;
     const { id, version, uninstallType } = request;
     const releases = version === '' ? [] : [request];
     const check = (has: (release: Release) => boolean) => {
-      const app = shelf.catalogue.apps.get(id);
-      const isLeftOver = app?.versions.every((version) => !has({ id, version })) === true;
-      if (version === '' && !isLeftOver) {
+      const app = store.catalogue.apps.get(id);
+      const hasOnlyData = app?.versions.every((version) => !has({ id, version })) === true;
+      if (version === '' && !hasOnlyData) {
         throw wrongParams(
           `without a version, only the data of an app that has none left is removed`,
         );
@@ -117,43 +120,45 @@ export class Operations {
       checkNames(request, uninstallType === 'full');
       check((release) => this.#willBeInstalled(release));
       const work = (operation: Operation) =>
-        this.#whileFree(releases, () => {
-          check((release) => shelf.catalogue.has(release));
-          operation.commit();
-          return shelf.uninstall(request, uninstallType === 'full');
+        this.#whileUnlocked(releases, () => {
+          check((release) => store.catalogue.has(release));
+          operation.beginCommit();
+          return store.uninstall(request, uninstallType === 'full');
         });
-      return this.#whileFree(releases, async () => {}).then(() =>
+      return this.#whileUnlocked(releases, async () => {}).then(() =>
         queue.add('Uninstalling', request, work),
       );
     });
   }
 
-  reset(request: Named & { resetType: string }): Promise<void> {
-    const { shelf, layout } = this.#parts;
+  reset(request: TypedRelease & { resetType: string }): Promise<void> {
+    const { store, layout } = this.#dependencies;
     const { id, version, resetType } = request;
-    const places = { storage: [layout.storage(id)], resources: [layout.resources(request)] };
+    const storePaths = { storage: [layout.storage(id)], resources: [layout.resources(request)] };
     return this.#requests.run(() => {
       if (resetType !== 'storage' && resetType !== 'resources' && resetType !== 'full') {
         throw wrongParams('params.resetType must be storage, resources or full');
       }
       checkNames(request, resetType === 'storage');
-      const app = shelf.catalogue.apps.get(id);
+      const app = store.catalogue.apps.get(id);
       this.checkInstalled(request, version === '' ? app !== undefined : undefined);
       // All versions share the storage.
       const affected =
         resetType === 'resources'
           ? [request]
           : (app?.versions ?? []).map((version) => ({ id, version }));
-      return this.#whileFree(affected, () =>
-        shelf.empty(
+      return this.#whileUnlocked(affected, () =>
+        store.empty(
           id,
-          resetType === 'full' ? [...places.storage, ...places.resources] : places[resetType],
+          resetType === 'full'
+            ? [...storePaths.storage, ...storePaths.resources]
+            : storePaths[resetType],
         ),
       );
     });
   }
 
-  lock(request: Named & { reason: string; owner: string }): Promise<string> {
+  lock(request: TypedRelease & { reason: string; owner: string }): Promise<string> {
     return this.#requests.run(() => {
       checkNames(request);
       const queued = this.#queuedFor(request);
@@ -170,21 +175,26 @@ export class Operations {
         );
       }
       this.checkInstalled(request);
-      return this.#parts.locks.take(request, { reason: request.reason, owner: request.owner });
+      return this.#dependencies.locks.lock(request, {
+        reason: request.reason,
+        owner: request.owner,
+      });
     });
   }
 
-  /** In order with the requests, for what is quick. */
+  /** Runs `step` after the requests that arrived earlier. It must be quick: later requests wait. */
   inOrder<Result>(step: () => Result | Promise<Result>): Promise<Result> {
     return this.#requests.run(step);
   }
 
-  #whileFree(releases: readonly Release[], work: () => Promise<void>): Promise<void> {
-    return this.#parts.shelf.mutex.run(() => this.#parts.locks.whileFree(releases, work));
+  #whileUnlocked(releases: readonly Release[], work: () => Promise<void>): Promise<void> {
+    return this.#dependencies.store.mutex.run(() =>
+      this.#dependencies.locks.whileUnlocked(releases, work),
+    );
   }
 
   #queuedFor(release: Release): Operation[] {
-    return this.#parts.queue.operations.filter(
+    return this.#dependencies.queue.operations.filter(
       ({ kind, app, cancelled }) =>
         kind !== 'Downloading' && !cancelled && keyOf(app) === keyOf(release),
     );
@@ -192,21 +202,21 @@ export class Operations {
 
   #willBeInstalled(release: Release): boolean {
     const last = this.#queuedFor(release).at(-1);
-    return last ? last.kind === 'Installing' : this.#parts.shelf.catalogue.has(release);
+    return last ? last.kind === 'Installing' : this.#dependencies.store.catalogue.has(release);
   }
 
-  #hasOtherType({ id, type }: Named): boolean {
-    const known = this.#parts.shelf.catalogue.apps.get(id)?.type;
+  #hasOtherType({ id, type }: TypedRelease): boolean {
+    const known = this.#dependencies.store.catalogue.apps.get(id)?.type;
     return Boolean(known && type && known !== type);
   }
 
-  #readSource({ url, sha256 }: Fetched): Pick<Input, 'location' | 'sha256'> {
+  #readSource({ url, sha256 }: FetchRequest): Pick<Input, 'location' | 'sha256'> {
     if (sha256 !== undefined && !/^[\da-f]{64}$/i.test(sha256)) {
       throw wrongParams('params.sha256 must be 64 hexadecimal digits');
     }
     try {
       return {
-        location: parseLocation(url, this.#parts.settings.folders),
+        location: parseLocation(url, this.#dependencies.settings.folders),
         sha256: sha256?.toLowerCase(),
       };
     } catch (error) {
@@ -214,14 +224,17 @@ export class Operations {
     }
   }
 
-  /** Fetches a bundle, or with a name a resource, and has `keep` move it out of the scratch folder. */
+  /**
+   * Fetches a bundle, or the resource named by `resource`, into the scratch folder. Then calls
+   * `moveIntoPlace` to move the result out of that folder.
+   */
   async #fetch(
     operation: Operation,
     source: Pick<Input, 'location' | 'sha256'>,
     resource: string | undefined,
-    keep: (result: string, annotations: Annotations) => Promise<void>,
+    moveIntoPlace: (result: string, annotations: Annotations) => Promise<void>,
   ): Promise<void> {
-    const { context, settings, layout, shelf, usage } = this.#parts;
+    const { context, settings, layout, store, usage } = this.#dependencies;
     const scratch = { ...layout.scratch, path: `${layout.scratch.path}/${operation.handle}` };
     const file = `${layout.pathOf(scratch)}/download`;
     const folder = resource === undefined ? `${layout.pathOf(scratch)}/bundle` : undefined;
@@ -234,21 +247,21 @@ export class Operations {
       const input = {
         ...source,
         settings,
-        allowance: await usage.allowance(operation.app, replaced),
+        sizeLimit: await usage.sizeLimit(operation.app, replaced),
         file,
         folder,
       };
       const job = await context.startJob<Input, Annotations, JobHandlers>(input, {
         progress: (...step) => operation.progress(...step),
       });
-      operation.dependOn(job);
+      operation.attachJob(job);
       const annotations = await job.result;
-      operation.commit();
+      operation.beginCommit();
       operation.progress('UPDATING_DATABASE', 95);
-      await shelf.mutex.run(() => keep(folder ?? file, annotations));
+      await store.mutex.run(() => moveIntoPlace(folder ?? file, annotations));
       operation.progress('FINISHED', 100);
     } finally {
-      await shelf.remove(scratch).catch((error) => context.log.error(errorMessage(error)));
+      await store.remove(scratch).catch((error) => context.log.error(errorMessage(error)));
     }
   }
 }

@@ -1,14 +1,20 @@
 import { RpcError } from 'thunderlet';
 import type { LockInfo } from './locks.ts';
-import { checkNames, compareVersions, isSafeName, type Named, wrongParams } from './names.ts';
-import type { Operations, Parts } from './operations.ts';
+import {
+  checkNames,
+  compareVersions,
+  isSafeName,
+  type TypedRelease,
+  wrongParams,
+} from './names.ts';
+import type { Dependencies, Operations } from './operations.ts';
 
 /** LISA's clients read three of its settings as the metadata of this app. */
-function isConfigApp({ type, id, version }: Named): boolean {
+function isConfigApp({ type, id, version }: TypedRelease): boolean {
   return type === 'application/LISA' && id === 'lisa.dac.config' && version === '0';
 }
 
-function keyOfResource(name: string): string {
+function decodeResourceKey(name: string): string {
   try {
     return decodeURIComponent(name);
   } catch {
@@ -16,21 +22,21 @@ function keyOfResource(name: string): string {
   }
 }
 
-/** What tells of the apps, and their metadata. */
+/** The requests that read about apps, and those that change an app's metadata. */
 export class Queries {
-  readonly #parts: Parts;
+  readonly #dependencies: Dependencies;
   readonly #operations: Operations;
 
-  constructor(parts: Parts, operations: Operations) {
-    this.#parts = parts;
+  constructor(dependencies: Dependencies, operations: Operations) {
+    this.#dependencies = dependencies;
     this.#operations = operations;
   }
 
-  /** As in LISA, an app that is not there has blank fields. */
-  async metadata(app: Named) {
-    const { context, settings, layout, shelf } = this.#parts;
+  /** As in LISA, an app that is not installed has blank fields. */
+  async metadata(app: TypedRelease) {
+    const { context, settings, layout, store } = this.#dependencies;
     await this.#operations.inOrder(() => undefined);
-    const found = await shelf.catalogue.find(app);
+    const found = await store.catalogue.find(app);
     const entry = found && [app.type, ''].includes(found.type) ? found : undefined;
     const folder = layout.pathOf(layout.resources(app));
     const names = (entry && (await context.files.list(folder))) ?? [];
@@ -42,26 +48,29 @@ export class Queries {
     const { appName = '', type = '', category = '', url = '', auxMetadata = [] } = entry ?? {};
     return {
       metadata: { appName, type, category, url },
-      resources: names.map((name) => ({ key: keyOfResource(name), value: `${folder}/${name}` })),
+      resources: names.map((name) => ({
+        key: decodeResourceKey(name),
+        value: `${folder}/${name}`,
+      })),
       auxMetadata: isConfigApp(app)
         ? keys.map((key) => ({ key, value: settings[key] }))
         : auxMetadata,
     };
   }
 
-  changeMetadata(app: Named, key: string, value: string | undefined): Promise<void> {
-    const { shelf } = this.#parts;
+  changeMetadata(app: TypedRelease, key: string, value: string | undefined): Promise<void> {
+    const { store } = this.#dependencies;
     checkNames(app);
     if (value !== undefined && key === '') {
       throw wrongParams('params.key is empty');
     }
     return this.#operations.inOrder(() =>
-      shelf.mutex.run(async () => {
+      store.mutex.run(async () => {
         const isInstalled =
-          shelf.catalogue.has(app) &&
-          [app.type, ''].includes(shelf.catalogue.apps.get(app.id)?.type ?? '');
+          store.catalogue.has(app) &&
+          [app.type, ''].includes(store.catalogue.apps.get(app.id)?.type ?? '');
         if (isInstalled) {
-          await shelf.changeMetadata(app, key, value);
+          await store.changeMetadata(app, key, value);
         } else if (value !== undefined) {
           throw new RpcError(
             'ERROR_GENERAL',
@@ -72,22 +81,22 @@ export class Queries {
     );
   }
 
-  storage(app: Named) {
-    const { shelf, usage } = this.#parts;
+  storage(app: TypedRelease) {
+    const { store, usage } = this.#dependencies;
     if (app.id === '' && (app.type !== '' || app.version !== '')) {
       throw wrongParams('params.id is empty');
     }
     if (app.version !== '') {
       this.#operations.checkInstalled(app);
     }
-    return app.id === '' ? usage.ofAll() : usage.ofApp(app, shelf.catalogue.apps.has(app.id));
+    return app.id === '' ? usage.ofAll() : usage.ofApp(app, store.catalogue.apps.has(app.id));
   }
 
-  lockInfo(app: Named): Promise<LockInfo> {
-    const { shelf, locks } = this.#parts;
+  lockInfo(app: TypedRelease): Promise<LockInfo> {
+    const { store, locks } = this.#dependencies;
     checkNames(app);
     return this.#operations.inOrder(() =>
-      shelf.mutex.run(() => {
+      store.mutex.run(() => {
         this.#operations.checkInstalled(app);
         return locks.find(app);
       }),
@@ -95,14 +104,14 @@ export class Queries {
   }
 
   locate(id: string, wanted: string) {
-    const { shelf, layout } = this.#parts;
-    const app = isSafeName(id) ? shelf.catalogue.apps.get(id) : undefined;
+    const { store, layout } = this.#dependencies;
+    const app = isSafeName(id) ? store.catalogue.apps.get(id) : undefined;
     const version = wanted || (app?.versions.toSorted(compareVersions).at(-1) ?? '');
-    const named = { type: app?.type ?? '', id, version };
-    this.#operations.checkInstalled(named);
+    const release = { type: app?.type ?? '', id, version };
+    this.#operations.checkInstalled(release);
     return {
-      ...named,
-      path: layout.pathOf(layout.bundle(named)),
+      ...release,
+      path: layout.pathOf(layout.bundle(release)),
       dataPath: layout.pathOf(layout.storage(id)),
     };
   }

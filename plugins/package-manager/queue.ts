@@ -8,7 +8,7 @@ import {
   redactSecrets,
   string,
 } from 'thunderlet';
-import { type Named, wrongParams } from './names.ts';
+import { type TypedRelease, wrongParams } from './names.ts';
 
 export const statusShape = {
   handle: string(),
@@ -24,7 +24,7 @@ export type Status = Fields<typeof statusShape>;
 
 const rememberedHandles = 64;
 
-/** A decimal number, as LISA's are. It only has to differ from the others. */
+/** A handle is a decimal number, as in LISA. It has to be unique, but need not be secret. */
 export function newHandle(): string {
   return String(1e14 + Math.floor(Math.random() * 9e14));
 }
@@ -32,7 +32,7 @@ export function newHandle(): string {
 export class Operation {
   readonly handle = newHandle();
   readonly kind: Status['operation'];
-  readonly app: Named;
+  readonly app: TypedRelease;
   readonly work: (operation: Operation) => Promise<void>;
   readonly ended: Promise<void>;
   percentage = 0;
@@ -45,7 +45,7 @@ export class Operation {
 
   constructor(
     kind: Operation['kind'],
-    { type, id, version }: Named,
+    { type, id, version }: TypedRelease,
     work: Operation['work'],
     emit: (status: Status) => void,
   ) {
@@ -67,16 +67,16 @@ export class Operation {
     }
   }
 
-  /** Cancelling ends this. */
-  dependOn(job: Closable): void {
+  /** Cancelling the operation will close `job`. */
+  attachJob(job: Closable): void {
     this.#job = job;
     if (this.cancelled) {
       job.close();
     }
   }
 
-  /** Throws if it has been cancelled. From here on it cannot be. */
-  commit(): void {
+  /** Throws if the operation has been cancelled. After this call it can no longer be cancelled. */
+  beginCommit(): void {
     if (this.cancelled) {
       throw new Error('cancelled');
     }
@@ -103,7 +103,7 @@ export class Operation {
 
 /** Operations run one at a time, in the order they were accepted. */
 export class Queue {
-  /** The first is running, or about to. */
+  /** The first operation is running, or is about to run. */
   readonly operations: Operation[] = [];
   readonly #finished = new Map<string, number>();
   readonly #context: Context;
@@ -117,7 +117,7 @@ export class Queue {
     this.#emit = emit;
   }
 
-  add(kind: Operation['kind'], app: Named, work: Operation['work']): string {
+  add(kind: Operation['kind'], app: TypedRelease, work: Operation['work']): string {
     if (this.operations.length >= this.#limit) {
       throw new RpcError(
         'ERROR_TOO_MANY_REQUESTS',
@@ -165,7 +165,7 @@ export class Queue {
     return operation.ended;
   }
 
-  /** In a later turn, so that the reply with the handle goes out before any event. */
+  /** Starts from a timer, so that the reply with the handle goes out before any event. */
   #startSoon(): void {
     this.#context.after(0, async () => {
       const [operation] = this.operations;

@@ -26,7 +26,7 @@ const kilobytes = integer({ min: 1, max: 2 ** 40 });
 
 export const settings = {
   ...downloadSettings,
-  // LISA's.
+  // The keys that LISA has.
   appspath: optional(absolutePath()),
   dbpath: optional(absolutePath()),
   datapath: optional(absolutePath()),
@@ -38,7 +38,7 @@ export const settings = {
   dacBundlePlatformNameOverride: optional(string(), ''),
   dacBundleFirmwareCompatibilityKey: optional(string(), ''),
   configUrl: optional(string(), ''),
-  // Ours.
+  // The keys that Thunderlet adds.
   appsquotakb: optional(kilobytes),
   appquotakb: optional(kilobytes),
   dataquotakb: optional(kilobytes),

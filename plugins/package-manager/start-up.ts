@@ -6,11 +6,11 @@ import { checkFormatVersion, setAside } from 'thunderlet/storage';
 import { type Database, openDatabase, type Statement } from '../../bindings/sqlite.ts';
 import { Catalogue, changes, type Entry, schema, schemaVersion } from './catalogue.ts';
 import type { Layout } from './layout.ts';
-import { type Imported, readLisa } from './lisa.ts';
+import { type LisaCatalogue, readLisa } from './lisa.ts';
 import { isSafeName, keyOf, type Release } from './names.ts';
-import { Shelf } from './shelf.ts';
+import { PackageStore } from './package-store.ts';
 
-/** `isNew` if it has no tables yet. */
+/** Opens the database and checks its integrity. `isNew` is true if it has no tables yet. */
 async function openChecked(
   context: Context,
   path: string,
@@ -20,12 +20,12 @@ async function openChecked(
   try {
     const version = Number((await database.run([['PRAGMA user_version']]))[0]?.[0]);
     checkFormatVersion(path, version, schemaVersion);
-    const verdict = String((await database.run([['PRAGMA quick_check(1)']]))[0]);
+    const integrity = String((await database.run([['PRAGMA quick_check(1)']]))[0]);
     const tables = Number(
       (await database.run([["SELECT count(*) FROM sqlite_master WHERE type = 'table'"]]))[0],
     );
-    if (verdict !== 'ok' || tables !== (version === 0 ? 0 : 4)) {
-      throw Object.assign(new Error(verdict === 'ok' ? 'it has the wrong tables' : verdict), {
+    if (integrity !== 'ok' || tables !== (version === 0 ? 0 : 4)) {
+      throw Object.assign(new Error(integrity === 'ok' ? 'it has the wrong tables' : integrity), {
         code: 'EILSEQ',
       });
     }
@@ -71,9 +71,16 @@ async function releasesOnDisk(context: Context, layout: Layout): Promise<Release
   return releases;
 }
 
-/** A new catalogue takes in all that is installed: from our manifests, from LISA, or by its names. */
-async function rebuild(context: Context, layout: Layout, shelf: Shelf): Promise<Statement[]> {
-  const lisa: Imported | undefined = await readLisa(context, layout).catch((error) => {
+/**
+ * Fills a new catalogue with all that is installed. Each entry comes from our manifest, or else
+ * from LISA's database, or else from the names of its folders.
+ */
+async function rebuild(
+  context: Context,
+  layout: Layout,
+  store: PackageStore,
+): Promise<Statement[]> {
+  const lisa: LisaCatalogue | undefined = await readLisa(context, layout).catch((error) => {
     context.log.error(
       `LISA's apps.db cannot be read (${errorMessage(error)}); its apps are known by their folders`,
     );
@@ -81,10 +88,10 @@ async function rebuild(context: Context, layout: Layout, shelf: Shelf): Promise<
   });
   const statements = [...schema];
   for (const release of await releasesOnDisk(context, layout)) {
-    let entry: Entry | undefined = await shelf.readManifest(release);
+    let entry: Entry | undefined = await store.readManifest(release);
     if (entry === undefined) {
-      // LISA unpacks in place, so a folder that its catalogue lacks is half an app.
-      const nameless = {
+      // LISA unpacks in place, so a folder that LISA's database lacks is a partial install.
+      const blankEntry = {
         ...release,
         type: '',
         appName: '',
@@ -92,10 +99,14 @@ async function rebuild(context: Context, layout: Layout, shelf: Shelf): Promise<
         url: '',
         auxMetadata: [],
       };
-      entry = lisa ? lisa.entries.get(keyOf(release)) : nameless;
-      await (entry && shelf.writeManifest(entry));
+      entry = lisa ? lisa.entries.get(keyOf(release)) : blankEntry;
+      if (entry) {
+        await store.writeManifest(entry);
+      }
     }
-    statements.push(...(entry ? changes.add(entry) : []));
+    if (entry) {
+      statements.push(...changes.add(entry));
+    }
   }
   for (const id of await foldersIn(context, `${layout.data}/0`)) {
     statements.push(changes.addApp(id, lisa?.types.get(id) ?? ''));
@@ -103,19 +114,30 @@ async function rebuild(context: Context, layout: Layout, shelf: Shelf): Promise<
   return statements;
 }
 
-/** For a partition that was wiped, or was not mounted at the last start. Nothing is deleted. */
-async function reconcile(context: Context, layout: Layout, shelf: Shelf): Promise<Statement[]> {
-  const { catalogue } = shelf;
+/**
+ * Corrects the catalogue after a partition was wiped, or was not mounted at the last start. No file
+ * is deleted.
+ */
+async function reconcile(
+  context: Context,
+  layout: Layout,
+  store: PackageStore,
+): Promise<Statement[]> {
+  const { catalogue } = store;
   const found = await releasesOnDisk(context, layout);
   const keys = new Set(found.map(keyOf));
   const statements: Statement[] = [];
   for (const release of found.filter((release) => !catalogue.has(release))) {
-    const entry = await shelf.readManifest(release);
-    statements.push(...(entry ? changes.add(entry) : []));
+    const entry = await store.readManifest(release);
+    if (entry) {
+      statements.push(...changes.add(entry));
+    }
   }
   const withData = new Set(await foldersIn(context, `${layout.data}/0`));
   for (const [id, { versions }] of catalogue.apps) {
-    await (withData.has(id) || context.files.makeFolders(layout.pathOf(layout.storage(id))));
+    if (!withData.has(id)) {
+      await context.files.makeFolders(layout.pathOf(layout.storage(id)));
+    }
     for (const version of versions.filter((version) => !keys.has(keyOf({ id, version })))) {
       context.log.warning(`${id} ${version} is no longer on disk`);
       statements.push(changes.remove({ id, version }));
@@ -124,18 +146,20 @@ async function reconcile(context: Context, layout: Layout, shelf: Shelf): Promis
   return statements;
 }
 
-export async function openShelf(context: Context, layout: Layout): Promise<Shelf> {
+export async function openPackageStore(context: Context, layout: Layout): Promise<PackageStore> {
   for (const folder of [layout.database, layout.apps, layout.data]) {
     await context.files.makeFolders(folder);
   }
   await context.lock(layout.database);
   const { database, isNew } = await openOrSetAside(context, `${layout.database}/catalogue.db`);
-  const shelf = new Shelf(context, layout, new Catalogue(database));
-  await shelf.remove(layout.scratch);
-  await shelf.catalogue.commit(isNew ? await rebuild(context, layout, shelf) : []);
-  await shelf.sweep();
-  const repairs = await reconcile(context, layout, shelf);
-  await (repairs.length > 0 && shelf.catalogue.commit(repairs));
-  await shelf.remove(layout.scratch);
-  return shelf;
+  const store = new PackageStore(context, layout, new Catalogue(database));
+  await store.remove(layout.scratch);
+  await store.catalogue.commit(isNew ? await rebuild(context, layout, store) : []);
+  await store.sweep();
+  const repairs = await reconcile(context, layout, store);
+  if (repairs.length > 0) {
+    await store.catalogue.commit(repairs);
+  }
+  await store.remove(layout.scratch);
+  return store;
 }

@@ -1,22 +1,22 @@
 import type { Context } from 'thunderlet';
-import type { Allowance } from './job.ts';
-import type { Layout, Place } from './layout.ts';
+import type { SizeLimit } from './job.ts';
+import type { Layout, StorePath } from './layout.ts';
 import type { Release } from './names.ts';
 import type { Settings } from './settings.ts';
 
-export interface Storage {
+export interface StorageDetails {
   readonly path: string;
   readonly quotaKb: string;
   readonly usedKb: string;
 }
 
-const blank: Storage = { path: '', quotaKb: '', usedKb: '' };
-const allApps: readonly Place[] = [
+const blank: StorageDetails = { path: '', quotaKb: '', usedKb: '' };
+const allApps: readonly StorePath[] = [
   { base: 'apps', path: '0' },
   { base: 'apps', path: 'resources' },
 ];
 
-/** Sizes, as sums of the lengths of files, and the quotas that they are held to. */
+/** Measures disk usage, as the sum of the lengths of files, and compares it with the quotas. */
 export class Usage {
   readonly #context: Context;
   readonly #layout: Layout;
@@ -36,7 +36,7 @@ export class Usage {
     };
   }
 
-  /** Without a version, only the data that its versions share. */
+  /** Without a version, reports only the data that the app's versions share. */
   async ofApp(release: Release, isKnown: boolean) {
     const layout = this.#layout;
     const { appquotakb, appsquotakb, dataquotakb } = this.#settings;
@@ -44,7 +44,7 @@ export class Usage {
     const bundle = layout.pathOf(layout.bundle(release));
     return {
       apps: release.version
-        ? await this.#describe(bundle, this.#placesOf(release), appquotakb ?? appsquotakb)
+        ? await this.#describe(bundle, this.#storePathsOf(release), appquotakb ?? appsquotakb)
         : blank,
       persistent: isKnown
         ? await this.#describe(layout.pathOf(storage), [storage], dataquotakb)
@@ -52,47 +52,54 @@ export class Usage {
     };
   }
 
-  /** The tightest of the limits on what may be added to this version. `freed` is being replaced. */
-  async allowance(release: Release, freed: readonly Place[] = []): Promise<Allowance> {
+  /**
+   * The tightest limit on what may be added to this version. The files in `replaced` are about to
+   * be overwritten, so their size counts as free.
+   */
+  async sizeLimit(release: Release, replaced: readonly StorePath[] = []): Promise<SizeLimit> {
     const { maxunpackedkb, appquotakb, appsquotakb } = this.#settings;
-    const left = async (key: string, quota: number | undefined, places: readonly Place[]) => ({
+    const remaining = async (
+      key: string,
+      quota: number | undefined,
+      storePaths: readonly StorePath[],
+    ) => ({
       key,
       bytes:
         quota === undefined
           ? Infinity
           : Math.max(
               0,
-              quota * 1024 - (await this.#bytesIn(places)) + (await this.#bytesIn(freed)),
+              quota * 1024 - (await this.#bytesIn(storePaths)) + (await this.#bytesIn(replaced)),
             ),
     });
     const limits = [
       { key: 'maxunpackedkb', bytes: maxunpackedkb * 1024 },
-      await left('the quota appquotakb', appquotakb, this.#placesOf(release)),
-      await left('the quota appsquotakb', appsquotakb, allApps),
+      await remaining('the quota appquotakb', appquotakb, this.#storePathsOf(release)),
+      await remaining('the quota appsquotakb', appsquotakb, allApps),
     ];
     return limits.reduce((least, limit) => (limit.bytes < least.bytes ? limit : least));
   }
 
-  #placesOf(release: Release): Place[] {
+  #storePathsOf(release: Release): StorePath[] {
     return [this.#layout.bundle(release), this.#layout.resources(release)];
   }
 
-  async #bytesIn(places: readonly Place[]): Promise<number> {
+  async #bytesIn(storePaths: readonly StorePath[]): Promise<number> {
     const sizes = await Promise.all(
-      places.map((place) => this.#context.files.totalBytes(this.#layout.pathOf(place))),
+      storePaths.map((storePath) => this.#context.files.totalBytes(this.#layout.pathOf(storePath))),
     );
     return sizes.reduce((sum, size) => sum + size, 0);
   }
 
   async #describe(
     path: string,
-    places: readonly Place[],
+    storePaths: readonly StorePath[],
     quota: number | undefined,
-  ): Promise<Storage> {
+  ): Promise<StorageDetails> {
     return {
       path: `${path}/`,
       quotaKb: String(quota ?? ''),
-      usedKb: String(Math.floor((await this.#bytesIn(places)) / 1024)),
+      usedKb: String(Math.floor((await this.#bytesIn(storePaths)) / 1024)),
     };
   }
 }

@@ -2,21 +2,22 @@ import { type Context, errorMessage, Mutex, object } from 'thunderlet';
 import { utf8Length } from 'thunderlet/bytes';
 import { folderOf, VersionedFile } from 'thunderlet/storage';
 import { type Catalogue, changes, type Entry, entryShape } from './catalogue.ts';
-import type { Layout, Place } from './layout.ts';
+import type { Layout, StorePath } from './layout.ts';
 import { type Release, wrongParams } from './names.ts';
 
 const manifestSchema = object({ app: object(entryShape) });
 const largestEntryBytes = 256 * 1024;
 
 /**
- * What is installed: the folders and the catalogue, changed together.
+ * The installed apps. This class changes their folders and the catalogue together.
  *
- * Whatever would be left half done by a crash is first listed as garbage in the catalogue, and the
- * transaction that completes the change takes it off that list, or leaves it for `sweep`.
+ * A path that a crash could leave half done is first marked for deletion, in the catalogue's
+ * `garbage` table. The transaction that completes the change either unmarks the path, or leaves it
+ * for `sweep` to delete.
  */
-export class Shelf {
+export class PackageStore {
   readonly catalogue: Catalogue;
-  /** Every change runs in one of these. */
+  /** Callers must hold this mutex for every change. */
   readonly mutex = new Mutex();
   readonly #context: Context;
   readonly #layout: Layout;
@@ -27,23 +28,23 @@ export class Shelf {
     this.catalogue = catalogue;
   }
 
-  /** `unpacked` is a synced folder beside the apps. */
+  /** `unpacked` is a folder beside the apps, which is already synced to disk. */
   async install(entry: Entry, unpacked: string): Promise<void> {
     const { files } = this.#context;
     const layout = this.#layout;
     const folder = layout.pathOf(layout.bundle(entry));
-    const places = [layout.bundle(entry), layout.manifest(entry)];
+    const storePaths = [layout.bundle(entry), layout.manifest(entry)];
     this.#checkSize(entry);
     await this.sweep();
-    await this.#clearWay(entry);
-    await this.catalogue.commit(places.map(changes.condemn), entry.id);
+    await this.#setAsideUnknownFolder(entry);
+    await this.catalogue.commit(storePaths.map(changes.markForDeletion), entry.id);
     try {
       await this.writeManifest(entry);
       await files.makeFolders(layout.pathOf(layout.storage(entry.id)));
       await files.makeFolders(folderOf(folder));
       await files.rename(unpacked, folder);
       await this.catalogue.commit(
-        [...places.map(changes.reprieve), ...changes.add(entry)],
+        [...storePaths.map(changes.unmark), ...changes.add(entry)],
         entry.id,
       );
     } catch (error) {
@@ -52,7 +53,7 @@ export class Shelf {
     }
   }
 
-  /** An empty version removes only what `withData` says. */
+  /** With an empty version, no bundle is removed: only the app's data, if `withData` is set. */
   async uninstall(release: Release, withData: boolean): Promise<void> {
     const layout = this.#layout;
     const { id, version } = release;
@@ -64,20 +65,28 @@ export class Shelf {
         : [layout.bundle(release), layout.resources(release), layout.manifest(release)];
     const garbage = [...own, ...(purges ? [layout.storage(id)] : [])];
     await this.catalogue.commit(
-      [purges ? changes.removeApp(id) : changes.remove(release), ...garbage.map(changes.condemn)],
+      [
+        purges ? changes.removeApp(id) : changes.remove(release),
+        ...garbage.map(changes.markForDeletion),
+      ],
       id,
     );
     await this.#sweepIfPossible();
-    for (const parent of isLast ? layout.parents(id) : []) {
+    if (!isLast) {
+      return;
+    }
+    for (const parent of layout.parents(id)) {
       const isEmpty = (await this.#context.files.list(layout.pathOf(parent)))?.length === 0;
-      await (isEmpty && this.remove(parent));
+      if (isEmpty) {
+        await this.remove(parent);
+      }
     }
   }
 
-  /** Leaves the folders there, and empty. */
-  async empty(id: string, places: readonly Place[]): Promise<void> {
+  /** Deletes the content of the folders, and keeps the folders themselves. */
+  async empty(id: string, storePaths: readonly StorePath[]): Promise<void> {
     await this.catalogue.commit(
-      places.map(({ base, path }) => changes.condemn({ base, path: `${path}/` })),
+      storePaths.map(({ base, path }) => changes.markForDeletion({ base, path: `${path}/` })),
       id,
     );
     await this.sweep();
@@ -90,7 +99,7 @@ export class Shelf {
     await this.#context.files.rename(file, `${folder}/${name}`);
   }
 
-  /** Without a value it clears the key, and with an empty key all keys. */
+  /** An undefined `value` clears the key. If `key` is also empty, all keys are cleared. */
   async changeMetadata(release: Release, key: string, value: string | undefined): Promise<void> {
     const entry = await this.catalogue.find(release);
     if (entry === undefined) {
@@ -110,28 +119,31 @@ export class Shelf {
   async sweep(): Promise<void> {
     const garbage = await this.catalogue.garbage();
     const { files } = this.#context;
-    for (const place of garbage) {
-      // A bundle leaves its place in one step, so that not even a rebuild can find half of it.
+    for (const storePath of garbage) {
+      // A bundle is renamed away before it is deleted, so that not even a rebuild of the catalogue
+      // can find half a bundle.
       if (
-        place.base === 'apps' &&
-        place.path.startsWith('0/') &&
-        (await files.exists(this.#layout.pathOf(place)))
+        storePath.base === 'apps' &&
+        storePath.path.startsWith('0/') &&
+        (await files.exists(this.#layout.pathOf(storePath)))
       ) {
-        const bin: Place = { base: 'apps', path: `${this.#layout.scratch.path}/removed` };
-        await this.remove(bin);
-        // On a full disk there may be no room even for that.
+        const trash: StorePath = { base: 'apps', path: `${this.#layout.scratch.path}/removed` };
+        await this.remove(trash);
+        // On a full disk even the rename may fail. The bundle is then deleted in place.
         await files
-          .makeFolders(folderOf(this.#layout.pathOf(bin)))
-          .then(() => files.rename(this.#layout.pathOf(place), this.#layout.pathOf(bin)))
+          .makeFolders(folderOf(this.#layout.pathOf(trash)))
+          .then(() => files.rename(this.#layout.pathOf(storePath), this.#layout.pathOf(trash)))
           .catch(() => undefined);
-        await this.remove(bin);
+        await this.remove(trash);
       }
-      await this.remove(place);
+      await this.remove(storePath);
     }
-    await (garbage.length > 0 && this.catalogue.commit(garbage.map(changes.reprieve), ''));
+    if (garbage.length > 0) {
+      await this.catalogue.commit(garbage.map(changes.unmark), '');
+    }
   }
 
-  remove({ base, path }: Place): Promise<boolean> {
+  remove({ base, path }: StorePath): Promise<boolean> {
     return this.#context.files.removeBelow(this.#layout[base], path);
   }
 
@@ -161,13 +173,16 @@ export class Shelf {
     }
   }
 
-  /** The change itself is made by now, or undone. What stays is removed at the next chance. */
+  /**
+   * Only logs a failure, because the change is already committed or undone. The next sweep deletes
+   * whatever remains.
+   */
   #sweepIfPossible(): Promise<void> {
     return this.sweep().catch((error) => this.#context.log.error(errorMessage(error)));
   }
 
-  /** A folder that the catalogue does not know is not ours to delete. */
-  async #clearWay(release: Release): Promise<void> {
+  /** A folder that is not in the catalogue is not ours to delete, so it is moved out of the way. */
+  async #setAsideUnknownFolder(release: Release): Promise<void> {
     const { files, log } = this.#context;
     const folder = this.#layout.pathOf(this.#layout.bundle(release));
     if (await files.exists(folder)) {
