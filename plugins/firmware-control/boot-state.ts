@@ -25,30 +25,37 @@ function assignmentsOf({ selected, tries, a, b }: BootState): string[] {
   return Object.entries(values).map(([name, value]) => `thunderlet_${name}=${value}`);
 }
 
-/** Undefined on a box that has never been upgraded. Nothing is guessed from values that are wrong. */
+/**
+ * Returns undefined on a box that has never been upgraded. An invalid value throws, rather than
+ * being replaced by a guess.
+ */
 export async function readBootState(bootloader: Bootloader): Promise<BootState | undefined> {
   const found = (await bootloader.read()).matchAll(/^\ufeff?thunderlet_(\w+)=(.*?)\s*$/gm);
   const values = new Map(Array.from(found, ([, name, value]) => [name, value]));
   if (!values.has('slot')) {
     return undefined;
   }
-  const one = <Word extends string>(name: string, words: readonly Word[], fallback: Word): Word => {
-    const word = words.find((candidate) => candidate === (values.get(name) ?? fallback));
-    if (word === undefined) {
+  const readEnum = <Value extends string>(
+    name: string,
+    allowed: readonly Value[],
+    fallback: Value,
+  ): Value => {
+    const value = allowed.find((candidate) => candidate === (values.get(name) ?? fallback));
+    if (value === undefined) {
       throw new Error(
-        `the bootloader's thunderlet_${name} is "${values.get(name)}", not ${words.join(' or ')}`,
+        `the bootloader's thunderlet_${name} is "${values.get(name)}", not ${allowed.join(' or ')}`,
       );
     }
-    return word;
+    return value;
   };
-  one('format', [String(format)], String(format));
-  const selected = one('slot', slotNames, 'a');
+  readEnum('format', [String(format)], String(format));
+  const selected = readEnum('slot', slotNames, 'a');
   const stateOf = (slot: SlotName) =>
-    one(`state_${slot}`, slotStates, slot === selected ? 'good' : 'unbootable');
+    readEnum(`state_${slot}`, slotStates, slot === selected ? 'good' : 'unbootable');
   return { selected, tries: Number(values.get('tries')) || 0, a: stateOf('a'), b: stateOf('b') };
 }
 
-/** A tool that claims success is not believed until the values read back. */
+/** Reads the values back, because a tool may report success without having stored them. */
 export async function writeBootState(bootloader: Bootloader, state: BootState): Promise<void> {
   await bootloader.write(assignmentsOf(state));
   const stored = await readBootState(bootloader);

@@ -5,9 +5,9 @@ import { folderOf } from 'thunderlet/storage';
 import type { Settings } from './settings.ts';
 
 export interface Bootloader {
-  /** Lines of name=value, among which others may be. */
+  /** Returns lines of name=value. Unrelated lines may be among them. */
   read(): Promise<string>;
-  /** All at once: after a power cut there are the old values or the new. */
+  /** Writes atomically: after a power cut, the values are either all old or all new. */
   write(assignments: readonly string[]): Promise<void>;
 }
 
@@ -17,7 +17,7 @@ function lines(assignments: readonly string[]): string {
   return `${assignments.join('\n')}\n`;
 }
 
-function inFile({ files, persistentPath }: Context, { bootfile }: Settings): Bootloader {
+function fileBootloader({ files, persistentPath }: Context, { bootfile }: Settings): Bootloader {
   const path = bootfile || `${persistentPath}/boot.env`;
   return {
     read: async () =>
@@ -29,20 +29,20 @@ function inFile({ files, persistentPath }: Context, { bootfile }: Settings): Boo
   };
 }
 
-function inUBoot(context: Context, { fwenvconfig }: Settings): Bootloader {
+function uBootBootloader(context: Context, { fwenvconfig }: Settings): Bootloader {
   const config = fwenvconfig ? ['-c', fwenvconfig] : [];
   const script = `${context.persistentPath}/fw_setenv.script`;
   return {
     read: () => context.run(['fw_printenv', ...config], { timeoutMs }),
     async write(assignments) {
-      // A script is stored in one write.
+      // fw_setenv stores all the assignments of a script in one write.
       await context.files.replace(script, lines(assignments));
       await context.run(['fw_setenv', ...config, '-s', script], { timeoutMs, mayOutliveUs: true });
     },
   };
 }
 
-function byCommand(context: Context, { bootcommand }: Settings): Bootloader {
+function commandBootloader(context: Context, { bootcommand }: Settings): Bootloader {
   if (bootcommand === undefined) {
     throw new Error('the bootloader "command" needs a "bootcommand"');
   }
@@ -54,4 +54,8 @@ function byCommand(context: Context, { bootcommand }: Settings): Bootloader {
   };
 }
 
-export const bootloaders = { file: inFile, uboot: inUBoot, command: byCommand };
+export const bootloaders = {
+  file: fileBootloader,
+  uboot: uBootBootloader,
+  command: commandBootloader,
+};

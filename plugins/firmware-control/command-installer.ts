@@ -3,11 +3,12 @@ import { describeExit, processIdentity } from 'thunderlet/system';
 import type { Installer } from './installer.ts';
 import type { Request, UpgradeRecord } from './record.ts';
 
-const quotedBytes = 500;
+const logTailBytes = 500;
 
 /**
- * Hands the verified file to another program. Killing a flasher can brick a box, so it is left to
- * finish whatever becomes of us, and writes to a file because a pipe to us could break.
+ * Hands the verified file to another program. Killing a flasher can brick a box, so the program
+ * keeps running even if the plugin or the server stops. Its output goes to a file, because a pipe
+ * to a stopped server would break.
  */
 export class CommandInstaller implements Installer {
   readonly #context: Context;
@@ -44,7 +45,9 @@ export class CommandInstaller implements Installer {
   async commit(staged: string, { name, type }: Request): Promise<void> {
     const log = `${staged}.log`;
     const command = this.#command.map((word) =>
-      word.replace(/\{file\}|\{type\}/g, (mark) => (mark === '{file}' ? staged : type)),
+      word.replace(/\{file\}|\{type\}/g, (placeholder) =>
+        placeholder === '{file}' ? staged : type,
+      ),
     );
     const child = this.#context.spawn(command, {
       stdio: ['ignore', 'file', 'file'],
@@ -52,29 +55,29 @@ export class CommandInstaller implements Installer {
       variables: { FIRMWARE_NAME: name, FIRMWARE_TYPE: type },
       mayOutliveUs: true,
     });
-    let late = false;
-    const giveUp = () => {
-      late = true;
+    let timedOut = false;
+    const onTimeout = () => {
+      timedOut = true;
       child.kill('SIGKILL');
     };
     const timer =
-      this.#waittime > 0 ? this.#context.after(this.#waittime * 1000, giveUp) : undefined;
+      this.#waittime > 0 ? this.#context.after(this.#waittime * 1000, onTimeout) : undefined;
     const identity = await processIdentity(child.pid);
     await this.#record
       .update({ installer: identity ? { id: child.pid, identity } : undefined })
       .catch(() => undefined);
     const exit = await child.exited;
     timer?.close();
-    if (late) {
+    if (timedOut) {
       throw errorWithCode(
         'timedout',
         `${command[0]} took more than ${this.#waittime} s (waittime)`,
       );
     }
     if (exit.status !== 0 || exit.signal !== 0) {
-      const end = await this.#context.files.readEnd(log, quotedBytes).catch(() => undefined);
-      const said = end ? new TextDecoder().decode(end).trim() : '';
-      throw new Error(`${command[0]} ${describeExit(exit)}${said && `: ${said}`}`);
+      const tail = await this.#context.files.readEnd(log, logTailBytes).catch(() => undefined);
+      const output = tail ? new TextDecoder().decode(tail).trim() : '';
+      throw new Error(`${command[0]} ${describeExit(exit)}${output && `: ${output}`}`);
     }
   }
 }

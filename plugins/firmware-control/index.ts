@@ -18,7 +18,7 @@ import { CommandInstaller } from './command-installer.ts';
 import type { Installer } from './installer.ts';
 import { progressShape, statusSchema } from './progress.ts';
 import { type Result, resultShape, typeSchema, UpgradeRecord } from './record.ts';
-import { type Given, readRequest, withSourceFolder } from './request.ts';
+import { type RequestParams, readRequest, withSourceFolder } from './request.ts';
 import { settings } from './settings.ts';
 import { SlotInstaller } from './slot-installer.ts';
 import { Staging } from './staging.ts';
@@ -69,13 +69,13 @@ export default class FirmwareControl extends Plugin<typeof settings> {
   readonly upgrade = method(
     'Downloads, verifies and installs an image.',
     { ...image, type: optional(typeSchema), progressinterval: optional(interval) },
-    (given) => this.#begin(given, false),
+    (params) => this.#begin(params, false),
   );
 
   readonly resume = method(
     'Goes on with the last upgrade, from where its download broke off.',
     image,
-    (given) => this.#begin(given, true),
+    (params) => this.#begin(params, true),
   );
 
   readonly cancel = method('Ends the upgrade, and discards its download.', {}, async () => {
@@ -144,7 +144,7 @@ export default class FirmwareControl extends Plugin<typeof settings> {
     await this.#current?.ended;
   }
 
-  /** The switch may have been made just before we were stopped. */
+  /** The slot may have been switched just before the plugin stopped, with no result recorded. */
   async #recoverResult(): Promise<void> {
     const { result, switching } = this.#record.content;
     const slots =
@@ -168,17 +168,17 @@ export default class FirmwareControl extends Plugin<typeof settings> {
     return this.#installer;
   }
 
-  #begin(given: Given, resumes: boolean): Promise<void> {
+  #begin(params: RequestParams, isResume: boolean): Promise<void> {
     if (this.#current) {
       throw new RpcError('ERROR_INPROGRESS', 'an upgrade is running');
     }
     const { context } = this;
     const request = readRequest(
-      given,
+      params,
       this.#settings,
-      resumes ? this.#record.content.request : undefined,
+      isResume ? this.#record.content.request : undefined,
     );
-    const parts = {
+    const dependencies = {
       context,
       settings: this.#settings,
       record: this.#record,
@@ -186,9 +186,9 @@ export default class FirmwareControl extends Plugin<typeof settings> {
       installer: this.#installer,
     };
     const upgrade = new Upgrade(
-      { ...parts, emit: (progress) => this.upgradeprogress.emit(progress) },
+      { ...dependencies, emit: (progress) => this.upgradeprogress.emit(progress) },
       request,
-      resumes,
+      isResume,
     );
     const accepted = upgrade.accept();
     const ended = accepted.then(

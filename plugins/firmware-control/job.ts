@@ -9,7 +9,7 @@ import type { Settings } from './settings.ts';
 export interface Input {
   readonly request: Request;
   readonly settings: Settings;
-  /** Without one, the download goes straight into the slot. */
+  /** The staging file. Without a staging file, the download goes straight into the slot. */
   readonly staged: string | undefined;
   readonly slot: string | undefined;
   readonly checkpoint: string;
@@ -23,9 +23,13 @@ export interface JobHandlers {
   installing(percentage: number): void;
 }
 
-type Upgrade = JobContext<JobHandlers>['plugin'];
+type PluginProxy = JobContext<JobHandlers>['plugin'];
 
-async function fetchImage(input: Input, target: DownloadTarget, upgrade: Upgrade): Promise<void> {
+async function fetchImage(
+  input: Input,
+  target: DownloadTarget,
+  plugin: PluginProxy,
+): Promise<void> {
   const { request, settings, staged, checkpoint } = input;
   const { hmackeyfile: keyFile } = settings;
   // The parameter `hmac` is a plain SHA-256 unless there is a key.
@@ -39,8 +43,8 @@ async function fetchImage(input: Input, target: DownloadTarget, upgrade: Upgrade
       settings,
       checkpoint,
       ...expected,
-      beforeWriting: staged === undefined ? () => upgrade.call('prepareSlot') : undefined,
-      progress: (bytes, total) => upgrade.notify('downloading', bytes, total),
+      beforeWriting: staged === undefined ? () => plugin.call('prepareSlot') : undefined,
+      progress: (bytes, total) => plugin.notify('downloading', bytes, total),
     });
   } catch (error) {
     const hasOtherDigest =
@@ -55,33 +59,34 @@ function copyToSlot(
   staged: string,
   slot: DownloadTarget,
   settings: Settings,
-  upgrade: Upgrade,
+  plugin: PluginProxy,
 ): Promise<void> {
   return download({
     from: staged,
     to: slot,
     // The signature has been checked already.
     settings: { ...settings, folders: [folderOf(staged)], publickeyfile: undefined },
-    beforeWriting: () => upgrade.call('prepareSlot'),
+    beforeWriting: () => plugin.call('prepareSlot'),
     progress: (bytes, total = bytes) =>
-      upgrade.notify('installing', Math.floor((90 * bytes) / total)),
+      plugin.notify('installing', Math.floor((90 * bytes) / total)),
   });
 }
 
-/** Gives the image's SHA-256. */
-export const job: Job<Input, string, JobHandlers> = async (input, { plugin: upgrade }) => {
+/** Returns the image's SHA-256. */
+export const job: Job<Input, string, JobHandlers> = async (input, { plugin }) => {
   const { staged, settings } = input;
-  // Claimed first: a slot that is mounted shows before the download, and cannot be mounted during it.
+  // The slot is claimed first, so that a mounted slot fails before the download starts, and so that
+  // nothing can mount the slot during the download.
   const slot = input.slot === undefined ? undefined : await claimTarget(input.slot);
   const target = staged === undefined ? (slot as DownloadTarget) : await claimTarget(staged);
-  await fetchImage(input, target, upgrade);
+  await fetchImage(input, target, plugin);
   const { sha256 } = target;
-  await upgrade.call('verified');
+  await plugin.call('verified');
   if (slot) {
     if (staged !== undefined) {
-      await copyToSlot(staged, slot, settings, upgrade);
+      await copyToSlot(staged, slot, settings, plugin);
     }
-    upgrade.notify('installing', 90);
+    plugin.notify('installing', 90);
     if (slot.readBack() !== sha256) {
       throw new Error('the slot does not read back as the image that was verified');
     }

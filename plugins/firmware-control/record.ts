@@ -33,9 +33,9 @@ export const resultShape = {
 };
 
 const shape = {
-  /** The last one accepted, which `resume` takes up. */
+  /** The last request that was accepted. `resume` continues it. */
   request: optional(object(requestShape)),
-  /** While an upgrade runs, what to report if it is cut off. */
+  /** The last result. During an upgrade, this is the result to report after an interruption. */
   result: optional(object(resultShape)),
   /** The slot that was about to be selected. */
   switching: optional(oneOf(slotNames)),
@@ -46,7 +46,7 @@ const shape = {
 export type Request = Fields<typeof requestShape>;
 export type Result = Fields<typeof resultShape>;
 
-/** upgrade.json: what must outlast a restart. */
+/** The state that must survive a restart, stored in upgrade.json. */
 export class UpgradeRecord {
   content: Fields<typeof shape> = {};
   readonly #file: VersionedFile<Fields<typeof shape>>;

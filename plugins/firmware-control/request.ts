@@ -1,11 +1,11 @@
-// Checks what `upgrade` and `resume` are given, in Thunder's order.
+// Validates the parameters of `upgrade` and `resume`, in the same order as Thunder.
 
 import { errorMessage, RpcError } from 'thunderlet';
 import { parseLocation } from 'thunderlet/downloads';
 import type { Request } from './record.ts';
 import type { Settings } from './settings.ts';
 
-export interface Given {
+export interface RequestParams {
   readonly name: string;
   readonly location?: string;
   readonly type?: Request['type'];
@@ -13,7 +13,7 @@ export interface Given {
   readonly hmac?: string;
 }
 
-/** A local `source` may be read from without being listed. */
+/** Adds a local `source` to the readable `folders`, so that it need not be listed there too. */
 export function withSourceFolder(settings: Settings): Settings {
   const isLocal = /^(\/|file:)/i.test(settings.source);
   return isLocal
@@ -43,8 +43,8 @@ function locate(base: string, name: string, { folders }: Settings): string {
 }
 
 /** `earlier` is the request that is being resumed. */
-export function readRequest(given: Given, settings: Settings, earlier?: Request): Request {
-  const { name } = given;
+export function readRequest(params: RequestParams, settings: Settings, earlier?: Request): Request {
+  const { name } = params;
   checkName(name);
   if (earlier && earlier.name !== name) {
     throw new RpcError(
@@ -52,7 +52,7 @@ export function readRequest(given: Given, settings: Settings, earlier?: Request)
       `the upgrade that can be resumed is that to ${earlier.name}`,
     );
   }
-  const hmac = earlier?.hmac ?? given.hmac?.toLowerCase();
+  const hmac = earlier?.hmac ?? params.hmac?.toLowerCase();
   if (hmac !== undefined && !/^[\da-f]{64}$/.test(hmac)) {
     throw new RpcError('ERROR_INCORRECT_HASH', 'params.hmac must be 64 hexadecimal digits');
   }
@@ -62,12 +62,12 @@ export function readRequest(given: Given, settings: Settings, earlier?: Request)
       'params.hmac is needed, because there is an hmackeyfile',
     );
   }
-  const base = given.location?.trim();
+  const base = params.location?.trim();
   return {
     name,
     location: earlier && !base ? earlier.location : locate(base || settings.source, name, settings),
-    type: given.type ?? earlier?.type ?? 'CDL',
-    progressinterval: given.progressinterval ?? earlier?.progressinterval ?? 0,
+    type: params.type ?? earlier?.type ?? 'CDL',
+    progressinterval: params.progressinterval ?? earlier?.progressinterval ?? 0,
     hmac,
   };
 }

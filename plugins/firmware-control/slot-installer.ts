@@ -13,7 +13,7 @@ import type { Destination, Installer } from './installer.ts';
 import type { UpgradeRecord } from './record.ts';
 import type { Settings } from './settings.ts';
 
-/** Two slots, of which one runs and the other is written. */
+/** Installs with A/B slots: the box runs from one slot while the other is written. */
 export class SlotInstaller implements Installer {
   readonly #context: Context;
   readonly #settings: Settings;
@@ -33,7 +33,7 @@ export class SlotInstaller implements Installer {
   }
 
   plan(): Promise<Destination> {
-    return this.#explained(async (running, state) => {
+    return this.#withBootStateForRpc(async (running, state) => {
       const { a, b } = this.#paths;
       const [first, second] = await Promise.all(
         [a, b].map((path) => this.#context.files.identity(path)),
@@ -41,7 +41,7 @@ export class SlotInstaller implements Installer {
       if (a === b || (first !== undefined && first === second)) {
         throw new Error(`the slots ${a} and ${b} are one and the same`);
       }
-      // The other slot is what U-Boot would fall back to.
+      // U-Boot would fall back to the other slot, so that slot must not be overwritten yet.
       if (state[running] !== 'good' && this.#settings.bootloader === 'uboot') {
         throw new Error(`slot ${running} is running unconfirmed: call markgood first`);
       }
@@ -50,7 +50,7 @@ export class SlotInstaller implements Installer {
   }
 
   prepare(): Promise<void> {
-    return this.#change((running, state) => ({
+    return this.#updateBootState((running, state) => ({
       ...state,
       selected: running,
       tries: 0,
@@ -61,7 +61,7 @@ export class SlotInstaller implements Installer {
 
   commit(): Promise<void> {
     const tries = this.#settings.boottries;
-    return this.#change((running, state) => ({
+    return this.#updateBootState((running, state) => ({
       ...state,
       selected: otherSlot(running),
       tries,
@@ -69,9 +69,9 @@ export class SlotInstaller implements Installer {
     }));
   }
 
-  /** Only the slot that runs has shown that it boots. */
+  /** Marks the running slot, because only that slot has shown that it boots. */
   markGood(): Promise<void> {
-    return this.#explained(async (running, state) => {
+    return this.#withBootStateForRpc(async (running, state) => {
       if (state[running] !== 'good') {
         const tries = state.selected === running ? 0 : state.tries;
         await writeBootState(this.#bootloader, { ...state, tries, [running]: 'good' });
@@ -80,7 +80,7 @@ export class SlotInstaller implements Installer {
   }
 
   list() {
-    return this.#explained(async (running, state) =>
+    return this.#withBootStateForRpc(async (running, state) =>
       slotNames.map((name) => ({
         name,
         path: this.#paths[name],
@@ -92,44 +92,49 @@ export class SlotInstaller implements Installer {
     );
   }
 
-  #change(next: (running: SlotName, state: BootState) => BootState): Promise<void> {
-    return this.#inTurn((running, state) => writeBootState(this.#bootloader, next(running, state)));
+  #updateBootState(next: (running: SlotName, state: BootState) => BootState): Promise<void> {
+    return this.#withBootState((running, state) =>
+      writeBootState(this.#bootloader, next(running, state)),
+    );
   }
 
-  #explained<Result>(
+  #withBootStateForRpc<Result>(
     step: (running: SlotName, state: BootState) => Promise<Result>,
   ): Promise<Result> {
-    return this.#inTurn(step).catch((error) => {
+    return this.#withBootState(step).catch((error) => {
       throw new RpcError('ERROR_ILLEGAL_STATE', errorMessage(error));
     });
   }
 
-  #inTurn<Result>(step: (running: SlotName, state: BootState) => Promise<Result>): Promise<Result> {
+  #withBootState<Result>(
+    step: (running: SlotName, state: BootState) => Promise<Result>,
+  ): Promise<Result> {
     return this.#mutex.run(async () => {
       const stored = await readBootState(this.#bootloader);
       const running = await this.#findRunning(stored?.selected ?? 'a');
-      const fromFactory = {
+      const factoryState = {
         selected: running,
         tries: 0,
         a: 'unbootable',
         b: 'unbootable',
         [running]: 'good',
       } as const;
-      return step(running, stored ?? fromFactory);
+      return step(running, stored ?? factoryState);
     });
   }
 
   /**
-   * By the kernel's word, or else by what was selected when this boot was first seen. That is
-   * stored before any switch, so a restart of the server is never taken for a reboot.
+   * Finds the running slot from the kernel's command line or the root device. If neither tells,
+   * uses the slot that was selected when the plugin first ran in this boot. That slot is recorded
+   * before any switch, so a restart of the server is never mistaken for a reboot.
    */
   async #findRunning(selected: SlotName): Promise<SlotName> {
     const { files } = this.#context;
-    const named = /(?:^|\s)thunderlet\.slot=([ab])(?:\s|$)/.exec(
+    const fromCmdline = /(?:^|\s)thunderlet\.slot=([ab])(?:\s|$)/.exec(
       await readSystemFile(this.#settings.cmdline),
     )?.[1];
-    if (named !== undefined) {
-      return named as SlotName;
+    if (fromCmdline !== undefined) {
+      return fromCmdline as SlotName;
     }
     const rootDevice = `device ${(await files.identity('/'))?.split(' ')[1]}`;
     for (const slot of slotNames) {

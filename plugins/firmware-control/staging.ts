@@ -20,13 +20,13 @@ export class Staging {
     this.checkpoint = `${streaming ? context.persistentPath : `${this.base}/${this.#name}`}/checkpoint.json`;
   }
 
-  /** The file for an image, which keeps its extension: some installers go by it. */
+  /** The staging file keeps the image's extension, because some installers depend on it. */
   fileFor(name: string): string | undefined {
     const extension = /\.\w{1,10}$/.exec(name)?.[0] ?? '';
     return this.#streaming ? undefined : `${this.base}/${this.#name}/image${extension}`;
   }
 
-  /** No one else can get into the folder, and swap the image after it is verified. */
+  /** Creates a private folder, so that no other user can swap the image after it is verified. */
   async open(): Promise<void> {
     const { files } = this.#context;
     if (this.#streaming) {
@@ -40,8 +40,10 @@ export class Staging {
 
   async clear(): Promise<void> {
     const { files } = this.#context;
-    await (this.#streaming
-      ? files.remove(this.checkpoint)
-      : files.removeBelow(this.base, this.#name));
+    if (this.#streaming) {
+      await files.remove(this.checkpoint);
+    } else {
+      await files.removeBelow(this.base, this.#name);
+    }
   }
 }

@@ -13,7 +13,7 @@ import type { Request, Result, UpgradeRecord } from './record.ts';
 import type { Settings } from './settings.ts';
 import type { Staging } from './staging.ts';
 
-export interface Parts {
+export interface Dependencies {
   readonly context: Context;
   readonly settings: Settings;
   readonly record: UpgradeRecord;
@@ -30,30 +30,30 @@ const interruption = {
 /** One upgrade, from its acceptance to its result. */
 export class Upgrade {
   status: Status = 'upgradestarted';
-  readonly #parts: Parts;
+  readonly #dependencies: Dependencies;
   readonly #request: Request;
-  readonly #resumes: boolean;
+  readonly #isResume: boolean;
   #destination: Destination | undefined;
   #job: Closable | undefined;
   #deadline: Closable | undefined;
   /** Why the job was ended. */
-  #stopped: 'cancelled' | 'paused' | Error | undefined;
+  #stopReason: 'cancelled' | 'paused' | Error | undefined;
   #committing = false;
   #installing = false;
   #reported = { at: 0, progress: 0 };
 
-  constructor(parts: Parts, request: Request, resumes: boolean) {
-    this.#parts = parts;
+  constructor(dependencies: Dependencies, request: Request, isResume: boolean) {
+    this.#dependencies = dependencies;
     this.#request = request;
-    this.#resumes = resumes;
+    this.#isResume = isResume;
   }
 
-  /** Throws an RpcError if it cannot begin. Afterwards it is on record. */
+  /** Records the request on disk. Throws an RpcError if the upgrade cannot begin. */
   async accept(): Promise<void> {
-    const { installer, record, staging } = this.#parts;
+    const { installer, record, staging } = this.#dependencies;
     this.#destination = await installer.plan();
     try {
-      if (!this.#resumes) {
+      if (!this.#isResume) {
         await staging.clear();
       }
       const result = this.#result({ status: 'downloadaborted', ...interruption });
@@ -63,10 +63,12 @@ export class Upgrade {
     }
   }
 
-  /** `paused` keeps what has been downloaded. Returns false if it is too late. */
-  stop(how: 'cancelled' | 'paused' | Error): boolean {
+  /**
+   * The reason `paused` keeps what has been downloaded. Returns false if it is too late to stop.
+   */
+  stop(reason: 'cancelled' | 'paused' | Error): boolean {
     if (!this.#committing) {
-      this.#stopped ??= how;
+      this.#stopReason ??= reason;
       this.#job?.close();
     }
     return !this.#committing;
@@ -74,27 +76,29 @@ export class Upgrade {
 
   /** Never rejects. */
   async run(): Promise<Result> {
-    const { staging, record, context } = this.#parts;
+    const { staging, record, context } = this.#dependencies;
     const result = await this.#perform().then(
       (sha256) => this.#result({ status: 'upgradecompleted', error: 'none', sha256 }),
-      (error) => this.#failed(this.#stopped ?? error),
+      (error) => this.#failed(this.#stopReason ?? error),
     );
     this.#deadline?.close();
-    const mayGoOn =
-      this.#stopped === 'paused' ||
+    const isResumable =
+      this.#stopReason === 'paused' ||
       (result.status === 'downloadaborted' && ['unavailable', 'timedout'].includes(result.error));
-    const complain = (error: unknown) => context.log.error(errorMessage(error));
-    await (mayGoOn || staging.clear().catch(complain));
-    await record.update({ result, switching: undefined, installer: undefined }).catch(complain);
+    const logError = (error: unknown) => context.log.error(errorMessage(error));
+    if (!isResumable) {
+      await staging.clear().catch(logError);
+    }
+    await record.update({ result, switching: undefined, installer: undefined }).catch(logError);
     return result;
   }
 
   async #perform(): Promise<string> {
-    const { context, settings, staging, installer, record } = this.#parts;
+    const { context, settings, staging, installer, record } = this.#dependencies;
     const staged = staging.fileFor(this.#request.name);
     await staging.open();
     this.#checkStopped();
-    this.#limitTime('download');
+    this.#setDeadline('download');
     this.#report('downloadstarted', 0, 0);
     const input: Input = {
       request: this.#request,
@@ -105,7 +109,7 @@ export class Upgrade {
     };
     const job = await context.startJob<Input, string, JobHandlers>(input, this.#jobHandlers());
     this.#job = job;
-    if (this.#stopped) {
+    if (this.#stopReason) {
       job.close();
     }
     const sha256 = await job.result;
@@ -122,13 +126,13 @@ export class Upgrade {
   }
 
   #jobHandlers(): JobHandlers {
-    const { installer, record } = this.#parts;
+    const { installer, record } = this.#dependencies;
     return {
       downloading: (bytes, total) =>
         this.#reportIfDue('downloadstarted', bytes, total ? Math.floor((100 * bytes) / total) : 0),
       verified: async () => {
         this.#installing = true;
-        this.#limitTime('install');
+        this.#setDeadline('install');
         this.#report('downloadcompleted', 100, 100);
         this.#report('installinitiated', 0, 0);
         await record.update({
@@ -136,35 +140,38 @@ export class Upgrade {
         });
       },
       prepareSlot: () => installer.prepare(),
-      installing: (percentage) =>
-        this.status === 'installstarted'
-          ? this.#reportIfDue('installstarted', percentage, percentage)
-          : this.#report('installstarted', percentage, percentage),
+      installing: (percentage) => {
+        if (this.status === 'installstarted') {
+          this.#reportIfDue('installstarted', percentage, percentage);
+        } else {
+          this.#report('installstarted', percentage, percentage);
+        }
+      },
     };
   }
 
   #checkStopped(): void {
-    if (this.#stopped) {
-      throw this.#stopped;
+    if (this.#stopReason) {
+      throw this.#stopReason;
     }
   }
 
-  #limitTime(stage: string): void {
-    const { context, settings } = this.#parts;
-    const late = () =>
+  #setDeadline(stage: string): void {
+    const { context, settings } = this.#dependencies;
+    const onTimeout = () =>
       this.stop(
         errorWithCode('timedout', `the ${stage} took more than ${settings.waittime} s (waittime)`),
       );
     this.#deadline?.close();
     this.#deadline =
-      settings.waittime > 0 ? context.after(settings.waittime * 1000, late) : undefined;
+      settings.waittime > 0 ? context.after(settings.waittime * 1000, onTimeout) : undefined;
   }
 
   #report(status: Status, progress: number, percentage: number): void {
     this.status = status;
     this.#reported = { at: performance.now(), progress };
     if (this.#request.progressinterval > 0) {
-      this.#parts.emit({ status, error: 'none', progress, percentage });
+      this.#dependencies.emit({ status, error: 'none', progress, percentage });
     }
   }
 
