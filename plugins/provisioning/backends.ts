@@ -11,7 +11,7 @@ function unusable(cause: string): Outcome {
   return { status: statuses.unusable, cause: `the answer is unusable: ${cause}` };
 }
 
-function accept(source: string): Outcome {
+function parseAnswer(source: string): Outcome {
   try {
     return { status: statuses.provisioned, credentials: parseCredentials(source) };
   } catch (error) {
@@ -27,14 +27,16 @@ const fromServer: Backend = async (setup, id) => {
     headers: ['Content-Type: application/json', 'Accept: application/json'],
     body: JSON.stringify({ operator: settings.operator, id }),
     timeoutMs: settings.waittime * 1000,
-    // A proxy would take plain HTTP off the box.
+    // Plain HTTP bypasses any proxy, which would carry the unencrypted request off the box.
     isDirect: url.startsWith('http:'),
   };
-  const proof = settings.certfile ? {} : { certfile: deviceKeyPath(setup), keyfile: undefined };
-  return httpRequest(request, { ...settings, ...proof }, (response): Outcome => {
+  const clientCertificate = settings.certfile
+    ? {}
+    : { certfile: deviceKeyPath(setup), keyfile: undefined };
+  return httpRequest(request, { ...settings, ...clientCertificate }, (response): Outcome => {
     const { status, retryAfter } = response;
     return status === 200
-      ? accept(new TextDecoder().decode(response.bytes(largestBytes)))
+      ? parseAnswer(new TextDecoder().decode(response.bytes(largestBytes)))
       : { status, cause: `the back office answered ${status}`, retryAfter };
   });
 };
@@ -45,7 +47,7 @@ const fromCommand: Backend = async (
 ) => {
   const variables = { THUNDERLET_DEVICE_ID: id, THUNDERLET_OPERATOR: operator };
   const options = { variables, timeoutMs: waittime * 1000, isSecret: true, largestBytes };
-  return accept(await context.run(command, options));
+  return parseAnswer(await context.run(command, options));
 };
 
 export function fetchCredentials(setup: Setup, id: string): Promise<Outcome> {

@@ -1,4 +1,4 @@
-// The one form of credentials: in a back office's reply, a command's output, and the store.
+// The format of credentials. A back office's reply, a command's output and the store all use it.
 
 import { isObject } from 'thunderlet';
 import { fromBase64, toBase64 } from 'thunderlet/bytes';
@@ -9,8 +9,8 @@ export type Credentials = [label: string, keys: string[]][];
 export const largestBytes = 256 * 1024;
 const mostLabels = 256;
 
-/** ThunderUI puts labels and the id into its page as HTML. */
-export const plainName = /^\w[\w.:-]{0,127}$/;
+/** Labels and the id must match this, because ThunderUI puts them into its page as HTML. */
+export const safeNamePattern = /^\w[\w.:-]{0,127}$/;
 
 /** No error quotes the source, since any part of it may be a secret. */
 export function parseCredentials(source: string): Credentials {
@@ -24,14 +24,14 @@ export function parseCredentials(source: string): Credentials {
   if (entries.length === 0 || entries.length > mostLabels) {
     throw new Error(`"credentials" must be an object with 1 to ${mostLabels} labels`);
   }
-  return entries.map(([label, keys], place) => {
-    if (!plainName.test(label)) {
-      throw new Error(`label ${place + 1} is not up to 128 letters, digits and . _ : -`);
+  return entries.map(([label, keys], index) => {
+    if (!safeNamePattern.test(label)) {
+      throw new Error(`label ${index + 1} is not up to 128 letters, digits and . _ : -`);
     }
     const decode = (key: unknown) => typeof key === 'string' && fromBase64(key);
     const decoded = Array.isArray(keys) ? keys.map(decode) : [];
     if (decoded.length === 0 || decoded.some((bytes) => !bytes || bytes.length === 0)) {
-      throw new Error(`label ${place + 1} must have a list of keys in base64`);
+      throw new Error(`label ${index + 1} must have a list of keys in base64`);
     }
     return [label, (decoded as Uint8Array[]).map((bytes) => toBase64(bytes))];
   });

@@ -2,7 +2,7 @@ import type { Files } from 'thunderlet';
 import { sha256, toBase64, toHex } from 'thunderlet/bytes';
 import { decodeText } from 'thunderlet/storage';
 import { vault } from '../../bindings/vault.ts';
-import { plainName } from './credentials.ts';
+import { safeNamePattern } from './credentials.ts';
 import type { Setup } from './settings.ts';
 
 export interface Identity {
@@ -22,7 +22,7 @@ async function readPublicKey(files: Files, path: string): Promise<Uint8Array> {
     await files.replace(path, pem);
   }
   const publicKey = vault.publicKey(pem);
-  // A new key would be a new device, which is not ours to decide.
+  // An invalid key is not replaced: a new key would give the device a new identity.
   if (publicKey === undefined) {
     throw new Error(
       `${path} is not a private key with its certificate: restore it, or move it away and enrol the box again`,
@@ -40,7 +40,7 @@ async function readSerial(files: Files, path: string): Promise<string> {
   const serial = decodeText(bytes)
     .text.replace(/[\s\0]+$/, '')
     .trim();
-  if (!plainName.test(serial)) {
+  if (!safeNamePattern.test(serial)) {
     throw new Error(
       `the "idfile" ${path} must hold one line of up to 128 letters, digits and . _ : -`,
     );

@@ -26,11 +26,11 @@ const status = integer({
   description: 'An HTTP status; 0 never tried, 1 unreachable, 2 an unusable answer, 3 not stored.',
 });
 const label = optional(string(), 'playready');
-const recordShape = {
+const storedStateShape = {
   status,
   chosen: array(object({ label: string(), index: integer({ min: 0 }) })),
 };
-type Kept = Fields<typeof recordShape>;
+type StoredState = Fields<typeof storedStateShape>;
 const longestRetryAfter = 86_400;
 
 export default class Provisioning extends Plugin<typeof settings> {
@@ -40,15 +40,15 @@ export default class Provisioning extends Plugin<typeof settings> {
     this.context,
     `${this.context.persistentPath}/state.json`,
     1,
-    object(recordShape),
+    object(storedStateShape),
   );
-  readonly #changes = new Mutex();
+  readonly #mutex = new Mutex();
   readonly #backoff = new Backoff({
     initialMs: this.settings.retrydelay * 1000,
     maxMs: this.settings.maxretrydelay * 1000,
     jitter: [0.5, 1],
   });
-  #kept: Kept = { status: statuses.neverTried, chosen: [] };
+  #stored: StoredState = { status: statuses.neverTried, chosen: [] };
   #identity = { id: '', publicKey: '' };
   #credentials = new Map<string, string[]>();
   #last: { status: number; cause?: string } = { status: statuses.neverTried };
@@ -60,7 +60,7 @@ export default class Provisioning extends Plugin<typeof settings> {
   readonly provisioningchange = event('Sent when an attempt has ended.', { status });
 
   readonly provision = method('Starts to fetch the credentials.', {}, () => {
-    this.#needBackend();
+    this.#requireBackend();
     if (this.#running) {
       throw new RpcError('ERROR_INPROGRESS', 'provisioning is in progress');
     }
@@ -71,12 +71,12 @@ export default class Provisioning extends Plugin<typeof settings> {
     "Picks which of a label's keys is in use.",
     { label, index: optional(integer({ min: 0 }), 0) },
     ({ label, index }) => {
-      this.#needBackend();
+      this.#requireBackend();
       const { length } = this.#keysOf(label);
       if (index >= length) {
         throw new RpcError('ERROR_INVALID_RANGE', `the keys of ${label} are 0 to ${length - 1}`);
       }
-      return this.#keep(({ status, chosen }) => ({
+      return this.#updateStored(({ status, chosen }) => ({
         status,
         chosen: [...chosen.filter((choice) => choice.label !== label), { label, index }],
       }));
@@ -95,7 +95,7 @@ export default class Provisioning extends Plugin<typeof settings> {
     'Whether the device is provisioned, and with which labels.',
     { id: string(), status, tokens: array(string()) },
     () => {
-      this.#needBackend();
+      this.#requireBackend();
       const tokens = [...this.#credentials.keys()];
       return {
         id: this.#identity.id,
@@ -122,7 +122,7 @@ export default class Provisioning extends Plugin<typeof settings> {
         throw new RpcError('ERROR_PRIVILIGED_REQUEST', cause);
       }
       const keys = this.#keysOf(label);
-      const choice = this.#kept.chosen.find(
+      const choice = this.#stored.chosen.find(
         (each) => each.label === label && each.index < keys.length,
       );
       const index = choice?.index ?? 0;
@@ -141,13 +141,14 @@ export default class Provisioning extends Plugin<typeof settings> {
     this.#mayRead = allowLocalUsers(settings.readusers, settings.readgroups);
     await context.files.makeFolders(context.persistentPath);
     await context.lock(context.persistentPath);
-    const { credentials, ...identity } = await this.#run('open');
+    const { credentials, ...identity } = await this.#runJob('open');
     this.#identity = identity;
-    this.#kept = (await this.#file.read()) ?? this.#kept;
-    this.#hold(credentials);
-    // The store is the truth: it may have been set aside since.
-    const isStale = this.#kept.status === statuses.provisioned && credentials.length === 0;
-    this.#last = { status: isStale ? statuses.neverTried : this.#kept.status };
+    this.#stored = (await this.#file.read()) ?? this.#stored;
+    this.#setCredentials(credentials);
+    // The credential store overrides the stored status, because the store may have been set aside
+    // since the status was written.
+    const isStale = this.#stored.status === statuses.provisioned && credentials.length === 0;
+    this.#last = { status: isStale ? statuses.neverTried : this.#stored.status };
     this.#retryIfDue();
   }
 
@@ -155,7 +156,7 @@ export default class Provisioning extends Plugin<typeof settings> {
     this.#stopped = true;
   }
 
-  async #run<Task extends keyof Tasks>(task: Task) {
+  async #runJob<Task extends keyof Tasks>(task: Task) {
     const setup = { settings: this.settings, folder: this.context.persistentPath };
     const job = await this.context.startJob([task, setup]);
     return (await job.result) as Awaited<ReturnType<Tasks[Task]>>;
@@ -165,19 +166,19 @@ export default class Provisioning extends Plugin<typeof settings> {
     const { log } = this.context;
     this.#running = true;
     this.#retry?.close();
-    const { status, cause, credentials, retryAfter } = await this.#run(
+    const { status, cause, credentials, retryAfter } = await this.#runJob(
       this.#credentials.size > 0 ? 'provision' : 'recover',
-    ).catch((error): Outcome => ({ status: statuses.failedHere, cause: errorMessage(error) }));
+    ).catch((error): Outcome => ({ status: statuses.localFailure, cause: errorMessage(error) }));
     if (this.#stopped) {
       return;
     }
     if (credentials) {
-      this.#hold(credentials);
+      this.#setCredentials(credentials);
       log.info(`provisioned: ${[...this.#credentials.keys()].join(', ')}`);
     } else {
       log.warning(`the attempt failed: ${cause}`);
     }
-    await this.#keep(({ chosen }) => ({ status, chosen })).catch((error) =>
+    await this.#updateStored(({ chosen }) => ({ status, chosen })).catch((error) =>
       log.error(errorMessage(error)),
     );
     this.#last = { status, cause };
@@ -186,7 +187,9 @@ export default class Provisioning extends Plugin<typeof settings> {
     this.provisioningchange.emit({ status });
   }
 
-  /** The first try waits too: after an outage a whole fleet starts in the same second. */
+  /**
+   * Even the first attempt waits, because after an outage a whole fleet starts in the same second.
+   */
   #retryIfDue(retryAfter = 0): void {
     const { autoprovision, retrydelay, maxretrydelay, server, command } = this.settings;
     if (!autoprovision || !(server || command) || this.#credentials.size > 0) {
@@ -194,7 +197,7 @@ export default class Provisioning extends Plugin<typeof settings> {
     }
     const isFirst = this.#backoff.attempts === 0;
     const backoffSeconds = this.#backoff.next() / 1000;
-    // The first wait may be as short as nothing, since no attempt has failed yet.
+    // The first wait may be as short as zero, since no attempt has failed yet.
     const seconds =
       Math.min(retryAfter, longestRetryAfter) +
       (isFirst ? Math.random() * Math.min(retrydelay, maxretrydelay) : backoffSeconds);
@@ -202,19 +205,19 @@ export default class Provisioning extends Plugin<typeof settings> {
     this.#retry = this.context.after(seconds * 1000, () => this.#attempt());
   }
 
-  #hold(credentials: Iterable<[string, string[]]>): void {
+  #setCredentials(credentials: Iterable<[string, string[]]>): void {
     this.#credentials = new Map(credentials);
     this.context.setSubsystem('Provisioning', this.#credentials.size > 0);
   }
 
-  /** Flash wears, so the same failure is not written again at each retry. */
-  #keep(change: (kept: Kept) => Kept): Promise<void> {
-    return this.#changes.run(async () => {
-      const { status, chosen } = this.#kept;
-      const next = change(this.#kept);
+  /** Writes only if the state changes, so that retries that fail alike do not wear the flash. */
+  #updateStored(change: (stored: StoredState) => StoredState): Promise<void> {
+    return this.#mutex.run(async () => {
+      const { status, chosen } = this.#stored;
+      const next = change(this.#stored);
       if (JSON.stringify(next) !== JSON.stringify({ status, chosen })) {
         await this.#file.write(next);
-        this.#kept = next;
+        this.#stored = next;
       }
     });
   }
@@ -230,7 +233,7 @@ export default class Provisioning extends Plugin<typeof settings> {
     return keys;
   }
 
-  #needBackend(): void {
+  #requireBackend(): void {
     if (!this.settings.server && !this.settings.command) {
       throw new RpcError('ERROR_UNAVAILABLE', 'neither "server" nor "command" is configured');
     }

@@ -1,11 +1,14 @@
 import type { Credentials } from './credentials.ts';
 
-/** Those below 100 are ours. None is negative, because clients hold a status unsigned. */
+/**
+ * Statuses below 100 are Thunderlet's own; the rest are HTTP statuses. None is negative, because
+ * clients store a status as an unsigned number.
+ */
 export const statuses = {
   neverTried: 0,
   unreachable: 1,
   unusable: 2,
-  failedHere: 3,
+  localFailure: 3,
   provisioned: 200,
 };
 

@@ -30,13 +30,13 @@ export const settings = {
   autoprovision: optional(boolean(), false),
   retrydelay: optional(number({ min: 0.01, max: 3600 }), 10),
   maxretrydelay: optional(number({ min: 0.01, max: 86_400 }), 3600),
-  // Thunder's, for one vendor's DRM library.
+  // Thunder's key for one vendor's DRM library. It is accepted and ignored.
   dxdrmpath: optional(anything()),
 };
 
 export type Settings = Fields<typeof settings>;
 
-/** Thunder's files give a bare host and a `port`. */
+/** `server` is a URL or, as in Thunder's configuration files, a bare host that goes with `port`. */
 export function backOfficeUrl({ server = '', port, operator }: Settings): string {
   const url = splitUrl(server.trim());
   const scheme = url?.scheme ?? (port === 80 ? 'http' : 'https');

@@ -7,13 +7,16 @@ import type { Setup } from './settings.ts';
 
 const keyBytes = 32;
 
-/** HKDF's extract step, so that a key file may have any length. The salt binds the format. */
-function keyFrom(material: Uint8Array): Uint8Array {
+/**
+ * HKDF's extract step, so that a key file may have any length. The salt ties the key to this
+ * version of the format.
+ */
+function deriveKey(material: Uint8Array): Uint8Array {
   return hmacSha256('thunderlet credentials 1', material);
 }
 
 /** The sealed credentials. */
-export class Store {
+export class CredentialStore {
   readonly #files: Files;
   readonly #log: Log;
   readonly #keyPath: string;
@@ -32,7 +35,7 @@ export class Store {
     if (stored === undefined) {
       return [];
     }
-    // The key's partition may only be late, so the store stays where it is.
+    // The key's partition may just not be mounted yet, so the file is not set aside.
     if (key === undefined) {
       this.#log.error(`${this.#file.path} cannot be opened: ${this.#keyPath} is missing`);
       return [];
@@ -57,7 +60,7 @@ export class Store {
     if (material !== undefined && material.length < keyBytes) {
       throw new Error(`${this.#keyPath} has ${material.length} bytes, and a key needs ${keyBytes}`);
     }
-    return material && keyFrom(material);
+    return material && deriveKey(material);
   }
 
   async #makeKey(): Promise<Uint8Array> {
@@ -66,7 +69,7 @@ export class Store {
     if (await this.#files.exists(this.#file.path)) {
       await this.#setAside('was sealed under a key that is missing');
     }
-    return keyFrom(material);
+    return deriveKey(material);
   }
 
   async #setAside(cause: string): Promise<void> {
