@@ -6,22 +6,22 @@ import { childOf, isName } from './names.ts';
 import type { Tree } from './tree.ts';
 import type { YieldIfDue } from './yielding.ts';
 
-/** One reading of a file. */
-interface Reading {
+/** What the functions that load one file share. */
+interface LoadState {
   readonly tree: Tree;
   /** The type of an entry that has none. */
   readonly defaultType: string;
-  /** The file breaks off, so an entry without its last member is not whole. */
+  /** The file ends early, so an entry that lacks its last member is incomplete. */
   readonly isTruncated: boolean;
-  complain(complaint: string): void;
+  reportFault(message: string): void;
 }
 
-function listOf(list: unknown, place: string, { complain }: Reading): Iterable<unknown> {
+function listOf(list: unknown, description: string, { reportFault }: LoadState): Iterable<unknown> {
   if (Array.isArray(list) || list instanceof LazyList) {
     return list;
   }
   if (list !== undefined && list !== null) {
-    complain(`${place} is not an array`);
+    reportFault(`${description} is not an array`);
   }
   return [];
 }
@@ -30,21 +30,21 @@ function asText(value: unknown): string {
   return typeof value === 'string' ? value : JSON.stringify(value);
 }
 
-function loadKey(reading: Reading, path: string, entry: unknown): void {
-  const { tree, complain } = reading;
+function loadKey(state: LoadState, path: string, entry: unknown): void {
+  const { tree, reportFault } = state;
   if (!isObject(entry) || !isName(entry.key)) {
-    complain(`a key in ${path} has no name, or one with "/"`);
+    reportFault(`a key in ${path} has no name, or one with "/"`);
     return;
   }
-  const lastMember = reading.defaultType === 'persistent' ? entry.value : entry.type;
-  if (reading.isTruncated && lastMember === undefined) {
+  const lastMember = state.defaultType === 'persistent' ? entry.value : entry.type;
+  if (state.isTruncated && lastMember === undefined) {
     return;
   }
-  const type = asText(entry.type ?? reading.defaultType)
+  const type = asText(entry.type ?? state.defaultType)
     .trim()
     .toLowerCase();
   if (type !== 'persistent' && type !== 'volatile') {
-    complain(`${entry.key} in ${path} has the unknown type ${type}`);
+    reportFault(`${entry.key} in ${path} has the unknown type ${type}`);
   }
   tree.put(path, entry.key, {
     // Thunder leaves an empty value out.
@@ -54,26 +54,26 @@ function loadKey(reading: Reading, path: string, entry: unknown): void {
 }
 
 /** Yields after each key. */
-function* loadSpace(
-  reading: Reading,
+function* loadNamespace(
+  state: LoadState,
   path: string,
   space: Record<string, unknown>,
 ): Generator<void> {
-  const { complain } = reading;
-  const stranger = Object.keys(space).find(
+  const { reportFault } = state;
+  const unknownMember = Object.keys(space).find(
     (key) => !['name', 'spaces', 'dictionary'].includes(key),
   );
-  if (stranger !== undefined) {
-    complain(`${path} has the unknown member "${stranger}"`);
+  if (unknownMember !== undefined) {
+    reportFault(`${path} has the unknown member "${unknownMember}"`);
   }
-  for (const entry of listOf(space.dictionary, `dictionary in ${path}`, reading)) {
-    yield loadKey(reading, path, entry);
+  for (const entry of listOf(space.dictionary, `dictionary in ${path}`, state)) {
+    yield loadKey(state, path, entry);
   }
-  for (const inner of listOf(space.spaces, `spaces in ${path}`, reading)) {
+  for (const inner of listOf(space.spaces, `spaces in ${path}`, state)) {
     if (isObject(inner) && isName(inner.name)) {
-      yield* loadSpace(reading, childOf(path, inner.name), inner);
+      yield* loadNamespace(state, childOf(path, inner.name), inner);
     } else {
-      complain(`a namespace in ${path} has no name, or one with "/"`);
+      reportFault(`a namespace in ${path} has no name, or one with "/"`);
     }
   }
 }
@@ -88,38 +88,40 @@ export async function loadDataModel(
 ): Promise<string | undefined> {
   const { value: root, isTruncated, fault: syntaxFault } = await parseLargeJson(file, bytes);
   let fault = syntaxFault;
-  const reading: Reading = {
+  const state: LoadState = {
     tree,
     defaultType,
     isTruncated,
-    complain(complaint) {
-      fault ??= `${file}: ${complaint}`;
+    reportFault(message) {
+      fault ??= `${file}: ${message}`;
     },
   };
   if (isObject(root) && !(root instanceof LazyList)) {
-    for (const _ of loadSpace(reading, '/', root)) {
+    for (const _ of loadNamespace(state, '/', root)) {
       await yieldIfDue();
     }
   } else if (root !== null) {
-    reading.complain('the content is not an object');
+    state.reportFault('the content is not an object');
   }
   return fault;
 }
 
 /** Yields `opening` and the rest only if the namespace has something persistent in or below it. */
-function* writeSpace(tree: Tree, path: string, opening: string): Generator<string, boolean> {
+function* writeNamespace(tree: Tree, path: string, opening: string): Generator<string, boolean> {
   const namespace = tree.namespaces.get(path);
-  let before = `${opening}"dictionary":[`;
+  let prefix = `${opening}"dictionary":[`;
   let written = false;
   for (const [key, value] of namespace?.persistent ?? []) {
-    yield before + JSON.stringify({ key, value, type: 'persistent' });
-    before = ',';
+    yield prefix + JSON.stringify({ key, value, type: 'persistent' });
+    prefix = ',';
     written = true;
   }
-  before = written ? '],"spaces":[' : `${opening}"spaces":[`;
+  prefix = written ? '],"spaces":[' : `${opening}"spaces":[`;
   for (const name of namespace?.children ?? []) {
-    if (yield* writeSpace(tree, childOf(path, name), `${before}{"name":${JSON.stringify(name)},`)) {
-      before = ',';
+    if (
+      yield* writeNamespace(tree, childOf(path, name), `${prefix}{"name":${JSON.stringify(name)},`)
+    ) {
+      prefix = ',';
       written = true;
     }
   }
@@ -129,9 +131,9 @@ function* writeSpace(tree: Tree, path: string, opening: string): Generator<strin
   return written;
 }
 
-/** The file in small pieces. The tree may change between them; see Disk. */
+/** Yields the file's text in small pieces. The tree may change between pieces; see `Disk`. */
 export function* writeDataModel(tree: Tree): Generator<string> {
-  if (!(yield* writeSpace(tree, '/', '{'))) {
+  if (!(yield* writeNamespace(tree, '/', '{'))) {
     yield '{}';
   }
 }

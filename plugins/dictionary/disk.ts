@@ -7,35 +7,35 @@ import type { Tree } from './tree.ts';
 import { yieldPeriodically } from './yielding.ts';
 
 const largestBytes = 2 ** 31 - 1;
-const smallestFoldedJournal = 256 * 1024;
-const pieceLength = 64 * 1024;
+const minCompactionBytes = 256 * 1024;
+const chunkLength = 64 * 1024;
 
 /**
- * The persistent keys on disk: DataModel.json, and a journal of the changes since.
+ * The persistent keys on disk: DataModel.json, and a journal of the changes since it was written.
  *
- * To fold the journal in, it is first renamed, and a new one takes the changes that follow.
- * DataModel.json is then rewritten piece by piece from the live tree, and the renamed journal is
- * removed. Whatever the tree did meanwhile is also in the new journal, and replaying a change
- * twice is harmless, so a power cut at any point loses nothing.
+ * Compaction merges the journal into DataModel.json. First the journal is renamed, and a new
+ * journal takes the changes that follow. Then DataModel.json is rewritten in chunks from the live
+ * tree, and the renamed journal is removed. Any change made to the tree meanwhile is also in the
+ * new journal, and replaying a change twice is harmless, so a power cut at any point loses nothing.
  */
 export class Disk {
   readonly #context: Context;
   readonly #tree: Tree;
   readonly #file: string;
   readonly #journal: Journal;
-  readonly #retired: string;
+  readonly #rotatedJournalPath: string;
   /** Files to copy before they are replaced. */
   readonly #damaged = new Set<string>();
   #stale = false;
-  #foldAt = smallestFoldedJournal;
-  #folding: Promise<void> | undefined;
+  #compactionThreshold = minCompactionBytes;
+  #compaction: Promise<void> | undefined;
 
   constructor(context: Context, tree: Tree, file: string) {
     this.#context = context;
     this.#tree = tree;
     this.#file = file;
     this.#journal = new Journal(context.files, `${file}.journal`);
-    this.#retired = `${file}.journal.old`;
+    this.#rotatedJournalPath = `${file}.journal.old`;
   }
 
   async open(): Promise<void> {
@@ -49,22 +49,25 @@ export class Disk {
     const fault =
       bytes && (await loadDataModel(this.#tree, this.#file, bytes, defaultType, yieldIfDue));
     this.#report(this.#file, fault);
-    this.#foldAt = Math.max(smallestFoldedJournal, bytes?.length ?? 0);
-    for (const journal of [new Journal(files, this.#retired), this.#journal]) {
-      const lost = await journal.replay(
-        ([path, key, value]) =>
-          value === undefined
-            ? this.#tree.delete(path, key)
-            : this.#tree.put(path, key, { value, persistent: true }),
-        yieldIfDue,
+    this.#compactionThreshold = Math.max(minCompactionBytes, bytes?.length ?? 0);
+    for (const journal of [new Journal(files, this.#rotatedJournalPath), this.#journal]) {
+      const damagedLines = await journal.replay(([path, key, value]) => {
+        if (value === undefined) {
+          this.#tree.delete(path, key);
+        } else {
+          this.#tree.put(path, key, { value, persistent: true });
+        }
+      }, yieldIfDue);
+      this.#report(
+        journal.path,
+        damagedLines > 0 ? `${journal.path}: ${damagedLines} torn line(s)` : undefined,
       );
-      this.#report(journal.path, lost > 0 ? `${journal.path}: ${lost} torn line(s)` : undefined);
       this.#stale ||= journal.bytes > 0;
     }
     if (this.#damaged.size > 0) {
-      await this.#fold();
+      await this.#compact();
     } else if (this.#stale) {
-      this.#fold();
+      this.#compact();
     }
     this.#stale ||= bytes === undefined;
   }
@@ -75,28 +78,32 @@ export class Disk {
       if (errorCode(error) !== 'ENOENT') {
         throw error;
       }
-      // Someone has deleted the journal. What it held is still in the tree.
+      // Someone has deleted the journal. Its changes are still in the tree, so compaction saves
+      // them.
       await this.#context.files.makeFolders(folderOf(this.#file));
-      await this.#journal.restartIfGone();
-      await this.#fold();
+      await this.#journal.resetIfMissing();
+      await this.#compact();
       await this.#journal.append(change);
     });
-    if (this.#journal.bytes > this.#foldAt) {
-      this.#fold();
+    if (this.#journal.bytes > this.#compactionThreshold) {
+      this.#compact();
     }
   }
 
-  /** The file may hold a volatile key that has gone. */
-  outdate(): void {
+  /** Forces a rewrite on close, because DataModel.json may hold a volatile key that was deleted. */
+  markStale(): void {
     this.#stale = true;
   }
 
-  /** Leaves DataModel.json alone, as Thunder expects it. No change may be under way. */
+  /**
+   * Compacts, so that only DataModel.json remains, as Thunder expects. No change may be in
+   * progress.
+   */
   async close(): Promise<void> {
-    await this.#folding;
+    await this.#compaction;
     // An earlier failure can leave two journals, and each round removes one.
     for (let round = 0; round < 2 && (this.#stale || this.#journal.bytes > 0); round++) {
-      await this.#fold();
+      await this.#compact();
     }
   }
 
@@ -107,17 +114,17 @@ export class Disk {
     }
   }
 
-  #fold(): Promise<void> {
-    this.#folding ??= this.#rewrite()
+  #compact(): Promise<void> {
+    this.#compaction ??= this.#rewrite()
       .catch((error) => {
         this.#context.log.error(`${errorMessage(error)}; the journal keeps the changes`);
         this.#stale = true;
-        this.#foldAt = this.#journal.bytes + smallestFoldedJournal;
+        this.#compactionThreshold = this.#journal.bytes + minCompactionBytes;
       })
       .then(() => {
-        this.#folding = undefined;
+        this.#compaction = undefined;
       });
-    return this.#folding;
+    return this.#compaction;
   }
 
   async #rewrite(): Promise<void> {
@@ -126,28 +133,34 @@ export class Disk {
       log.warning(`${path} is kept as ${await setAside(path)}`);
       this.#damaged.delete(path);
     }
-    if (!(await files.exists(this.#retired)) && (await files.exists(this.#journal.path))) {
-      await this.#journal.moveTo(this.#retired);
+    if (
+      !(await files.exists(this.#rotatedJournalPath)) &&
+      (await files.exists(this.#journal.path))
+    ) {
+      await this.#journal.moveTo(this.#rotatedJournalPath);
     }
-    const draft = `${this.#file}.new`;
+    const temporaryFile = `${this.#file}.new`;
     try {
-      this.#foldAt = Math.max(smallestFoldedJournal, await this.#writeDraft(draft));
-      await files.replaceWith(this.#file, draft);
+      this.#compactionThreshold = Math.max(
+        minCompactionBytes,
+        await this.#writeSnapshot(temporaryFile),
+      );
+      await files.replaceWith(this.#file, temporaryFile);
     } finally {
-      await files.remove(draft);
+      await files.remove(temporaryFile);
     }
-    await files.remove(this.#retired);
+    await files.remove(this.#rotatedJournalPath);
     this.#stale = false;
   }
 
-  /** In pieces, so that a large store neither holds up calls nor doubles in memory. */
-  async #writeDraft(draft: string): Promise<number> {
+  /** Writes in chunks, so that a large store neither delays calls nor doubles in memory. */
+  async #writeSnapshot(temporaryFile: string): Promise<number> {
     let offset = 0;
     let pieces: string[] = [];
     let length = 0;
     const flush = async () => {
       const content = new TextEncoder().encode(pieces.join(''));
-      await this.#context.files.writeAt(draft, offset, content);
+      await this.#context.files.writeAt(temporaryFile, offset, content);
       offset += content.length;
       pieces = [];
       length = 0;
@@ -155,7 +168,7 @@ export class Disk {
     for (const piece of writeDataModel(this.#tree)) {
       pieces.push(piece);
       length += piece.length;
-      if (length >= pieceLength) {
+      if (length >= chunkLength) {
         await flush();
       }
     }

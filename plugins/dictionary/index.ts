@@ -17,7 +17,7 @@ import { Store } from './store.ts';
 const settings = {
   storage: optional(string({ min: 1 }), 'DataModel.json'),
   quota: optional(integer({ min: 0 }), 16 * 1024 * 1024),
-  // Thunder's default configuration has it, and Thunder does not use it either.
+  // Accepted and ignored. Thunder's default configuration has this key, but Thunder ignores it too.
   lingertime: optional(anything()),
 };
 

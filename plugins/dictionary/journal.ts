@@ -26,12 +26,12 @@ function lineOf(content: unknown): string {
 
 function parseLine(line: Uint8Array): unknown {
   const json = line.subarray(checksumBytes + 1);
-  const whole =
+  const isIntact =
     json.length > 0 && checksumOf(json) === utf8.decode(line.subarray(0, checksumBytes));
   try {
-    return whole ? JSON.parse(utf8.decode(json)) : undefined;
+    return isIntact ? JSON.parse(utf8.decode(json)) : undefined;
   } catch (error) {
-    // A checksum this short can fit by chance.
+    // A checksum this short can match a damaged line by chance.
     if (error instanceof SyntaxError) {
       return undefined;
     }
@@ -43,7 +43,7 @@ function isChange(line: unknown): line is Change {
   return Array.isArray(line) && line.length >= 2 && line.every((part) => typeof part === 'string');
 }
 
-interface Waiting {
+interface PendingWrite {
   readonly line: string;
   readonly resolve: () => void;
   readonly reject: (error: unknown) => void;
@@ -55,13 +55,13 @@ export class Journal {
   readonly #files: Files;
   /** What must come before the next change: the version line, or the end of a torn line. */
   #preamble = '';
-  #waiting: Waiting[] = [];
+  #pending: PendingWrite[] = [];
   readonly #mutex = new Mutex();
 
   constructor(files: Files, path: string) {
     this.#files = files;
     this.path = path;
-    this.#restart();
+    this.#reset();
   }
 
   /** Returns the number of lines that could not be read. Throws if the format is a later one. */
@@ -93,48 +93,50 @@ export class Journal {
   /** Resolves when the change is on disk. Changes that arrive during a sync share the next one. */
   append(change: Change): Promise<void> {
     return new Promise((resolve, reject) => {
-      if (this.#waiting.push({ line: lineOf(change), resolve, reject }) === 1) {
+      if (this.#pending.push({ line: lineOf(change), resolve, reject }) === 1) {
         this.#mutex.run(() => this.#write());
       }
     });
   }
 
-  /** Moves the file to `path`. Later changes start a new one. */
+  /** Moves the file to `path`. Later changes start a new file. */
   moveTo(path: string): Promise<void> {
     // The rename may have happened although its sync failed.
-    return this.#mutex.run(() => this.#files.rename(this.path, path).finally(() => this.#notice()));
+    return this.#mutex.run(() =>
+      this.#files.rename(this.path, path).finally(() => this.#resetIfMissing()),
+    );
   }
 
-  restartIfGone(): Promise<void> {
-    return this.#mutex.run(() => this.#notice());
+  resetIfMissing(): Promise<void> {
+    return this.#mutex.run(() => this.#resetIfMissing());
   }
 
-  async #notice(): Promise<void> {
+  async #resetIfMissing(): Promise<void> {
     if (!(await this.#files.exists(this.path))) {
-      this.#restart();
+      this.#reset();
     }
   }
 
-  #restart(): void {
+  #reset(): void {
     this.bytes = 0;
     this.#preamble = lineOf({ format: 'thunderlet-dictionary-journal', version });
   }
 
   async #write(): Promise<void> {
-    const group = this.#waiting;
-    this.#waiting = [];
+    const batch = this.#pending;
+    this.#pending = [];
     try {
       const content = new TextEncoder().encode(
-        this.#preamble + group.map(({ line }) => line).join(''),
+        this.#preamble + batch.map(({ line }) => line).join(''),
       );
       await this.#files.writeAt(this.path, this.bytes, content);
       this.bytes += content.length;
       this.#preamble = '';
-      for (const { resolve } of group) {
+      for (const { resolve } of batch) {
         resolve();
       }
     } catch (error) {
-      for (const { reject } of group) {
+      for (const { reject } of batch) {
         reject(error);
       }
     }

@@ -1,35 +1,37 @@
 import { RpcError } from 'thunderlet';
 import { parentOf } from 'thunderlet/storage';
 
-/** DataModel.json nests with the path, and both we and Thunder read it by recursion. */
+/**
+ * Each namespace in a path adds a level to DataModel.json, which we and Thunder read recursively.
+ */
 const deepestPath = 32;
 
-function refuse(complaint: string): never {
-  throw new RpcError('ERROR_INVALID_PARAMETER', `params.${complaint}`);
+function throwInvalidParameter(message: string): never {
+  throw new RpcError('ERROR_INVALID_PARAMETER', `params.${message}`);
 }
 
-/** Thunder stops loading its file at any other name. */
+/** Thunder stops loading DataModel.json when it meets a name that fails this test. */
 export function isName(name: unknown): name is string {
   return typeof name === 'string' && name !== '' && !name.includes('/');
 }
 
 export function checkKey(key: string): void {
   if (!isName(key)) {
-    refuse('key cannot be empty or contain "/"');
+    throwInvalidParameter('key cannot be empty or contain "/"');
   }
 }
 
-/** One spelling for each namespace: `/`, or `/a/b`. */
+/** Returns the canonical form of a namespace's path: `/`, or `/a/b`. */
 export function canonicalPath(path: string): string {
   if (path.length > 1 && (path.endsWith('/') || path.includes('//'))) {
-    refuse('path cannot end in "/" or contain "//"');
+    throwInvalidParameter('path cannot end in "/" or contain "//"');
   }
   return path.startsWith('/') ? path : `/${path}`;
 }
 
 export function checkDepth(path: string): void {
   if (path.split('/', deepestPath + 2).length > deepestPath + 1) {
-    refuse(`path cannot be more than ${deepestPath} namespaces deep`);
+    throwInvalidParameter(`path cannot be more than ${deepestPath} namespaces deep`);
   }
 }
 
@@ -40,8 +42,8 @@ export function childOf(path: string, name: string): string {
 /** Every way to name this namespace, or one above it, in a subscription. */
 export function topicsOf(path: string): string[] {
   const topics = ['/'];
-  for (let above = path; above !== '/'; above = parentOf(above)) {
-    topics.push(above, above.slice(1), `${above}/`);
+  for (let ancestor = path; ancestor !== '/'; ancestor = parentOf(ancestor)) {
+    topics.push(ancestor, ancestor.slice(1), `${ancestor}/`);
   }
   return topics;
 }

@@ -11,16 +11,17 @@ interface Options {
   readonly changed: (path: string, key: string, value: string) => void;
 }
 
-interface Listed {
+interface PathEntry {
   readonly name: string;
   readonly type: 'Namespace' | 'PersistentKey' | 'VolatileKey';
 }
 
-type Answer<Value> = Value | Promise<Value>;
+type MaybePromise<Value> = Value | Promise<Value>;
 
 /**
- * A change to a persistent key shows only once it is on disk. Calls on that key wait their turn
- * behind it, so a client that does not wait for each reply still sees its calls in order.
+ * A change to a persistent key becomes visible only once it is on disk. Later calls on that key
+ * queue behind the change, so a client that does not wait for each reply still sees its calls take
+ * effect in order.
  */
 export class Store {
   readonly #tree = new Tree();
@@ -28,10 +29,10 @@ export class Store {
   readonly #context: Context;
   readonly #options: Options;
   readonly #disk: Disk;
-  /** By path and key: the last call in the queue. These never reject. */
+  /** The last queued call for each path and key. These promises never reject. */
   readonly #queues = new Map<string, Promise<unknown>>();
-  /** Quota that changes on their way to disk will take. */
-  #promisedBytes = 0;
+  /** The quota reserved for the changes that are still being written to disk. */
+  #reservedBytes = 0;
 
   constructor(context: Context, options: Options) {
     this.#context = context;
@@ -48,37 +49,48 @@ export class Store {
     await this.#disk.close();
   }
 
-  get(path: string, key: string): Answer<string> {
+  get(path: string, key: string): MaybePromise<string> {
     if (this.#queues.size > 0) {
-      return this.#getInTurn(canonicalPath(path), key);
+      return this.#getQueued(canonicalPath(path), key);
     }
     const namespace = this.#namespaces.get(path) ?? this.#namespaces.get(canonicalPath(path));
     return namespace?.volatile.get(key) ?? namespace?.persistent.get(key) ?? '';
   }
 
-  set(given: string, key: string, value: string, persistent: boolean | undefined): Answer<void> {
-    const path = canonicalPath(given);
+  set(
+    rawPath: string,
+    key: string,
+    value: string,
+    persistent: boolean | undefined,
+  ): MaybePromise<void> {
+    const path = canonicalPath(rawPath);
     checkKey(key);
     if (!this.#namespaces.has(path)) {
       checkDepth(path);
     }
-    return this.#inTurn(path, key, () => this.#write(path, key, value, persistent));
+    return this.#enqueue(path, key, () => this.#write(path, key, value, persistent));
   }
 
-  #write(path: string, key: string, value: string, persistent: boolean | undefined): Answer<void> {
+  #write(
+    path: string,
+    key: string,
+    value: string,
+    persistent: boolean | undefined,
+  ): MaybePromise<void> {
     const old = this.#tree.find(path, key);
     const entry = { value, persistent: persistent ?? old?.persistent ?? false };
     if (old?.value === value && old.persistent === entry.persistent) {
       return undefined;
     }
     const growth = this.#tree.growth(path, key, entry, old);
-    const promised = this.#checkQuota(growth);
+    const reservedBytes = this.#checkQuota(growth);
     if (!entry.persistent && !old?.persistent) {
       return this.#apply(path, key, entry, old, growth);
     }
     const change: Change = entry.persistent ? [path, key, value] : [path, key];
-    // Meanwhile other keys may make or remove its namespaces, so the growth is found anew.
-    return this.#commit(change, promised, () => this.#apply(path, key, entry, old));
+    // During the write, other keys may create or remove this key's namespaces, so the growth is
+    // computed again afterwards.
+    return this.#commit(change, reservedBytes, () => this.#apply(path, key, entry, old));
   }
 
   #apply(path: string, key: string, entry: Entry, old: Entry | undefined, growth?: number): void {
@@ -88,25 +100,28 @@ export class Store {
     }
   }
 
-  remove(given: string, key: string): Answer<void> {
-    const path = canonicalPath(given);
+  remove(rawPath: string, key: string): MaybePromise<void> {
+    const path = canonicalPath(rawPath);
     checkKey(key);
-    return this.#inTurn(path, key, () => {
+    return this.#enqueue(path, key, () => {
       const old = this.#tree.find(path, key);
       const apply = () => {
         this.#tree.delete(path, key);
-        this.#disk.outdate();
+        this.#disk.markStale();
         this.#options.changed(path, key, '');
       };
-      return old && (old.persistent ? this.#commit([path, key], 0, apply) : apply());
+      if (old === undefined) {
+        return undefined;
+      }
+      return old.persistent ? this.#commit([path, key], 0, apply) : apply();
     });
   }
 
-  entries(given: string): Answer<Listed[]> {
-    const path = canonicalPath(given);
-    const list = (): Listed[] => {
+  entries(rawPath: string): MaybePromise<PathEntry[]> {
+    const path = canonicalPath(rawPath);
+    const list = (): PathEntry[] => {
       const namespace = this.#namespaces.get(path);
-      const typed = (names: Iterable<string> | undefined, type: Listed['type']) =>
+      const typed = (names: Iterable<string> | undefined, type: PathEntry['type']) =>
         Array.from(names ?? [], (name) => ({ name, type }));
       return [
         ...typed(namespace?.children, 'Namespace'),
@@ -117,17 +132,28 @@ export class Store {
     return this.#queues.size > 0 ? Promise.all(this.#queues.values()).then(list) : list();
   }
 
-  /** Apart from `get`, because a function with a closure is slower even when it makes none. */
-  #getInTurn(path: string, key: string): Answer<string> {
-    return this.#inTurn(path, key, () => this.#tree.find(path, key)?.value ?? '');
+  /**
+   * Separate from `get`, because a function that contains a closure is slower, even on the calls
+   * that do not create the closure.
+   */
+  #getQueued(path: string, key: string): MaybePromise<string> {
+    return this.#enqueue(path, key, () => this.#tree.find(path, key)?.value ?? '');
   }
 
-  #inTurn<Result>(path: string, key: string, step: () => Answer<Result>): Answer<Result> {
+  #enqueue<Result>(
+    path: string,
+    key: string,
+    step: () => MaybePromise<Result>,
+  ): MaybePromise<Result> {
     const name = `${path}//${key}`;
     const result = this.#queues.get(name)?.then(step) ?? step();
     if (result instanceof Promise) {
-      const leave = () => this.#queues.get(name) === last && this.#queues.delete(name);
-      const last: Promise<unknown> = result.then(leave, leave);
+      const dequeue = () => {
+        if (this.#queues.get(name) === last) {
+          this.#queues.delete(name);
+        }
+      };
+      const last: Promise<unknown> = result.then(dequeue, dequeue);
       this.#queues.set(name, last);
     }
     return result;
@@ -136,7 +162,7 @@ export class Store {
   /** Only growth is refused, so a store that is over its quota can still shrink. */
   #checkQuota(growth: number): number {
     const { quota } = this.#options;
-    const used = this.#tree.bytes + this.#promisedBytes;
+    const used = this.#tree.bytes + this.#reservedBytes;
     if (growth > 0 && used + growth > quota) {
       const cause = `${growth} more bytes do not fit: ${used} of ${quota} are used (configuration.quota)`;
       throw new RpcError('ERROR_INVALID_INPUT_LENGTH', cause);
@@ -145,14 +171,14 @@ export class Store {
   }
 
   async #commit(change: Change, growth: number, apply: () => void): Promise<void> {
-    this.#promisedBytes += growth;
+    this.#reservedBytes += growth;
     try {
       await this.#disk.record(change);
     } catch (error) {
       this.#context.log.error(errorMessage(error));
       throw new RpcError('ERROR_WRITE_ERROR', `${errorMessage(error)}; the key is unchanged`);
     } finally {
-      this.#promisedBytes -= growth;
+      this.#reservedBytes -= growth;
     }
     apply();
   }

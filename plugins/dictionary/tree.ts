@@ -6,14 +6,15 @@ export interface Entry {
   readonly persistent: boolean;
 }
 
-/** A key is in one of the two maps. */
+/** Each key is in either `persistent` or `volatile`, never both. */
 export class Namespace {
   readonly persistent = new Map<string, string>();
   readonly volatile = new Map<string, string>();
   readonly children = new Set<string>();
 }
 
-// About what the engine spends on bookkeeping, so that empty values fill the quota too.
+// Roughly the bytes that the engine spends on bookkeeping. They are counted so that empty values
+// use up the quota too.
 const keyOverhead = 128;
 const namespaceOverhead = 800;
 
@@ -28,14 +29,14 @@ function namespaceCost(path: string): number {
 /** The keys in memory. Paths are canonical. A namespace exists while there is a key in or below it. */
 export class Tree {
   readonly namespaces = new Map([['/', new Namespace()]]);
-  /** In the quota's terms. */
+  /** The size that counts against the quota. */
   bytes = 0;
 
   find(path: string, key: string): Entry | undefined {
     const namespace = this.namespaces.get(path);
-    const kept = namespace?.persistent.get(key);
-    const value = kept ?? namespace?.volatile.get(key);
-    return value === undefined ? undefined : { value, persistent: kept !== undefined };
+    const persistentValue = namespace?.persistent.get(key);
+    const value = persistentValue ?? namespace?.volatile.get(key);
+    return value === undefined ? undefined : { value, persistent: persistentValue !== undefined };
   }
 
   /** By how much `put` would change `bytes`. */

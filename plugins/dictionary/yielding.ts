@@ -2,7 +2,10 @@ import type { Context } from 'thunderlet';
 
 export type YieldIfDue = () => Promise<void> | undefined;
 
-/** For long work on the event loop: awaiting the result at each step lets other calls in now and then. */
+/**
+ * For long work on the event loop. Call and await the returned function at each step; every 1000th
+ * step pauses, so that other calls can run.
+ */
 export function yieldPeriodically(context: Context): YieldIfDue {
   let steps = 0;
   return () =>
