@@ -31,12 +31,12 @@ import {
 } from '../../lib/server/system-plugins.ts';
 import { Plugins } from './plugins.ts';
 import { recordOf, versionShape } from './records.ts';
-import { hideSecrets, isSecretName } from './redact.ts';
+import { isSecretName, redactConfiguration } from './redact.ts';
 import { deleteStored } from './storage.ts';
 
 const settings = {
   subsystems: optional(array(subsystemSchema)),
-  // Thunder's, for discovery and for plugins that can be suspended.
+  // Thunder's keys for discovery and for plugins that can be suspended. They have no effect.
   ttl: optional(anything()),
   probe: optional(anything()),
   resumes: optional(anything()),
@@ -89,31 +89,31 @@ export default class Controller extends Plugin<typeof settings> {
   });
 
   readonly activate = method('Starts a plugin.', { callsign }, ({ callsign }) =>
-    this.#plugins.other(callsign).activate('Requested'),
+    this.#plugins.findNonController(callsign).activate('Requested'),
   );
 
   readonly deactivate = method('Stops a plugin.', { callsign }, ({ callsign }) =>
-    this.#plugins.other(callsign).deactivate('Requested'),
+    this.#plugins.findNonController(callsign).deactivate('Requested'),
   );
 
   readonly unavailable = method(
     'Bars a deactivated plugin from starting, until it is deactivated again.',
     { callsign },
-    ({ callsign }) => this.#plugins.other(callsign).makeUnavailable(),
+    ({ callsign }) => this.#plugins.findNonController(callsign).makeUnavailable(),
   );
 
   readonly suspend = method('Fails: no plugin can be suspended.', { callsign }, ({ callsign }) =>
-    this.#plugins.refuse(callsign, 'suspended'),
+    this.#plugins.rejectUnsupported(callsign, 'suspended'),
   );
 
   readonly resume = method('Fails: no plugin can be suspended.', { callsign }, ({ callsign }) =>
-    this.#plugins.refuse(callsign, 'resumed'),
+    this.#plugins.rejectUnsupported(callsign, 'resumed'),
   );
 
   readonly hibernate = method(
     'Fails: no plugin can be hibernated.',
     { callsign, timeout: optional(integer()) },
-    ({ callsign }) => this.#plugins.refuse(callsign, 'hibernated'),
+    ({ callsign }) => this.#plugins.rejectUnsupported(callsign, 'hibernated'),
   );
 
   readonly clone = method(
@@ -126,7 +126,7 @@ export default class Controller extends Plugin<typeof settings> {
   readonly destroy = method(
     'Stops a plugin and takes it off the list. Its files stay.',
     { callsign },
-    ({ callsign }) => this.#registry.remove(this.#plugins.other(callsign)),
+    ({ callsign }) => this.#registry.remove(this.#plugins.findNonController(callsign)),
   );
 
   readonly services = property(
@@ -142,7 +142,7 @@ export default class Controller extends Plugin<typeof settings> {
   readonly configuration = property(
     'The configuration of the plugin in the index. It can be written while that is deactivated.',
     anything(),
-    ({ index }) => hideSecrets(this.#plugins.find(index).configuration ?? {}),
+    ({ index }) => redactConfiguration(this.#plugins.find(index).configuration ?? {}),
     (written, { index }) => this.#plugins.configure(index, written),
   );
 

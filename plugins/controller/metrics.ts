@@ -5,7 +5,7 @@ import { statFields } from '../../lib/server/system-plugins.ts';
 /** USER_HZ, which the kernel fixes on every architecture that we run on. */
 const ticksPerSecond = 100;
 
-/** A worker may end while it is looked at, and then has zeros. */
+/** Returns zeros for a worker that exits while its figures are being read. */
 async function usageOf(id: number | 'self') {
   const [user = 0, system = 0] = (await statFields(id)).slice(11, 13).map(Number);
   const status = await readSystemFile(`/proc/${id}/status`);

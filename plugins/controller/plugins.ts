@@ -11,7 +11,7 @@ import { restoreSecrets } from './redact.ts';
 
 const mostPlugins = 512;
 
-/** What the Controller does to plugins, with Thunder's errors. */
+/** The Controller's operations on plugins. They fail with the same errors as Thunder's. */
 export class Plugins {
   readonly #framework: Framework;
 
@@ -28,8 +28,8 @@ export class Plugins {
     return service;
   }
 
-  /** Any plugin but the Controller. */
-  other(callsign: string): Service {
+  /** Like `find`, but throws for the Controller itself. */
+  findNonController(callsign: string): Service {
     const service = this.find(callsign);
     if (service.callsign === 'Controller') {
       throw new RpcError('ERROR_PRIVILIGED_REQUEST', 'this cannot be done to the Controller');
@@ -38,8 +38,8 @@ export class Plugins {
   }
 
   /** No plugin here can be suspended or hibernated. */
-  refuse(callsign: string, action: 'suspended' | 'resumed' | 'hibernated'): never {
-    const { active } = this.other(callsign);
+  rejectUnsupported(callsign: string, action: 'suspended' | 'resumed' | 'hibernated'): never {
+    const { active } = this.findNonController(callsign);
     const cause = `${callsign} cannot be ${action}`;
     if (action !== 'hibernated') {
       throw new CannotSuspend(cause);
@@ -53,7 +53,7 @@ export class Plugins {
 
   clone(original: string, callsign: string): string {
     const { registry, config } = this.#framework;
-    const { entry, configuration } = this.other(original);
+    const { entry, configuration } = this.findNonController(original);
     if (systemClasses.includes(entry.classname) || callsign === 'Controller') {
       throw new RpcError('ERROR_PRIVILIGED_REQUEST', 'there can be only one of that');
     }
@@ -84,8 +84,8 @@ export class Plugins {
     );
   }
 
-  /** Without a callsign, all plugins. A clone is not stored: it ends with the server. */
-  async persist(callsign: string | undefined, asInFiles = false): Promise<void> {
+  /** Without a callsign, stores all plugins. Clones are not stored: they end with the server. */
+  async persist(callsign: string | undefined, restoreFromFiles = false): Promise<void> {
     const { registry, overrides, config } = this.#framework;
     const chosen = callsign === undefined ? registry.all() : [this.find(callsign || 'Controller')];
     const reset = ({ entry }: Service) => ({
@@ -95,10 +95,12 @@ export class Plugins {
     try {
       const listed = chosen.filter(({ entry }) => config.plugins.includes(entry));
       await overrides.save(
-        listed.map((service) => (asInFiles ? { ...service, ...reset(service) } : service)),
+        listed.map((service) => (restoreFromFiles ? { ...service, ...reset(service) } : service)),
       );
-      for (const service of asInFiles ? chosen : []) {
-        Object.assign(service, reset(service));
+      if (restoreFromFiles) {
+        for (const service of chosen) {
+          Object.assign(service, reset(service));
+        }
       }
     } catch (error) {
       throw new RpcError('ERROR_GENERAL', errorMessage(error));

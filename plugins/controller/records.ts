@@ -13,7 +13,7 @@ import {
 } from 'thunderlet';
 import type { Framework } from '../../lib/server/system-plugins.ts';
 import { reasons, type Service, states } from '../../lib/server/system-plugins.ts';
-import { hideSecrets } from './redact.ts';
+import { redactConfiguration } from './redact.ts';
 
 export const versionShape = {
   hash: string(),
@@ -54,7 +54,7 @@ export function recordOf(service: Service, framework: Framework): Fields<typeof 
     version: { hash: '', major, minor, patch },
     precondition: unlessEmpty(entry.precondition),
     termination: unlessEmpty(entry.termination),
-    configuration: hideSecrets(service.configuration),
+    configuration: redactConfiguration(service.configuration),
     observers: framework.observers(service),
     pid: active?.instance.processId,
   };

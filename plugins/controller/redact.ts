@@ -1,5 +1,6 @@
-// Keeps secrets out of the configurations that clients can read. Plugins of other makers declare
-// none, so a secret is known by its name or its place. Every pattern here must take linear time.
+// Keeps secrets out of the configurations that clients can read. Third-party plugins do not declare
+// their secrets, so a secret is recognised by its name or its position. Every pattern here must
+// take linear time.
 
 import { isObject, RpcError, redactSecrets } from 'thunderlet';
 import { hidden } from '../../lib/server/system-plugins.ts';
@@ -13,8 +14,8 @@ export function isSecretName(name: string): boolean {
   );
 }
 
-/** Also `--password=x`, `PASSWORD=x` and `X-Api-Key: x`. */
-function hideInSetting(text: string): string {
+/** Redacts what `redactSecrets` does, and also `--password=x`, `PASSWORD=x` and `X-Api-Key: x`. */
+function redactText(text: string): string {
   return redactSecrets(text).replace(/(?<![\w-])([\w-]+)(=|: )[^\s"']+/g, (whole, name, sign) =>
     isSecretName(name) ? name + sign + hidden : whole,
   );
@@ -24,11 +25,11 @@ function followsSecretOption(previous: unknown): boolean {
   return typeof previous === 'string' && /^-[\w-]+$/.test(previous) && isSecretName(previous);
 }
 
-/** A copy of a configuration that may be shown. */
-export function hideSecrets(value: unknown): unknown {
+/** Returns a copy of a configuration that is safe to show to clients. */
+export function redactConfiguration(value: unknown): unknown {
   if (Array.isArray(value)) {
     return value.map((item, index) =>
-      followsSecretOption(value[index - 1]) ? hidden : hideSecrets(item),
+      followsSecretOption(value[index - 1]) ? hidden : redactConfiguration(item),
     );
   }
   if (isObject(value)) {
@@ -41,28 +42,29 @@ export function hideSecrets(value: unknown): unknown {
     return Object.fromEntries(
       Object.entries(value).map(([name, member]) => [
         name,
-        isSecret(name) ? hidden : hideSecrets(member),
+        isSecret(name) ? hidden : redactConfiguration(member),
       ]),
     );
   }
-  return typeof value === 'string' ? hideInSetting(value) : value;
+  return typeof value === 'string' ? redactText(value) : value;
 }
 
-/** An item of a list is known by how it was shown, since its place may have changed. */
-function restoreList(written: unknown[], original: unknown, shown: unknown): unknown[] {
-  const label = (list: unknown[], index: number) =>
+/** Matches items by their redacted form, because the client may have moved them in the list. */
+function restoreList(written: unknown[], original: unknown, redacted: unknown): unknown[] {
+  const matchKey = (list: unknown[], index: number) =>
     JSON.stringify(list[index] === hidden ? [list[index - 1]] : [0, list[index]]);
   const originals = new Map<string, unknown[]>();
-  if (Array.isArray(original) && Array.isArray(shown)) {
+  if (Array.isArray(original) && Array.isArray(redacted)) {
     for (const [index, item] of original.entries()) {
-      const alike = originals.get(label(shown, index)) ?? [];
-      originals.set(label(shown, index), alike);
-      alike.push(item);
+      const matches = originals.get(matchKey(redacted, index)) ?? [];
+      originals.set(matchKey(redacted, index), matches);
+      matches.push(item);
     }
   }
-  // Of several that look alike, none can be told from another once the list has changed.
+  // Once the list has changed, items with the same redacted form cannot be told apart, so none of
+  // them is restored.
   return written.map((item, index) => {
-    const [only, ...others] = originals.get(label(written, index)) ?? [];
+    const [only, ...others] = originals.get(matchKey(written, index)) ?? [];
     return only === undefined || others.length > 0 ? restoreSecrets(item, undefined) : only;
   });
 }
@@ -71,21 +73,21 @@ function restoreList(written: unknown[], original: unknown, shown: unknown): unk
 export function restoreSecrets(
   written: unknown,
   original: unknown,
-  shown = hideSecrets(original),
+  redacted = redactConfiguration(original),
 ): unknown {
-  if (JSON.stringify(written) === JSON.stringify(shown)) {
+  if (JSON.stringify(written) === JSON.stringify(redacted)) {
     return original;
   }
   if (Array.isArray(written)) {
-    return restoreList(written, original, shown);
+    return restoreList(written, original, redacted);
   }
   if (isObject(written)) {
-    const at = (whole: unknown, name: string) =>
-      isObject(whole) && Object.hasOwn(whole, name) ? whole[name] : undefined;
+    const memberOf = (parent: unknown, name: string) =>
+      isObject(parent) && Object.hasOwn(parent, name) ? parent[name] : undefined;
     return Object.fromEntries(
       Object.entries(written).map(([name, member]) => [
         name,
-        restoreSecrets(member, at(original, name), at(shown, name)),
+        restoreSecrets(member, memberOf(original, name), memberOf(redacted, name)),
       ]),
     );
   }

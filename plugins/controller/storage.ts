@@ -3,20 +3,23 @@ import { resolveBelow } from 'thunderlet/storage';
 import type { Framework } from '../../lib/server/system-plugins.ts';
 import { launchOf } from '../../lib/server/system-plugins.ts';
 
-function outside(path: string): RpcError {
+function outsideError(path: string): RpcError {
   return new RpcError('ERROR_PRIVILIGED_REQUEST', `${path} is not inside the persistent path`);
 }
 
-/** A plugin that runs has its files open, and may have acknowledged what is in them. */
+/**
+ * Throws if a running plugin's folder overlaps `target`. That plugin has its files open, and may
+ * have told clients that their content is stored.
+ */
 function checkUnused({ registry, config }: Framework, target: string): void {
   const user = registry.all().find((service) => {
     const folder = `${launchOf(service, config).persistentPath}/`;
-    const runs =
+    const isRunning =
       service.active !== undefined ||
       service.state === 'Activation' ||
       service.state === 'Deactivation';
     return (
-      runs &&
+      isRunning &&
       service.callsign !== 'Controller' &&
       (folder.startsWith(`${target}/`) || target.startsWith(folder))
     );
@@ -26,19 +29,22 @@ function checkUnused({ registry, config }: Framework, target: string): void {
   }
 }
 
-/** Thunder looks in the Controller's own folder. The persistent path itself comes second. */
+/**
+ * Looks for `path` in the Controller's own folder, as Thunder does, and then in the server's
+ * persistent path.
+ */
 export async function deleteStored(
   context: Context,
   framework: Framework,
   path: string,
 ): Promise<void> {
   if (path.startsWith('/') || path.split('/').includes('..')) {
-    throw outside(path);
+    throw outsideError(path);
   }
   for (const base of [context.persistentPath, framework.config.persistentpath]) {
     const target = resolveBelow(base, path);
     if (target === undefined) {
-      throw outside(path);
+      throw outsideError(path);
     }
     checkUnused(framework, target);
     try {
@@ -48,7 +54,7 @@ export async function deleteStored(
     } catch (error) {
       const throughLink = errorCode(error) === 'ENOTDIR' || errorCode(error) === 'ELOOP';
       throw throughLink
-        ? outside(path)
+        ? outsideError(path)
         : new RpcError('ERROR_DESTRUCTION_FAILED', errorMessage(error));
     }
   }
