@@ -1,4 +1,4 @@
-// acl.json, with Thunder's meaning.
+// Reads acl.json, and interprets it as Thunder does.
 
 import {
   array,
@@ -41,17 +41,18 @@ const ruleSchema: Schema<Rule> = {
   read(value) {
     const rule = object(ruleShape).read(value);
     // A misspelt "methods" would silently allow what it was meant to block.
-    const [stranger] = unknownNames(ruleShape, value);
-    if (stranger !== undefined && rule.default === 'allowed' && rule.methods.length === 0) {
-      throw new ValidationError('is neither "default" nor "methods"', [stranger]);
+    const [unknownName] = unknownNames(ruleShape, value);
+    if (unknownName !== undefined && rule.default === 'allowed' && rule.methods.length === 0) {
+      throw new ValidationError('is neither "default" nor "methods"', [unknownName]);
     }
-    const allows = rule.default === 'blocked';
-    // What is listed to be blocked is blocked however it is spelt: "Set", " set", "Dictionary.1.set".
-    const spelling = (name: string) =>
-      allows ? name : parseDesignator(name.trim().toLowerCase()).method;
-    const patterns = rule.methods.map(spelling).map(namePattern);
+    const isAllowList = rule.default === 'blocked';
+    // A blocked method is blocked in every spelling: "Set", " set", "Dictionary.1.set".
+    const normalise = (name: string) =>
+      isAllowList ? name : parseDesignator(name.trim().toLowerCase()).method;
+    const patterns = rule.methods.map(normalise).map(namePattern);
     return (names) =>
-      names.some((name) => patterns.some((pattern) => pattern.test(spelling(name)))) === allows;
+      names.some((name) => patterns.some((pattern) => pattern.test(normalise(name)))) ===
+      isAllowList;
   },
 };
 
@@ -67,10 +68,10 @@ const roleSchema: Schema<Permit> = {
       .filter(([pattern]) => pattern !== 'default')
       .sort(([left], [right]) => (sortKey(left) < sortKey(right) ? -1 : 1))
       .map(([pattern, rule]) => [namePattern(pattern), readAt(pattern, ruleSchema, rule)] as const);
-    const otherwise =
+    const allowsByDefault =
       readField('default', mode, (value as Record<string, unknown>).default) === 'allowed';
     return (callsign, names) =>
-      rules.find(([pattern]) => pattern.test(callsign))?.[1](names) ?? otherwise;
+      rules.find(([pattern]) => pattern.test(callsign))?.[1](names) ?? allowsByDefault;
   },
 };
 
@@ -85,19 +86,19 @@ const aclSchema = object({
   roles: rolesSchema,
 });
 
-/** Gives the rights of the page at a URL. */
+/** Returns the permissions of the page at a URL. */
 export type Acl = (url: string) => Permit;
 
-export const nothing: Permit = () => false;
+export const denyAll: Permit = () => false;
 
-/** Throws for a fault, with its file and line. */
+/** Throws if the ACL is invalid. The error names the file and the line. */
 export async function readAcl(file: JsonFile, log: Log): Promise<Acl> {
   const { assign, roles } = await file.check(aclSchema.read);
   const assignments = assign.map(({ url, role }) => {
     if (!roles.has(role)) {
       log.warning(`${file.path}: the role "${role}" is not defined, so it may do nothing`);
     }
-    return [originPattern(url), roles.get(role) ?? nothing] as const;
+    return [originPattern(url), roles.get(role) ?? denyAll] as const;
   });
-  return (url) => assignments.find(([pattern]) => pattern.test(originOf(url)))?.[1] ?? nothing;
+  return (url) => assignments.find(([pattern]) => pattern.test(originOf(url)))?.[1] ?? denyAll;
 }

@@ -4,31 +4,32 @@ import { readJsonFile, resolvePath } from 'thunderlet/storage';
 import { allowLocalUsers, userOrGroup } from 'thunderlet/system';
 import type { Permit } from '../../lib/server/system-plugins.ts';
 import { frameworkOf } from '../../lib/server/system-plugins.ts';
-import { type Acl, nothing, readAcl } from './acl.ts';
+import { type Acl, denyAll, readAcl } from './acl.ts';
 import { Tokens } from './tokens.ts';
 
 const settings = {
   acl: optional(string({ min: 1 }), 'acl.json'),
   tokenusers: optional(array(userOrGroup), []),
   tokengroups: optional(array(userOrGroup), []),
-  // Thunder's, for its COM-RPC socket, its per-app rules and its test builds.
+  // Thunder's keys for its COM-RPC socket, its per-app rules and its test builds. They have no
+  // effect.
   connector: optional(anything()),
   dac: optional(anything()),
   testtoken: optional(anything()),
 };
 
-const short = string({ max: 4096 });
+const shortString = string({ max: 4096 });
 
 export default class SecurityAgent extends Plugin<typeof settings> {
   static override readonly settings = settings;
 
   #tokens!: Tokens;
-  #acl: Acl = () => nothing;
+  #acl: Acl = () => denyAll;
   #trusts = (_peer: Peer) => false;
 
   readonly createtoken = method(
     'Issues a token for the page at a URL. Only for permitted users, over the Unix socket.',
-    { url: short, user: optional(short), hash: optional(short) },
+    { url: shortString, user: optional(shortString), hash: optional(shortString) },
     { token: string() },
     ({ url, user, hash }, { peer }) => {
       if (!this.#trusts(peer)) {
@@ -44,12 +45,12 @@ export default class SecurityAgent extends Plugin<typeof settings> {
     'Says whether a token was issued by this activation.',
     { token: string() },
     boolean(),
-    ({ token }) => this.#tokens.open(token) !== undefined,
+    ({ token }) => this.#tokens.verify(token) !== undefined,
   );
 
   override async onActivate(): Promise<void> {
     const framework = frameworkOf(this.context);
-    // From here on clients are checked, even if what follows fails.
+    // From here on, clients need a token, even if the rest of the activation fails.
     framework.setAuthorizer(undefined);
     this.#trusts = allowLocalUsers(this.settings.tokenusers, this.settings.tokengroups);
     if (this.settings.dac) {
@@ -66,21 +67,21 @@ export default class SecurityAgent extends Plugin<typeof settings> {
 
   async #loadAcl(): Promise<void> {
     const { persistentPath, dataPath, log } = this.context;
-    const places = [persistentPath, dataPath].map((folder) =>
+    const paths = [persistentPath, dataPath].map((folder) =>
       resolvePath(folder, this.settings.acl),
     );
-    for (const place of places) {
-      const file = await readJsonFile(place);
+    for (const path of paths) {
+      const file = await readJsonFile(path);
       if (file) {
         this.#acl = await readAcl(file, log);
         return;
       }
     }
-    log.warning(`there is no ${places.join(' and no ')}, so no token allows anything`);
+    log.warning(`there is no ${paths.join(' and no ')}, so no token allows anything`);
   }
 
   #permit(token: string): Permit | undefined {
-    const payload = this.#tokens.open(token);
+    const payload = this.#tokens.verify(token);
     return payload === undefined ? undefined : this.#acl(JSON.parse(payload).url);
   }
 }

@@ -19,17 +19,19 @@ export class Tokens {
   }
 
   issue(payload: string): string {
-    return this.#seal(encode(payload));
+    return this.#sign(encode(payload));
   }
 
-  /** The payload, if the token is to the letter one that was issued here. */
-  open(token: string): string | undefined {
+  /**
+   * Returns the payload, or undefined unless the token exactly matches one that was issued here.
+   */
+  verify(token: string): string | undefined {
     const payload = token.split('.', 2)[1] ?? '';
-    const bytes = timingSafeEqual(token, this.#seal(payload)) ? fromBase64(payload) : undefined;
+    const bytes = timingSafeEqual(token, this.#sign(payload)) ? fromBase64(payload) : undefined;
     return bytes && new TextDecoder().decode(bytes);
   }
 
-  #seal(encodedPayload: string): string {
+  #sign(encodedPayload: string): string {
     const signed = `${header}.${encodedPayload}`;
     return `${signed}.${encode(hmacSha256(this.#key, signed))}`;
   }
