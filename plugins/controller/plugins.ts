@@ -9,7 +9,7 @@ import {
 } from '../../lib/server/system-plugins.ts';
 import { restoreSecrets } from './redact.ts';
 
-const mostPlugins = 512;
+const maxPlugins = 512;
 
 /** The Controller's operations on plugins. They fail with the same errors as Thunder's. */
 export class Plugins {
@@ -65,8 +65,8 @@ export class Plugins {
     if (existing) {
       throw new RpcError('ERROR_DUPLICATE_KEY', `there is a plugin ${callsign} already`);
     }
-    if (registry.all().length >= mostPlugins) {
-      throw new RpcError('ERROR_GENERAL', `there are ${mostPlugins} plugins already`);
+    if (registry.all().length >= maxPlugins) {
+      throw new RpcError('ERROR_GENERAL', `there are ${maxPlugins} plugins already`);
     }
     // The clone gets folders of its own.
     const folders = { persistentpathpostfix: undefined, volatilepathpostfix: undefined };

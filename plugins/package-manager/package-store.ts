@@ -6,7 +6,7 @@ import type { Layout, StorePath } from './layout.ts';
 import { type Release, wrongParams } from './names.ts';
 
 const manifestSchema = object({ app: object(entryShape) });
-const largestEntryBytes = 256 * 1024;
+const maxEntryBytes = 256 * 1024;
 
 /**
  * The installed apps. This class changes their folders and the catalogue together.
@@ -168,8 +168,8 @@ export class PackageStore {
   }
 
   #checkSize(entry: Entry): void {
-    if (utf8Length(JSON.stringify(entry)) > largestEntryBytes) {
-      throw wrongParams(`a version's metadata can have at most ${largestEntryBytes} bytes`);
+    if (utf8Length(JSON.stringify(entry)) > maxEntryBytes) {
+      throw wrongParams(`a version's metadata can have at most ${maxEntryBytes} bytes`);
     }
   }
 

@@ -7,7 +7,7 @@ import { fromBase64, toBase64 } from 'thunderlet/bytes';
 export type Credentials = [label: string, keys: string[]][];
 
 export const largestBytes = 256 * 1024;
-const mostLabels = 256;
+const maxLabels = 256;
 
 /** Labels and the id must match this, because ThunderUI puts them into its page as HTML. */
 export const safeNamePattern = /^\w[\w.:-]{0,127}$/;
@@ -21,8 +21,8 @@ export function parseCredentials(source: string): Credentials {
     throw new Error('it is not JSON');
   }
   const entries = Object.entries(isObject(found) ? found : {});
-  if (entries.length === 0 || entries.length > mostLabels) {
-    throw new Error(`"credentials" must be an object with 1 to ${mostLabels} labels`);
+  if (entries.length === 0 || entries.length > maxLabels) {
+    throw new Error(`"credentials" must be an object with 1 to ${maxLabels} labels`);
   }
   return entries.map(([label, keys], index) => {
     if (!safeNamePattern.test(label)) {

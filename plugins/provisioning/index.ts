@@ -31,7 +31,7 @@ const storedStateShape = {
   chosen: array(object({ label: string(), index: integer({ min: 0 }) })),
 };
 type StoredState = Fields<typeof storedStateShape>;
-const longestRetryAfter = 86_400;
+const maxRetryAfter = 86_400;
 
 export default class Provisioning extends Plugin<typeof settings> {
   static override readonly settings = settings;
@@ -199,7 +199,7 @@ export default class Provisioning extends Plugin<typeof settings> {
     const backoffSeconds = this.#backoff.next() / 1000;
     // The first wait may be as short as zero, since no attempt has failed yet.
     const seconds =
-      Math.min(retryAfter, longestRetryAfter) +
+      Math.min(retryAfter, maxRetryAfter) +
       (isFirst ? Math.random() * Math.min(retrydelay, maxretrydelay) : backoffSeconds);
     this.context.log.info(`the next attempt is in ${seconds.toFixed(2)} s`);
     this.#retry = this.context.after(seconds * 1000, () => this.#attempt());
