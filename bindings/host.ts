@@ -26,7 +26,14 @@ export interface Host {
   /** Loads one of Thunderlet's own addons other than the core, such as `transfer`. */
   loadOwnAddon(name: string): unknown;
   /** Makes `import 'thunderlet'` work in a file that lies outside the package. */
-  prepareImports?(): void;
+  prepareImports?(): Promise<void>;
+  /**
+   * Gives the exports of a file of the bundle at once. Call it through `requireModule`. Node.js
+   * cannot import at once, so there it has only the modules that `prepareImports` has loaded.
+   */
+  importNow(file: string): unknown;
+  /** The path of the innermost file on the stack that is not part of the bundle. */
+  callerScript(): string | undefined;
   /** Node.js only. */
   bundlePlugin?(entry: string, output: string): Promise<void>;
   /** Takes exceptions and rejections that nothing caught. */
@@ -60,4 +67,14 @@ export function loadAddon(path: string): unknown {
     addons.set(path, host.loadAddon(path));
   }
   return addons.get(path);
+}
+
+const modules = new Map<string, unknown>();
+
+/** Loads lib/sdk/web/modules/NAME.ts at its first use, for a caller that cannot await it. */
+export function requireModule<Exports>(name: string): Exports {
+  if (!modules.has(name)) {
+    modules.set(name, host.importNow(`web-${name}.js`));
+  }
+  return modules.get(name) as Exports;
 }

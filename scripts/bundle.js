@@ -16,6 +16,10 @@ const [folder = 'build/js', ...classes] = process.argv.slice(2);
 const subpaths = readdirSync(join(root, 'lib/sdk')).filter((name) =>
   existsSync(join(root, 'lib/sdk', name, 'index.ts')),
 );
+/** The modules that `requireModule` loads. */
+const webModules = readdirSync(join(root, 'lib/sdk/web/modules')).map((name) =>
+  name.replace(/\.ts$/, ''),
+);
 const outdir = resolve(folder);
 const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
@@ -109,6 +113,9 @@ const server = {
     main: 'lib/main.ts',
     api: 'lib/api.ts',
     embedded: 'lib/index.ts',
+    ...Object.fromEntries(
+      webModules.map((name) => [`web-${name}`, `lib/sdk/web/modules/${name}.ts`]),
+    ),
     ...Object.fromEntries(subpaths.map((name) => [`api-${name}`, `lib/sdk/${name}/index.ts`])),
   },
   platform: 'neutral',

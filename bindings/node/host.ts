@@ -1,33 +1,8 @@
-import { createRequire, register } from 'node:module';
+import { createRequire } from 'node:module';
 import type { Host } from '../host.ts';
 import { beside, loadCore, loadOwnAddon } from './addons.ts';
 import { bundlePlugin } from './bundle-plugin.ts';
-
-let importsPrepared = false;
-
-function prepareImports(): void {
-  if (importsPrepared) {
-    return;
-  }
-  importsPrepared = true;
-  const api = JSON.stringify(new URL('api.js', import.meta.url).href);
-  // QuickJS loads every script as a module, whatever the nearest package.json says, and this hook
-  // makes Node.js do the same for plugins. The imports of a program that embeds the server are left
-  // alone.
-  const hook = `const scripts = new Set();
-  export async function resolve(specifier, context, next) {
-    const inScript = scripts.has(context.parentURL);
-    if (inScript && specifier === 'thunderlet') return { url: ${api}, shortCircuit: true };
-    const subpath = inScript && /^thunderlet[/](?!client$)([a-z]+)$/.exec(specifier)?.[1];
-    if (subpath) return next(new URL('api-' + subpath + '.js', ${api}).href, context);
-    const found = await next(specifier, context);
-    const byUs = specifier[0] === '/' && context.parentURL?.startsWith(new URL('.', ${api}).href);
-    if (!(byUs || inScript) || !/^[./].*[.]m?js$/.test(specifier)) return found;
-    scripts.add(found.url);
-    return { ...found, format: 'module' };
-  }`;
-  register(`data:text/javascript,${encodeURIComponent(hook)}`);
-}
+import { callerScript, importNow, prepareImports } from './scripts.ts';
 
 export const nodeHost: Host = {
   name: 'Node.js',
@@ -38,6 +13,8 @@ export const nodeHost: Host = {
   loadOwnAddon,
   loadAddon: createRequire(import.meta.url),
   prepareImports,
+  importNow,
+  callerScript,
   bundlePlugin,
   onUncaught(handler) {
     process.on('uncaughtException', handler);

@@ -1,16 +1,34 @@
+import { requireModule } from '../../bindings/host.ts';
 import { now } from '../../bindings/loop.ts';
 import { currentProcess } from '../../bindings/process.ts';
 
 import { redactSecrets } from './redact.ts';
 
-const priorities = { error: 3, warning: 4, info: 6 } as const;
+const priorities = { error: 3, warning: 4, info: 6, debug: 7 } as const;
 
 export type Level = keyof typeof priorities;
 /**
- * Writes one line to the server's log, through `error`, `warning` or `info`. Secrets are redacted,
- * long lines are cut, and lines that come too fast are dropped and counted.
+ * Writes one line to the server's log, through `error`, `warning`, `info` or `debug`. An argument
+ * that is not text is shown much as it would be written in code. Secrets are redacted, long lines
+ * are cut, and lines that come too fast are dropped and counted. `debug` writes only when the
+ * server's `loglevel` is `debug`.
  */
-export type Log = Readonly<Record<Level, (message: string) => void>>;
+export type Log = Readonly<Record<Level, (...values: unknown[]) => void>>;
+
+/** It is a variable of the environment so that workers inherit it. */
+const levelVariable = 'THUNDERLET_LOGLEVEL';
+let showsDebug = currentProcess.variable(levelVariable) === 'debug';
+
+export function showDebugLines(): void {
+  showsDebug = true;
+  currentProcess.setVariable(levelVariable, 'debug');
+}
+
+function format(values: readonly unknown[]): string {
+  return values.every((value) => typeof value === 'string')
+    ? values.join(' ')
+    : requireModule<{ formatValues: typeof format }>('format').formatValues(values);
+}
 
 const maxLineLength = 2000;
 const burstLines = 100;
@@ -55,30 +73,36 @@ export function createLog(source?: string): Log {
   let budget = burstLines;
   let refilledAt = now();
   let skipped = 0;
-  const at = (level: Level) => (message: string) => {
-    if (redirected) {
-      redirected(level, redactSecrets(oneLine(prefix + message)));
-      return;
-    }
-    const time = now();
-    budget = Math.min(burstLines, budget + ((time - refilledAt) / 1000) * linesPerSecond);
-    refilledAt = time;
-    if (budget < 1) {
-      skipped += 1;
-      return;
-    }
-    budget -= 1;
-    if (
-      skipped > 0 &&
-      write('warning', `${prefix}${skipped} lines came too fast, and were left out`)
-    ) {
-      skipped = 0;
-    }
-    if (!write(level, prefix + message)) {
-      skipped += 1;
-    }
-  };
-  return { error: at('error'), warning: at('warning'), info: at('info') };
+  const at =
+    (level: Level) =>
+    (...values: unknown[]) => {
+      if (level === 'debug' && !showsDebug) {
+        return;
+      }
+      const message = format(values);
+      if (redirected) {
+        redirected(level, redactSecrets(oneLine(prefix + message)));
+        return;
+      }
+      const time = now();
+      budget = Math.min(burstLines, budget + ((time - refilledAt) / 1000) * linesPerSecond);
+      refilledAt = time;
+      if (budget < 1) {
+        skipped += 1;
+        return;
+      }
+      budget -= 1;
+      if (
+        skipped > 0 &&
+        write('warning', `${prefix}${skipped} lines came too fast, and were left out`)
+      ) {
+        skipped = 0;
+      }
+      if (!write(level, prefix + message)) {
+        skipped += 1;
+      }
+    };
+  return { error: at('error'), warning: at('warning'), info: at('info'), debug: at('debug') };
 }
 
 export const log = createLog();

@@ -11,9 +11,9 @@ export const sourceLines = new Map<string, SourceLines>();
  */
 export function mapStackTrace(stack: string): string {
   return stack.replace(
-    /(file:\/\/)?(\/[^\n]*?\.m?js):(\d+)(?::\d+)?/g,
-    (whole, scheme, path, line) => {
-      const table = sourceLines.get(scheme ? decodeURIComponent(path) : path);
+    /(file:\/\/)?(\/[^\n]*?\.m?js)(\?v=\d+)?:(\d+)(?::\d+)?/g,
+    (whole, scheme, path, version = '', line) => {
+      const table = sourceLines.get((scheme ? decodeURIComponent(path) : path) + version);
       const [file = 0, original] = table?.places.slice(2 * line - 2, 2 * line) ?? [];
       return original ? `${table?.files[file]}:${original}` : whole;
     },

@@ -2,7 +2,7 @@ import { type Closable, hold, type Resource } from '../../bindings/core.ts';
 import { files } from '../../bindings/files.ts';
 import { currentProcess } from '../../bindings/process.ts';
 import { server } from '../../bindings/server.ts';
-import { log } from '../base/log.ts';
+import { log, showDebugLines } from '../base/log.ts';
 import { folderOf } from '../base/paths.ts';
 import { Access, type Authorizer } from './access/access.ts';
 import type { Config } from './config/config.ts';
@@ -47,6 +47,9 @@ export class Runtime implements Framework {
     const notify: Notify = (recipients, params) => server.notify(this.#server, recipients, params);
     const subscriptions = new Subscriptions(notify, limits.subscriptions);
     this.#notificationSockets = new NotificationSockets(access, dialect, notify);
+    if (config.loglevel === 'debug') {
+      showDebugLines();
+    }
     this.config = config;
     this.overrides = new Overrides(config.persistentpath);
     this.registry = new Registry(config, this.#listener(), () => this);

@@ -144,6 +144,16 @@ void installHostObject(Engine& engine, int argumentCount, char** arguments) {
         return stringifyJson(own, given[0]);
       },
       1);
+  defineFunction(
+      "importNow",
+      [](JSContext* own, JSValueConst, int, JSValueConst* given) {
+        const Utf8 name(own, given[0]);
+        return name ? importEmbeddedNow(own, name.view()) : JS_EXCEPTION;
+      },
+      1);
+  defineFunction(
+      "callerScript",
+      [](JSContext* own, JSValueConst, int, JSValueConst*) { return innermostScript(own); }, 0);
   defineFunction("exit", exitProcess, 1);
   JS_SetPropertyStr(context, Owned(context, JS_GetGlobalObject(context)), "thunderletHost", host);
 }

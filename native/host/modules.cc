@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <cstring>
 #include <string>
 
 #include "native/base/failure.h"
@@ -17,6 +18,13 @@ bool startsWith(std::string_view text, std::string_view prefix) {
   return text.substr(0, prefix.size()) == prefix;
 }
 
+// The engine keeps a module for good, so a script that has changed is loaded again under a name
+// that ends in "?v=" and a number.
+std::string_view versionOf(std::string_view name) {
+  const size_t start = name.rfind("?v=");
+  return start == name.npos || name.find('/', start) != name.npos ? "" : name.substr(start);
+}
+
 std::string resolve(std::string base, std::string_view specifier) {
   if (specifier == "thunderlet") {
     return std::string(kEmbeddedPrefix) + "api.js";
@@ -28,13 +36,14 @@ std::string resolve(std::string base, std::string_view specifier) {
   if (!startsWith(specifier, "./") && !startsWith(specifier, "../")) {
     return std::string(specifier);
   }
+  const std::string version(versionOf(base));
   const auto climb = [&] { base.erase(std::min(base.rfind('/'), base.size())); };
   climb();
   for (;;) {
     if (startsWith(specifier, "../")) {
       climb();
     } else if (!startsWith(specifier, "./")) {
-      return base.append("/").append(specifier);
+      return base.append("/").append(specifier).append(version);
     }
     specifier.remove_prefix(specifier.find('/') + 1);
   }
@@ -53,9 +62,10 @@ JSValue compile(JSContext* context, const char* name) {
     return JS_ThrowReferenceError(context, "cannot import %s: bundle it with the plugin", name);
   }
   try {
-    const auto source = files::read(name, kLargestScriptBytes);
+    const std::string path(name, std::strlen(name) - versionOf(name).size());
+    const auto source = files::read(path, kLargestScriptBytes);
     if (!source) {
-      failWith(ENOENT, "read", name);
+      failWith(ENOENT, "read", path);
     }
     return JS_Eval(context, source->c_str(), source->size(), name,
                    JS_EVAL_TYPE_MODULE | JS_EVAL_FLAG_COMPILE_ONLY);
@@ -74,6 +84,39 @@ void releaseBytecode() {
   if (first < last) {
     madvise(reinterpret_cast<void*>(first), last - first, MADV_DONTNEED);
   }
+}
+
+JSValue importEmbeddedNow(JSContext* context, std::string_view name) {
+  Owned module(context, compile(context, std::string(kEmbeddedPrefix).append(name).c_str()));
+  if (module.failed() || JS_ResolveModule(context, module) < 0) {
+    return JS_EXCEPTION;
+  }
+  const JSValue value = module;
+  auto* const definition = static_cast<JSModuleDef*>(JS_VALUE_GET_PTR(value));
+  const Owned evaluation(context, JS_EvalFunction(context, module.release()));
+  if (evaluation.failed()) {
+    return JS_EXCEPTION;
+  }
+  if (JS_PromiseState(context, evaluation) == JS_PROMISE_REJECTED) {
+    return JS_Throw(context, JS_PromiseResult(context, evaluation));
+  }
+  return JS_GetModuleNamespace(context, definition);
+}
+
+JSValue innermostScript(JSContext* context) {
+  // A native function has no file either, so a frame without one does not end the search.
+  constexpr int kLevels = 16;
+  for (int level = 0; level < kLevels; ++level) {
+    const JSAtom atom = JS_GetScriptOrModuleName(context, level);
+    if (atom != JS_ATOM_NULL) {
+      Owned name(context, JS_AtomToString(context, atom));
+      JS_FreeAtom(context, atom);
+      if (startsWith(Utf8(context, name).view(), "/")) {
+        return name.release();
+      }
+    }
+  }
+  return JS_UNDEFINED;
 }
 
 void installModuleLoader(JSRuntime* runtime) {

@@ -29,4 +29,11 @@ inline constexpr std::string_view kEmbeddedPrefix = "thunderlet:/";
 // JavaScript files by their paths. An embedded module costs no memory until it is imported.
 void installModuleLoader(JSRuntime* runtime);
 
+// Runs an embedded module that has no top-level await, and gives its exports. Each call runs it
+// anew.
+JSValue importEmbeddedNow(JSContext* context, std::string_view name);
+
+// The name of the innermost file on the stack that is not an embedded module, or undefined.
+JSValue innermostScript(JSContext* context);
+
 }  // namespace thunderlet

@@ -1,8 +1,8 @@
-import { type Context, type Fields, oneOf, optional, string } from 'thunderlet';
+import { type Context, type Fields, type Log, oneOf, optional, string } from 'thunderlet';
 import type { Microphone } from '../../bindings/voice.ts';
 import type { Dialogue } from './dialogue.ts';
 import type { DialogueTurn, Uplink } from './dialogue-turn.ts';
-import type { LevelledLog, Settings } from './settings.ts';
+import type { Settings } from './settings.ts';
 import type { Speaker } from './speaker.ts';
 
 export const connectionShape = {
@@ -25,7 +25,7 @@ export interface Trigger {
 export interface VoiceContext {
   readonly context: Context;
   readonly settings: Settings;
-  readonly log: LevelledLog;
+  readonly log: Log;
   readonly microphone: Microphone;
   readonly speaker: Speaker;
   reportConnection(connection: ConnectionState): void;

@@ -46,11 +46,7 @@ export const settings = {
 
 export type Settings = Fields<typeof settings>;
 
-export interface LevelledLog extends Log {
-  debug(message: string): void;
-}
-
-export function filterByLevel(log: Log, level: string): LevelledLog {
+export function filterByLevel(log: Log, level: string): Log {
   const enabledFrom = (threshold: string, write: Log['info']) =>
     levels.indexOf(level) >= levels.indexOf(threshold) ? write : () => {};
   return {

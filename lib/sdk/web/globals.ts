@@ -1,10 +1,30 @@
-// The standard globals that QuickJS lacks. Node.js keeps its own.
+// The standard globals that QuickJS lacks. Node.js keeps its own. Each costs only a getter until it
+// is first used.
 
-import { now } from '../../../bindings/loop.ts';
-import { TextDecoder, TextEncoder } from './encoding.ts';
+import { host, requireModule } from '../../../bindings/host.ts';
 
-for (const [name, value] of Object.entries({ TextDecoder, TextEncoder, performance: { now } })) {
-  if (!(name in globalThis)) {
-    Object.defineProperty(globalThis, name, { value, writable: true, configurable: true });
+/** The globals that each file in modules/ exports. */
+const globalsByModule = {
+  console: ['console'],
+  encoding: ['TextDecoder', 'TextEncoder'],
+  performance: ['performance'],
+  timers: ['clearInterval', 'clearTimeout', 'queueMicrotask', 'setInterval', 'setTimeout'],
+};
+
+function define(name: string, value: unknown): unknown {
+  Object.defineProperty(globalThis, name, { value, writable: true, configurable: true });
+  return value;
+}
+
+if (host.name === 'QuickJS') {
+  define('self', globalThis);
+  for (const [module, names] of Object.entries(globalsByModule)) {
+    for (const name of names) {
+      Object.defineProperty(globalThis, name, {
+        get: () => define(name, requireModule<Record<string, unknown>>(module)[name]),
+        set: (value) => define(name, value),
+        configurable: true,
+      });
+    }
   }
 }

@@ -43,6 +43,7 @@ export interface Config {
   readonly console: boolean;
   /** The first name in the path of a REST request. */
   readonly prefix: string;
+  readonly loglevel: 'info' | 'debug';
   readonly idletime: number;
   readonly compatibility: '5' | '4.4';
   readonly origins: readonly string[];
@@ -86,6 +87,7 @@ const shape = {
   ipv6: optional(boolean(), false),
   console: optional(boolean(), true),
   prefix: optional(string({ min: 1 }), 'Service'),
+  loglevel: optional(oneOf(['info', 'debug']), 'info'),
   idletime: optional(integer({ min: 0, max: 1_000_000 }), 0),
   compatibility: optional(oneOf(['5', '4.4']), '5'),
   origins: optional(array(string({ min: 1 })), []),
@@ -191,6 +193,7 @@ export async function loadConfig(named: string | object | undefined): Promise<Co
     ipv6: main.ipv6,
     console: main.console,
     prefix: main.prefix.replaceAll('/', ''),
+    loglevel: main.loglevel,
     idletime: main.idletime,
     compatibility: main.compatibility,
     origins: main.origins,

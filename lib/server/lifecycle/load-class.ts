@@ -1,31 +1,30 @@
 import { catalogue } from 'thunderlet:build';
-import { files } from '../../../bindings/files.ts';
-import { host, type SourceLines } from '../../../bindings/host.ts';
-import { sourceLines } from '../../base/source-lines.ts';
 import { Plugin, type PluginClass } from '../../sdk/plugin.ts';
 import type { LaunchOptions } from './instance.ts';
+import type { PluginScope } from './plugin-scope.ts';
 
 export function isBuiltIn(classname: string): boolean {
   return catalogue.has(classname);
 }
 
-export async function importScript(path: string): Promise<Record<string, unknown>> {
-  host.prepareImports?.();
-  // Node.js names a script by its real path.
-  const realPath = await files.realPath(path).catch(() => path);
-  const exports = await import(path);
-  if (exports.thunderletSourceLines) {
-    const table = exports.thunderletSourceLines as SourceLines;
-    sourceLines.set(path, table).set(realPath, table);
+async function importInScope(script: string, scope: PluginScope | undefined) {
+  const { importScript, invalidateScript } = await import('./scripts.ts');
+  const exports = await importScript(script, (paths) => scope?.claimFiles(paths));
+  // A timer that the script's top level has started ends with this activation.
+  if (scope?.hasOpenResources) {
+    invalidateScript(script);
   }
   return exports;
 }
 
 /** A script exports the class under its name, or as its default. */
-export async function loadClass({ classname, script }: LaunchOptions): Promise<PluginClass> {
+export async function loadClass(
+  { classname, script }: LaunchOptions,
+  scope?: PluginScope,
+): Promise<PluginClass> {
   const exports: Record<string, unknown> | undefined = await (script === undefined
     ? catalogue.get(classname)?.()
-    : importScript(script));
+    : importInScope(script, scope));
   const found = exports?.[classname] ?? exports?.default;
   if (typeof found !== 'function' || !(found.prototype instanceof Plugin)) {
     throw new Error(`${script ?? 'this build'} has no plugin class ${classname}`);

@@ -1,13 +1,12 @@
 import type { Declarations } from '../../schema/open-rpc.ts';
 import { type Endpoint, type Event, membersOf } from '../../sdk/members.ts';
-import type { Plugin } from '../../sdk/plugin.ts';
+import type { Plugin, PluginClass } from '../../sdk/plugin.ts';
 import type { Framework } from './framework.ts';
 import type { Description, Instance, InstanceCallbacks, LaunchOptions } from './instance.ts';
 import { loadClass } from './load-class.ts';
 import { PluginContext } from './plugin-context.ts';
 import { PluginScope } from './plugin-scope.ts';
 import { readSettings } from './settings.ts';
-import { registerScript } from './watchdog.ts';
 
 function namesByValue<Value>(named: ReadonlyMap<string, Value>): Map<Value, string[]> {
   const names = new Map<Value, string[]>();
@@ -25,6 +24,7 @@ export class LocalInstance implements Instance {
   readonly #context: PluginContext;
   readonly #endpoints = new Map<string, Endpoint>();
   readonly #events = new Map<string, Event>();
+  #loaded: Promise<PluginClass> | undefined;
   #plugin: Plugin | undefined;
   #closed = false;
 
@@ -36,15 +36,16 @@ export class LocalInstance implements Instance {
     this.#context = new PluginContext(launch, callbacks, this.#scope, framework);
   }
 
+  /** Reads the plugin's code. `start` does this too, unless it has been done. */
+  load(): Promise<PluginClass> {
+    this.#loaded ??= loadClass(this.#launch, this.#scope);
+    return this.#loaded;
+  }
+
   async start(): Promise<Description> {
-    const PluginClass = await loadClass(this.#launch);
+    const PluginClass = await this.load();
     if (this.#closed) {
       throw new Error('it was closed while it loaded');
-    }
-    if (this.#launch.script !== undefined) {
-      this.#context.own(
-        registerScript(this.#launch.script, this.#launch.callsign, this.#callbacks),
-      );
     }
     this.#scope.enter();
     const plugin = new PluginClass(

@@ -1,24 +1,46 @@
 import type { Closable } from '../../../bindings/core.ts';
 import { traceOf } from '../../base/errors.ts';
 import { createLog, type Log } from '../../base/log.ts';
-import { enterPlugin, reportPendingBreach, type WatchedPlugin } from './watchdog.ts';
+import {
+  enterPlugin,
+  reportPendingBreach,
+  type WatchedPlugin,
+  type WatchedScope,
+  watchScope,
+} from './watchdog.ts';
 
 /** Tracks what one activation of a plugin has open, and runs the plugin's callbacks. */
-export class PluginScope {
+export class PluginScope implements WatchedScope {
   readonly log: Log;
-  readonly #callsign: string;
-  readonly #plugin: WatchedPlugin;
+  readonly callsign: string;
+  readonly plugin: WatchedPlugin;
+  files: ReadonlySet<string> = new Set();
   readonly #open = new Set<Closable>();
   #closed = false;
 
   constructor(callsign: string, plugin: WatchedPlugin) {
     this.log = createLog(callsign);
-    this.#callsign = callsign;
-    this.#plugin = plugin;
+    this.callsign = callsign;
+    this.plugin = plugin;
+    watchScope(this);
+  }
+
+  get isOpen(): boolean {
+    return !this.#closed;
+  }
+
+  get hasOpenResources(): boolean {
+    return this.#open.size > 0;
+  }
+
+  /** Code from these files is this plugin's. */
+  claimFiles(files: ReadonlySet<string>): void {
+    this.files = files;
+    this.enter();
   }
 
   /** Makes this the plugin that the watchdog holds responsible for the code that runs next. */
-  readonly enter = (): void => enterPlugin(this.#plugin);
+  readonly enter = (): void => enterPlugin(this.plugin);
 
   /** Closes the resource on deactivation. Closing the result closes it at once. */
   own(resource: Closable): Closable {
@@ -40,7 +62,7 @@ export class PluginScope {
   /** An instance that has been closed must not write over the files of the next one. */
   checkOpen(): void {
     if (this.#closed) {
-      throw new Error(`${this.#callsign} has been deactivated`);
+      throw new Error(`${this.callsign} has been deactivated`);
     }
   }
 
@@ -57,7 +79,7 @@ export class PluginScope {
   /** Runs one of the plugin's callbacks. No one awaits it, so a failure goes to the log. */
   runCallback(callback: () => unknown): void {
     const report = (error: unknown) => {
-      if (reportPendingBreach(this.#plugin) === undefined) {
+      if (reportPendingBreach(this.plugin) === undefined) {
         this.log.error(traceOf(error));
       }
     };

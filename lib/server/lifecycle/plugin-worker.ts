@@ -6,7 +6,6 @@ import { currentProcess } from '../../../bindings/process.ts';
 import { RpcError } from '../../base/errors.ts';
 import type { Remote } from '../../sdk/jobs.ts';
 import { applyProcessSettings } from '../config/process.ts';
-import { loadClass } from './load-class.ts';
 import { LocalInstance } from './local-instance.ts';
 import type { InstanceCallbacks, PluginWorker } from './plugin-protocol.ts';
 import { enterPlugin, startWatchdog } from './watchdog.ts';
@@ -30,13 +29,13 @@ export function createPluginWorker(link: Remote<InstanceCallbacks>): PluginWorke
   };
   return {
     async start(launch, process, limits) {
-      // Load the code before privileges are dropped, as the new user may not be able to read it.
-      await loadClass(launch);
+      instance = new LocalInstance(launch, callbacks);
+      // The code is read before the privileges are dropped.
+      await instance.load();
       applyProcessSettings(process);
       currentProcess.dieWithParent();
       startWatchdog(limits);
       enterPlugin(callbacks);
-      instance = new LocalInstance(launch, callbacks);
       // An init system may send SIGTERM to the worker and the server together. The worker exits
       // only after a delay, so that it can still answer the server's own request to stop.
       onSignal('SIGTERM', () => stop().finally(() => after(graceMs, () => host.exit(0))));

@@ -3,15 +3,20 @@
 import { jobs } from 'thunderlet:build';
 import { files } from '../../../bindings/files.ts';
 import { host, loadAddon } from '../../../bindings/host.ts';
-import { createLog } from '../../base/log.ts';
 import { runCommand } from '../../base/run-command.ts';
 import { type Job, markAsJobProcess, type Remote } from '../../sdk/jobs.ts';
-import { importScript } from './load-class.ts';
+import { PluginScope } from './plugin-scope.ts';
 import type { JobSource } from './start-job.ts';
 
 /** A built-in plugin's job is in a module of its own, which the server never loads. */
-async function loadJob({ classname, script }: JobSource): Promise<Job<unknown, unknown>> {
-  const { job } = (await (script ? importScript(script) : jobs.get(classname)?.())) ?? {};
+async function loadJob(
+  { classname, script }: JobSource,
+  scope: PluginScope,
+): Promise<Job<unknown, unknown>> {
+  const loading = script
+    ? (await import('./scripts.ts')).importScript(script, (paths) => scope.claimFiles(paths))
+    : jobs.get(classname)?.();
+  const { job } = (await loading) ?? {};
   if (typeof job !== 'function') {
     throw new Error(`${script ?? classname} exports no function named job`);
   }
@@ -24,12 +29,15 @@ export async function runJob(
   plugin: Remote<object>,
 ): Promise<unknown> {
   markAsJobProcess();
-  const job = await loadJob(source);
+  // A job has no watchdog, so nothing ever fails its scope.
+  const scope = new PluginScope(source.callsign, { fail: () => {} });
+  const job = await loadJob(source, scope);
+  scope.enter();
   // The garbage from loading would otherwise add to the job's peak of memory.
   host.releaseMemory?.();
   return job(input, {
     callsign: source.callsign,
-    log: createLog(source.callsign),
+    log: scope.log,
     files,
     run: async (command, options) => runCommand(command, options).output,
     loadAddon,

@@ -1,8 +1,9 @@
-// Finds the plugin that is responsible when QuickJS stops a script for its time or its memory.
+// Finds the plugin that is responsible for the code that runs: when QuickJS stops that code for its
+// time or its memory, and when it calls a global function such as `setTimeout`.
 
-import type { Closable } from '../../../bindings/core.ts';
 import { type Breach, host } from '../../../bindings/host.ts';
 import { log } from '../../base/log.ts';
+import { type CallerScope, setScopeFinder } from '../../sdk/web/caller.ts';
 import type { Limits } from '../config/limits.ts';
 import type { InstanceCallbacks } from './instance.ts';
 
@@ -35,43 +36,53 @@ export function currentPlugin(): WatchedPlugin | undefined {
   return current;
 }
 
-/** The running plugins that came from a script. */
-const scriptPlugins = new Set<{
-  readonly script: string;
+/** A plugin's activation, as far as the watchdog needs to know it. */
+export interface WatchedScope extends CallerScope {
   readonly callsign: string;
   readonly plugin: WatchedPlugin;
-}>();
+  /** The files of its script. It is empty for a built-in plugin. */
+  readonly files: ReadonlySet<string>;
+  readonly isOpen: boolean;
+}
+
+/** The latest activation of each callsign, which may have ended. */
+const scopes = new Map<string, WatchedScope>();
 let limits: Limits;
 
-export function registerScript(script: string, callsign: string, plugin: WatchedPlugin): Closable {
-  const entry = { script, callsign, plugin };
-  scriptPlugins.add(entry);
-  return { close: () => scriptPlugins.delete(entry) };
+export function watchScope(scope: WatchedScope): void {
+  scopes.set(scope.callsign, scope);
 }
 
 /**
- * One plugin's promise job can run after another plugin's call. So the script that was on the stack
- * takes precedence over `candidate`, the plugin that was entered last.
+ * One plugin's promise job can run after another plugin's call. So `script`, the file that is on the
+ * stack, takes precedence over `candidate`, the plugin that was entered last.
  */
-function findOffender(
+function findScope(
   candidate: WatchedPlugin | undefined,
   script: string | undefined,
-): WatchedPlugin | undefined {
-  const all = script === undefined ? [] : [...scriptPlugins];
-  const own = all.filter((entry) => entry.script === script);
-  const likely = own.length > 0 ? own : all;
-  const isAmong = likely.some(
+): WatchedScope | undefined {
+  const file = script?.replace(/\?v=\d+$/, '');
+  const likely = [...scopes.values()].filter(({ files }) => file === undefined || files.has(file));
+  const entered = likely.find(
     ({ plugin, callsign }) => plugin === candidate || callsign === candidate?.callsign,
   );
-  return isAmong ? candidate : (likely[0]?.plugin ?? candidate);
+  return file === undefined
+    ? entered
+    : (entered ?? likely.find(({ isOpen }) => isOpen) ?? likely[0]);
 }
+
+setScopeFinder(() => {
+  const script = host.callerScript();
+  // On Node.js a call without a script on the stack is one of Node.js's own.
+  return script === undefined && host.name === 'Node.js' ? undefined : findScope(current, script);
+});
 
 function reportBreach(candidate: WatchedPlugin | undefined, { limit, script }: Breach): string {
   const cause =
     limit === 'time'
       ? `it ran for more than ${limits.handlerms} ms without a pause (limits.handlerms)`
       : `the heap grew past ${limits.heapbytes} bytes (limits.heapbytes)`;
-  const offender = findOffender(candidate, script);
+  const offender = (script && findScope(candidate, script)?.plugin) || candidate;
   if (offender) {
     offender.fail(limit === 'time' ? 'WatchdogExpired' : 'MemoryExceeded', cause);
   } else {

@@ -1,7 +1,7 @@
 // TextEncoder and TextDecoder of the Encoding Standard, for UTF-8.
 
-import { text } from '../../../bindings/text.ts';
-import { concatBytes } from '../../base/bytes.ts';
+import { text } from '../../../../bindings/text.ts';
+import { concatBytes } from '../../../base/bytes.ts';
 
 const noBytes = new Uint8Array();
 
