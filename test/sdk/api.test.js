@@ -146,7 +146,9 @@ test('a URL is split as it was written', async (t, box) => {
     authority: 'box:80',
     path: '',
   });
-  for (const url of ['', 'http://', 'http://box:65536', 'http://box:x', 'http://a b', '/path']) {
+  t.match(await split('box:80?next=http://a'), { host, port, query: 'next=http://a' });
+  const malformed = ['', 'http://', 'http://box:65536', 'http://box:x', 'http://a b', '/path'];
+  for (const url of [...malformed, 'https:/box']) {
     t.equal(await split(url), null, url);
   }
 });
