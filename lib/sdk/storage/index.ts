@@ -6,4 +6,4 @@ export { checkFormatVersion } from './format.ts';
 export { ContentError, type JsonFile, readJsonFile } from './json-file.ts';
 export { type LargeJson, LazyList, parseLargeJson } from './large-json.ts';
 export { setAside } from './set-aside.ts';
-export { VersionedFile } from './versioned.ts';
+export { type Migration, VersionedFile } from './versioned.ts';

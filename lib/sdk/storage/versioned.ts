@@ -1,10 +1,18 @@
 import type { Files } from '../../../bindings/files.ts';
+import { text } from '../../../bindings/text.ts';
 import type { Log } from '../../base/log.ts';
 import { Mutex } from '../../base/mutex.ts';
-import { isObject, type Schema } from '../../schema/schema.ts';
+import { isObject, type Schema, ValidationError } from '../../schema/schema.ts';
 import { checkFormatVersion } from './format.ts';
-import { ContentError, readJsonFile } from './json-file.ts';
+import { ContentError, maxJsonBytes, readJsonFile } from './json-file.ts';
 import { setAside } from './set-aside.ts';
+
+/** Turns what an earlier format stored into what the schema of the current one accepts. */
+export type Migration = (stored: Record<string, unknown>, version: number) => unknown;
+
+function bytesAsBase64(_key: string, value: unknown): unknown {
+  return value instanceof Uint8Array ? text.base64(value) : value;
+}
 
 /** A JSON file of up to 1 MiB that is replaced whole, and has the number of its format in `version`. */
 export class VersionedFile<Content extends object> {
@@ -12,23 +20,26 @@ export class VersionedFile<Content extends object> {
   readonly path: string;
   readonly #version: number;
   readonly #schema: Schema<Content>;
+  readonly #migrate: Migration | undefined;
   readonly #context: { readonly files: Files; readonly log: Log };
   readonly #mutex = new Mutex();
 
   /**
-   * Pass the plugin's context. `version` is the format that this release writes. Nothing is read
-   * yet.
+   * Pass the plugin's context. `version` is the format that this release writes. Without
+   * `migrate`, the schema must accept the earlier formats too. Nothing is read yet.
    */
   constructor(
     context: { files: Files; log: Log },
     path: string,
     version: number,
     schema: Schema<Content>,
+    migrate?: Migration,
   ) {
     this.#context = context;
     this.path = path;
     this.#version = version;
     this.#schema = schema;
+    this.#migrate = migrate;
   }
 
   /**
@@ -39,7 +50,7 @@ export class VersionedFile<Content extends object> {
     try {
       const file = await readJsonFile(this.path);
       checkFormatVersion(this.path, isObject(file?.value) && file.value.version, this.#version);
-      return await file?.check(this.#schema.read);
+      return await file?.check((value) => this.#schema.read(this.#upgrade(value)));
     } catch (error) {
       if (!(error instanceof ContentError)) {
         throw error;
@@ -51,10 +62,42 @@ export class VersionedFile<Content extends object> {
   }
 
   /**
-   * Replaces the file atomically. Writes run in order, so the last call's content is what remains.
+   * Replaces the file atomically, in a folder that exists. Writes run in order, so the last call's
+   * content is what remains. Content that `read` could not give back is refused.
    */
-  write(content: Content): Promise<void> {
-    const json = JSON.stringify({ ...content, version: this.#version });
-    return this.#mutex.run(() => this.#context.files.replace(this.path, json));
+  async write(content: Content): Promise<void> {
+    const json = JSON.stringify({ ...content, version: this.#version }, bytesAsBase64);
+    const fault = this.#faultOf(content, json);
+    if (fault !== undefined) {
+      throw new TypeError(`cannot write ${this.path}: ${fault}`);
+    }
+    await this.#mutex.run(() => this.#context.files.replace(this.path, json));
+  }
+
+  #upgrade(stored: unknown): unknown {
+    return this.#migrate && isObject(stored) && Number(stored.version) < this.#version
+      ? this.#migrate(stored, Number(stored.version))
+      : stored;
+  }
+
+  #faultOf(content: Content, json: string): string | undefined {
+    if (!isObject(content)) {
+      return 'the content must be an object';
+    }
+    if (content.version !== undefined && content.version !== this.#version) {
+      return 'the key "version" is reserved for the number of the format';
+    }
+    if (text.byteLength(json) > maxJsonBytes) {
+      return `the content is larger than ${maxJsonBytes} bytes`;
+    }
+    try {
+      this.#schema.read(JSON.parse(json));
+      return undefined;
+    } catch (error) {
+      if (error instanceof ValidationError) {
+        return error.describe('');
+      }
+      throw error;
+    }
   }
 }
