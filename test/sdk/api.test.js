@@ -2,7 +2,7 @@
 
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer as createHttpServer } from 'node:http';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
@@ -151,4 +151,25 @@ test('a URL is split as it was written', async (t, box) => {
   for (const url of [...malformed, 'https:/box']) {
     t.equal(await split(url), null, url);
   }
+});
+
+test('a download takes a digest in capitals, and never copies a file onto itself', async (t, box) => {
+  const { run } = await startApiUser(box, { configuration: { folders: [box.path('.')] } });
+  const from = box.path('source');
+  writeFileSync(from, 'the file');
+  const sha256 = createHash('sha256').update('the file').digest('hex').toUpperCase();
+  const source = String(({ download, input }) => download(input));
+  const start = async ({ context, input: { source, ...input } }) =>
+    (await context.startJob({ source, input })).result;
+  await run(start, { source, from, to: box.path('copy'), sha256 });
+  t.equal(readFileSync(box.path('copy'), 'utf8'), 'the file');
+  await t.rejects(run(start, { source, from, to: from }), /forbidden: .* are the same file/);
+  t.equal(readFileSync(from, 'utf8'), 'the file');
+});
+
+test('a job that calls a handler which does not exist is told its name', async (t, box) => {
+  const { run } = await startApiUser(box);
+  const source = String(({ context }) => context.plugin.call('progres'));
+  const start = async ({ context, input }) => (await context.startJob(input, {})).result;
+  await t.rejects(run(start, { source }), /there is no handler named progres/);
 });

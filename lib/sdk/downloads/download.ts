@@ -1,7 +1,9 @@
 import { cryptography } from '../../../bindings/crypto.ts';
+import { files } from '../../../bindings/files.ts';
 import { transfer } from '../../../bindings/transfer.ts';
 import { toHex } from '../../base/bytes.ts';
 import { Checkpoint } from './checkpoint.ts';
+import { isLocal } from './location.ts';
 import { fetchInto } from './resumable.ts';
 import { failure } from './settings.ts';
 import { prepareSignatureCheck, readKey, type SignatureCheck } from './signature.ts';
@@ -17,18 +19,31 @@ function verify(
 ): void {
   const [sha256, hmac] = transfer.digests(target.native);
   target.sha256 = toHex(sha256);
-  if (expected.sha256 !== undefined && expected.sha256 !== target.sha256) {
+  if (expected.sha256 !== undefined && expected.sha256.toLowerCase() !== target.sha256) {
     throw failure('unverified', `sha256 does not match: the file has ${target.sha256}`);
   }
   // Never reveal the correct HMAC, or a client could have any file signed.
-  if (expected.hmac !== undefined && !cryptography.equal(expected.hmac.value, toHex(hmac))) {
+  if (
+    expected.hmac !== undefined &&
+    !cryptography.equal(expected.hmac.value.toLowerCase(), toHex(hmac))
+  ) {
     throw failure('unverified', 'the HMAC does not match');
   }
   checkSignature?.(sha256);
 }
 
+/** Writing would destroy the source before it has been read. */
+async function refuseCopyOntoItself({ from, to }: DownloadOptions): Promise<void> {
+  const source = isLocal(from) ? await files.identity(from) : undefined;
+  const path = typeof to === 'string' ? to : to.path;
+  if (source !== undefined && source === (await files.identity(path))) {
+    throw failure('forbidden', `${from} and ${path} are the same file`);
+  }
+}
+
 export async function downloadAndVerify(options: DownloadOptions): Promise<void> {
   const { from, to, settings, sha256, hmac, checkpoint, isTemporary = false } = options;
+  await refuseCopyOntoItself(options);
   const hmacKey = hmac && (await readKey(hmac.keyFile));
   const checkSignature = await prepareSignatureCheck(from, settings);
   const isVerified = sha256 !== undefined || hmac !== undefined || checkSignature !== undefined;

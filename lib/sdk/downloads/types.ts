@@ -60,9 +60,9 @@ export interface DownloadOptions {
    * too.
    */
   readonly settings: RetryPolicy;
-  /** The digest that the file must have, in lower-case hexadecimal. */
+  /** The digest that the file must have, in hexadecimal. */
   readonly sha256?: string;
-  /** The HMAC-SHA256 that the file must have, in lower-case hexadecimal, and the file of its key. */
+  /** The HMAC-SHA256 that the file must have, in hexadecimal, and the file of its key. */
   readonly hmac?: { readonly value: string; readonly keyFile: string };
   /** A file that records the progress, so that a later job can go on, also after a power cut. */
   readonly checkpoint?: string;

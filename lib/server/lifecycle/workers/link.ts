@@ -171,9 +171,12 @@ export class Link<
     // MessagePack turns undefined into null. No handler tells the two apart, so null is turned
     // back.
     const given = parameters.map((parameter) => parameter ?? undefined) as never[];
-    const result = new Promise((resolve) =>
-      resolve(this.#handlers[name as keyof LocalHandlers](...given)),
-    );
+    const result = new Promise((resolve) => {
+      if (typeof this.#handlers[name as keyof LocalHandlers] !== 'function') {
+        throw new TypeError(`there is no handler named ${name}`);
+      }
+      resolve(this.#handlers[name as keyof LocalHandlers](...given));
+    });
     if (id !== undefined) {
       result
         .then((value) => this.#send({ id, result: value }))
