@@ -10,15 +10,15 @@ Bytes encode(std::string text) {
   return {std::move(text)};
 }
 
-// The engines disagree on broken UTF-8, so it is mended here, as the Encoding Standard does it.
+// The engines disagree on broken UTF-8, so it is replaced here, as the Encoding Standard says.
 Napi::Value decode(Napi::Env env, Napi::Value array) {
   std::string_view bytes = viewBytes(array);
-  std::string mended;
+  std::string repaired;
   for (size_t bad; (bad = findInvalidUtf8(bytes)) != std::string_view::npos;) {
-    appendUtf8(mended.append(bytes.substr(0, bad)), 0xfffd);
+    appendUtf8(repaired.append(bytes.substr(0, bad)), 0xfffd);
     bytes.remove_prefix(bad + utf8PrefixLength(bytes.substr(bad)));
   }
-  return toScript(env, mended.empty() ? bytes : std::string_view(mended.append(bytes)));
+  return toScript(env, repaired.empty() ? bytes : std::string_view(repaired.append(bytes)));
 }
 
 int64_t findInvalid(Napi::Value array) {

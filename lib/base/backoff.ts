@@ -27,6 +27,11 @@ export class Backoff {
   #attempts = 0;
 
   constructor(options: BackoffOptions) {
+    const delays =
+      'scheduleMs' in options ? options.scheduleMs : [options.initialMs, options.maxMs];
+    if (delays.length === 0 || !delays.every((delay) => delay >= 0)) {
+      throw new TypeError('a Backoff needs initialMs and maxMs, or a scheduleMs that is not empty');
+    }
     this.#options = options;
   }
 

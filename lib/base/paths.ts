@@ -15,14 +15,10 @@ export function resolvePath(base: string, path: string): string {
   return `/${names.join('/')}`;
 }
 
-/** An absolute path without its last name. Unlike `folderOf`, it does not resolve `.` and `..`. */
-export function parentOf(path: string): string {
-  return path.slice(0, path.lastIndexOf('/')) || '/';
-}
-
 /** The folder that holds a file. */
 export function folderOf(path: string): string {
-  return parentOf(resolvePath('/', path));
+  const resolved = resolvePath('/', path);
+  return resolved.slice(0, resolved.lastIndexOf('/')) || '/';
 }
 
 /** The last name in a path. */

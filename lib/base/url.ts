@@ -49,7 +49,7 @@ export function splitUrl(url: string): UrlParts | undefined {
 }
 
 /** Whether the authority is a DNS name or an IP address, with at most a port. */
-export function hasPlainHost({ userinfo, host }: UrlParts): boolean {
+export function isHostAndPort({ userinfo, host }: UrlParts): boolean {
   return userinfo === undefined && /^([\w.-]+|\[[\da-f:.]+\])$/i.test(host);
 }
 

@@ -5,7 +5,7 @@ import { after } from '../../bindings/loop.ts';
 import { text } from '../../bindings/text.ts';
 import { concatBytes } from '../base/bytes.ts';
 import { errorMessage } from '../base/errors.ts';
-import { hasPlainHost, splitUrl } from '../base/url.ts';
+import { isHostAndPort, splitUrl } from '../base/url.ts';
 import type { Channel, ChannelListener, Platform } from '../client/reconnecting-transport.ts';
 import type { Framing, Write } from './framing.ts';
 import { UsageError } from './server-options.ts';
@@ -73,7 +73,7 @@ export function platformFor(address: string, token: string | undefined): Platfor
   const isUsable =
     url !== undefined &&
     ['ws', 'http', undefined].includes(url.scheme) &&
-    hasPlainHost(url) &&
+    isHostAndPort(url) &&
     (isPath || /^[!-~]+$/.test(address));
   if (!isUsable) {
     throw new UsageError(

@@ -185,7 +185,7 @@ export interface Methods {
 }
 
 export interface Events {
-  /** Sent when a plugin comes to rest in a state. A new subscriber first hears of those that run. */
+  /** Sent when a plugin has changed its state. A new subscriber first gets one for each active plugin. */
   'Controller.1.statechange': { callsign: string; state: 'Unavailable' | 'Deactivated' | 'Precondition' | 'Activation' | 'Activated' | 'Deactivation'; reason: 'Requested' | 'Automatic' | 'Startup' | 'Shutdown' | 'Conditions' | 'InitializationFailed' | 'Failure' | 'MemoryExceeded' | 'WatchdogExpired' };
   /** Sent when a subsystem changes. */
   'Controller.1.subsystemchange': { subsystem: 'Platform' | 'Security' | 'Network' | 'Identifier' | 'Graphics' | 'Internet' | 'Location' | 'Time' | 'Provisioning' | 'Decryption' | 'WebSource' | 'Streaming' | 'Bluetooth' | 'Cryptography' | 'Installation'; active: boolean }[];

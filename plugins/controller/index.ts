@@ -68,7 +68,7 @@ export default class Controller extends Plugin<typeof settings> {
   readonly #plugins = new Plugins(this.#framework);
 
   readonly statechange = event(
-    'Sent when a plugin comes to rest in a state. A new subscriber first hears of those that run.',
+    'Sent when a plugin has changed its state. A new subscriber first gets one for each active plugin.',
     { callsign, state: oneOf(states), reason: oneOf(reasons) },
     {
       topic: 'index',

@@ -1,5 +1,4 @@
 import { RpcError } from 'thunderlet';
-import { parentOf } from 'thunderlet/storage';
 
 /**
  * Each namespace in a path adds a level to DataModel.json, which we and Thunder read recursively.
@@ -8,6 +7,11 @@ const deepestPath = 32;
 
 function throwInvalidParameter(message: string): never {
   throw new RpcError('ERROR_INVALID_PARAMETER', `params.${message}`);
+}
+
+/** The namespace that holds this one. `.` and `..` are ordinary names here. */
+export function parentOf(path: string): string {
+  return path.slice(0, path.lastIndexOf('/')) || '/';
 }
 
 /** Thunder stops loading DataModel.json when it meets a name that fails this test. */

@@ -1,5 +1,6 @@
-import { jsonLength, utf8Length } from 'thunderlet/bytes';
-import { nameOf, parentOf } from 'thunderlet/storage';
+import { maxJsonLength, utf8Length } from 'thunderlet/bytes';
+import { nameOf } from 'thunderlet/storage';
+import { parentOf } from './names.ts';
 
 export interface Entry {
   readonly value: string;
@@ -19,7 +20,7 @@ const keyOverhead = 128;
 const namespaceOverhead = 800;
 
 function keyCost(key: string, entry: Entry | undefined): number {
-  return entry ? keyOverhead + jsonLength(key) + jsonLength(entry.value) : 0;
+  return entry ? keyOverhead + maxJsonLength(key) + maxJsonLength(entry.value) : 0;
 }
 
 function namespaceCost(path: string): number {
@@ -42,7 +43,7 @@ export class Tree {
   /** By how much `put` would change `bytes`. */
   growth(path: string, key: string, entry: Entry, old = this.find(path, key)): number {
     if (old) {
-      return jsonLength(entry.value) - jsonLength(old.value);
+      return maxJsonLength(entry.value) - maxJsonLength(old.value);
     }
     let growth = keyCost(key, entry);
     for (let missing = path; !this.namespaces.has(missing); missing = parentOf(missing)) {

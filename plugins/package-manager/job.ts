@@ -33,14 +33,14 @@ function fetchFile(
   { location, sha256, settings, sizeLimit, file, folder }: Input,
   report: JobHandlers['progress'],
 ): Promise<void> {
-  const accepted = {
+  const pollOn202 = {
     times: settings.downloadRetryMaxTimes,
     seconds: settings.downloadRetryAfterSeconds,
   };
   return download({
     from: location,
     to: file,
-    settings: { ...settings, accepted },
+    settings: { ...settings, pollOn202 },
     sha256,
     // An archive is unpacked at once and then deleted, so it need not be synced to disk.
     isTemporary: folder !== undefined,

@@ -17,7 +17,7 @@ import {
   string,
 } from 'thunderlet';
 import { VersionedFile } from 'thunderlet/storage';
-import { allowLocalUsers } from 'thunderlet/system';
+import { localUserFilter } from 'thunderlet/system';
 import type { Tasks } from './job.ts';
 import { type Outcome, statuses } from './outcome.ts';
 import { backOfficeUrl, settings } from './settings.ts';
@@ -138,7 +138,7 @@ export default class Provisioning extends Plugin<typeof settings> {
     if (settings.server) {
       backOfficeUrl(settings);
     }
-    this.#mayRead = allowLocalUsers(settings.readusers, settings.readgroups);
+    this.#mayRead = localUserFilter(settings.readusers, settings.readgroups);
     await context.files.makeFolders(context.persistentPath);
     await context.lock(context.persistentPath);
     const { credentials, ...identity } = await this.#runJob('open');

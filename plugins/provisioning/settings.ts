@@ -12,7 +12,7 @@ import {
   string,
 } from 'thunderlet';
 import { connectionSettings } from 'thunderlet/downloads';
-import { hasPlainHost, isLoopback, splitUrl } from 'thunderlet/net';
+import { isHostAndPort, isLoopback, splitUrl } from 'thunderlet/net';
 import { userOrGroup } from 'thunderlet/system';
 
 export const settings = {
@@ -43,7 +43,7 @@ export function backOfficeUrl({ server = '', port, operator }: Settings): string
   const isUsable =
     url !== undefined &&
     ['http', 'https'].includes(scheme) &&
-    hasPlainHost(url) &&
+    isHostAndPort(url) &&
     /^[\w.~%/-]*$/.test(url.path) &&
     (url.query ?? url.fragment) === undefined;
   if (!isUsable) {

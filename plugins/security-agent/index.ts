@@ -1,7 +1,7 @@
 import type { Peer } from 'thunderlet';
 import { anything, array, boolean, method, optional, Plugin, RpcError, string } from 'thunderlet';
 import { readJsonFile, resolvePath } from 'thunderlet/storage';
-import { allowLocalUsers, userOrGroup } from 'thunderlet/system';
+import { localUserFilter, userOrGroup } from 'thunderlet/system';
 import type { Permit } from '../../lib/server/system-plugins.ts';
 import { frameworkOf } from '../../lib/server/system-plugins.ts';
 import { type Acl, denyAll, readAcl } from './acl.ts';
@@ -52,7 +52,7 @@ export default class SecurityAgent extends Plugin<typeof settings> {
     const framework = frameworkOf(this.context);
     // From here on, clients need a token, even if the rest of the activation fails.
     framework.setAuthorizer(undefined);
-    this.#trusts = allowLocalUsers(this.settings.tokenusers, this.settings.tokengroups);
+    this.#trusts = localUserFilter(this.settings.tokenusers, this.settings.tokengroups);
     if (this.settings.dac) {
       this.context.log.warning('"dac" has no effect: only the rules in "acl" are applied');
     }

@@ -17,7 +17,7 @@ export const fromBase64: (base64: string) => Uint8Array | undefined = text.fromB
 export const utf8Length: (text: string) => number = text.byteLength;
 
 /** An upper bound for the bytes that the text takes as a JSON string, without the quotes. */
-export const jsonLength: (text: string) => number = text.escapedLength;
+export const maxJsonLength: (text: string) => number = text.escapedLength;
 
 /** The SHA-256 digest. It is computed at once, so hash large files in a job. */
 export const sha256: (data: Data) => Uint8Array = cryptography.sha256;

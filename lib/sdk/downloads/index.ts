@@ -13,6 +13,7 @@ export {
   downloadSettings,
   type FailureCode,
 } from './settings.ts';
+export type { RetryPolicy } from './types.ts';
 export type { DownloadOptions, DownloadTarget, HttpResponse, RequestOptions };
 
 /**

@@ -66,7 +66,7 @@ export async function withRetries<Result>(
         backoff.reset();
       }
       const response = error instanceof HttpStatusError ? error : undefined;
-      const polling = response?.status === 202 ? policy.accepted : undefined;
+      const polling = response?.status === 202 ? policy.pollOn202 : undefined;
       const isExhausted = polling ? ++polls > polling.times : backoff.attempts >= policy.retries;
       if (!isRetryable(error) || isExhausted) {
         throw finalError(error);

@@ -36,13 +36,6 @@ export type DownloadSettings = Fields<typeof downloadSettings>;
 
 /** The `code` of a download's error, unless it is one of the system's, such as `ENOSPC`. */
 export type FailureCode =
-  | 'unavailable'
-  | 'unauthorised'
-  | 'timedout'
-  | 'nospace'
-  | 'toolarge'
-  | 'forbidden'
-  | 'unverified'
-  | 'nofolder';
+  'unavailable' | 'unauthorised' | 'timedout' | 'nospace' | 'toolarge' | 'forbidden' | 'unverified';
 
 export const failure: (code: FailureCode, message: string) => Error = errorWithCode;

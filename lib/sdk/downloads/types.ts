@@ -31,12 +31,13 @@ export interface HttpResponse {
   bytes(maxBytes: number): Uint8Array;
 }
 
+/** A plugin's download settings, with what only code can choose. */
 export interface RetryPolicy extends DownloadSettings {
   /**
    * How often, and how many seconds apart, to poll a server that answers 202 while it prepares the
    * file. By default a 202 is retried like any other temporary failure.
    */
-  readonly accepted?: { readonly times: number; readonly seconds: number };
+  readonly pollOn202?: { readonly times: number; readonly seconds: number };
 }
 
 /** A file or block device that has been claimed for downloads. */

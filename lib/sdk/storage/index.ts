@@ -1,6 +1,6 @@
 // 'thunderlet/storage': paths, and files that survive power cuts, upgrades and people's editors.
 
-export { folderOf, nameOf, parentOf, resolveBelow, resolvePath } from '../../base/paths.ts';
+export { folderOf, nameOf, resolveBelow, resolvePath } from '../../base/paths.ts';
 export { type DecodedText, decodeText } from './decode.ts';
 export { checkFormatVersion } from './format.ts';
 export { ContentError, type JsonFile, readJsonFile } from './json-file.ts';

@@ -4,7 +4,7 @@ import { currentProcess } from '../../../bindings/process.ts';
 
 export { describeExit } from '../../../bindings/child.ts';
 export { bootId, processIdentity, readSystemFile } from '../../base/proc.ts';
-export { allowLocalUsers, userOrGroup } from './users.ts';
+export { localUserFilter, userOrGroup } from './users.ts';
 
 /** The value of one of the server's environment variables. */
 export const environmentVariable: (name: string) => string | undefined = currentProcess.variable;

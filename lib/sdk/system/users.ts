@@ -16,7 +16,7 @@ export function isOwnUser(peer: Peer): boolean {
  * Gives a function that tells whether a caller is on the Unix socket, and is root, the server's own
  * user, or one of those listed. Throws for a name that the system does not know.
  */
-export function allowLocalUsers(
+export function localUserFilter(
   users: readonly string[],
   groups: readonly string[],
 ): (peer: Peer) => boolean {

@@ -9,7 +9,7 @@ import {
   string,
   ValidationError,
 } from 'thunderlet';
-import { hasPlainHost, splitUrl } from 'thunderlet/net';
+import { isHostAndPort, splitUrl } from 'thunderlet/net';
 import { readJsonFile } from 'thunderlet/storage';
 import type { VoiceContext } from '../backend.ts';
 
@@ -26,7 +26,7 @@ export const gatewaySchema: Schema<Gateway> = {
   read(value) {
     const url = splitUrl(string().read(value));
     const isBare = url && url.path.length <= 1 && (url.query ?? url.fragment) === undefined;
-    if (!isBare || url.scheme !== 'https' || !hasPlainHost(url)) {
+    if (!isBare || url.scheme !== 'https' || !isHostAndPort(url)) {
       throw new ValidationError('must be an https URL without a path');
     }
     const { authority, hostname, port = 443 } = url;
