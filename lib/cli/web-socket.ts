@@ -17,8 +17,15 @@ function handshakeFault(response: string, key: string): string | undefined {
   if (!head.startsWith('HTTP/1.1 101')) {
     return `answered ${head.split('\r\n')[0]}: ${body.trim().slice(0, 300)}`;
   }
-  const accept = /^sec-websocket-accept:(.*)$/im.exec(head)?.[1]?.trim();
-  return accept === native.acceptKey(key) ? undefined : 'sent a wrong Sec-WebSocket-Accept';
+  if (/^sec-websocket-accept:(.*)$/im.exec(head)?.[1]?.trim() !== native.acceptKey(key)) {
+    return 'sent a wrong Sec-WebSocket-Accept';
+  }
+  if (!/^upgrade:\s*websocket\s*$/im.test(head) || !/^connection:.*\bupgrade\b/im.test(head)) {
+    return 'did not upgrade the connection to a WebSocket';
+  }
+  return /^sec-websocket-extensions:[ \t]*\S/im.test(head)
+    ? 'chose a WebSocket extension that was not offered'
+    : undefined;
 }
 
 export function webSocket(

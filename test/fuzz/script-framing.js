@@ -14,7 +14,9 @@ redirectLog(() => {});
 // With this the client's key is 16 zero bytes, so the handshake that opens it is known.
 Math.random = () => 0;
 const accept = native.acceptKey(text.base64(new Uint8Array(16)));
-const accepted = text.encode(`HTTP/1.1 101 OK\r\nSec-WebSocket-Accept: ${accept}\r\n\r\n`);
+const accepted = text.encode(
+  `HTTP/1.1 101 OK\r\nUpgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Accept: ${accept}\r\n\r\n`,
+);
 
 /** Each gives the function that takes the next bytes, and calls `note` with what it has read. */
 const readers = {

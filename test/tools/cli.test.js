@@ -1,4 +1,5 @@
 import { execFile, spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { promisify } from 'node:util';
@@ -213,15 +214,25 @@ test(
   { only: [quickJs], skip: noNamespace },
 );
 
-test('a server that answers the handshake with a wrong key is not believed', async (t, box) => {
-  const answer = 'HTTP/1.1 101 Switching Protocols\r\nSec-WebSocket-Accept: wrong\r\n\r\n';
-  const peer = createServer((socket) =>
-    socket.on('error', () => {}).once('data', () => socket.write(answer)),
-  );
-  t.teardown(() => peer.close());
-  await once(peer.listen(0, '127.0.0.1'), 'listening');
-  t.match(await box.run(['status', '--url', `ws://127.0.0.1:${peer.address().port}`]), {
-    status: 3,
-    log: 'wrong Sec-WebSocket-Accept',
-  });
+test('a server that gets the handshake wrong is not believed', async (t, box) => {
+  const acceptFor = (request) => {
+    const [, key] = /^sec-websocket-key: (\S+)/im.exec(request);
+    return createHash('sha1').update(`${key}258EAFA5-E914-47DA-95CA-C5AB0DC85B11`).digest('base64');
+  };
+  const upgrade = 'Upgrade: websocket\r\nConnection: Upgrade\r\n';
+  for (const [headers, accept, log] of [
+    [upgrade, () => 'wrong', 'wrong Sec-WebSocket-Accept'],
+    ['', acceptFor, 'did not upgrade'],
+    [`${upgrade}Sec-WebSocket-Extensions: permessage-deflate\r\n`, acceptFor, 'not offered'],
+  ]) {
+    const answer = (request) =>
+      `HTTP/1.1 101 Switching Protocols\r\n${headers}Sec-WebSocket-Accept: ${accept(request)}\r\n\r\n`;
+    const peer = createServer((socket) =>
+      socket.on('error', () => {}).once('data', (request) => socket.write(answer(String(request)))),
+    );
+    t.teardown(() => peer.close());
+    await once(peer.listen(0, '127.0.0.1'), 'listening');
+    const url = `ws://127.0.0.1:${peer.address().port}`;
+    t.match(await box.run(['status', '--url', url]), { status: 3, log });
+  }
 });
