@@ -21,7 +21,11 @@ test('no acknowledged write is lost over many SIGKILLs', async (t, box) => {
   let server = await box.restart();
   let client = await server.connect();
 
-  const wanted = { append: box.rounds(50), fold: box.rounds(25), draft: box.rounds(25) };
+  const wanted = {
+    append: box.rounds(50),
+    compaction: box.rounds(25),
+    temporaryFile: box.rounds(25),
+  };
   await killUntilLanded(t, wanted, async (window, round) => {
     const earlier = counter;
     const writers = Array.from({ length: 16 }, async () => {
@@ -33,11 +37,13 @@ test('no acknowledged write is lost over many SIGKILLs', async (t, box) => {
       }
     });
     const ended = Promise.allSettled(writers);
-    const isDue = { append: () => true, fold: isCompacting, draft: hasTemporaryFile }[window];
+    const isDue = { append: () => true, compaction: isCompacting, temporaryFile: hasTemporaryFile }[
+      window
+    ];
     await killWhen(server, () => counter > earlier + 24 + (round % 40) && isDue());
     const causes = (await ended).map(({ reason }) => reason.message);
     t.strictSame([...new Set(causes)], ['the connection closed'], `round ${round}`);
-    const landed = { append: false, fold: isCompacting(), draft: hasTemporaryFile() };
+    const landed = { append: false, compaction: isCompacting(), temporaryFile: hasTemporaryFile() };
 
     server = await box.restart();
     client = await server.connect();

@@ -50,7 +50,7 @@ export class VersionedFile<Content extends object> {
     try {
       const file = await readJsonFile(this.path);
       checkFormatVersion(this.path, isObject(file?.value) && file.value.version, this.#version);
-      return await file?.check((value) => this.#schema.read(this.#upgrade(value)));
+      return await file?.check((stored) => this.#contentOf(stored));
     } catch (error) {
       if (!(error instanceof ContentError)) {
         throw error;
@@ -74,17 +74,20 @@ export class VersionedFile<Content extends object> {
     await this.#mutex.run(() => this.#context.files.replace(this.path, json));
   }
 
-  #upgrade(stored: unknown): unknown {
-    return this.#migrate && isObject(stored) && Number(stored.version) < this.#version
-      ? this.#migrate(stored, Number(stored.version))
-      : stored;
+  #contentOf(stored: unknown): Content {
+    const upgraded =
+      this.#migrate && isObject(stored) && Number(stored.version) < this.#version
+        ? this.#migrate(stored, Number(stored.version))
+        : stored;
+    const { version: _format, ...content } = this.#schema.read(upgraded) as { version?: unknown };
+    return content as Content;
   }
 
   #faultOf(content: Content, json: string): string | undefined {
     if (!isObject(content)) {
       return 'the content must be an object';
     }
-    if (content.version !== undefined && content.version !== this.#version) {
+    if (content.version !== undefined) {
       return 'the key "version" is reserved for the number of the format';
     }
     if (text.byteLength(json) > maxJsonBytes) {
