@@ -3,6 +3,8 @@
 #include <fcntl.h>
 
 #include "bindings/bind.h"
+#include "bindings/pollable.h"
+#include "native/base/failure.h"
 #include "native/system/connect.h"
 #include "native/system/stream.h"
 
@@ -75,7 +77,11 @@ std::unique_ptr<ScriptStream> streamToSocket(CString path, Napi::Function receiv
   return std::make_unique<ScriptStream>(connectUnix(path), received);
 }
 
-// It blocks, which only the command connection may do.
+std::unique_ptr<ScriptStream> streamToPeer(Pollable* socket, Napi::Function received) {
+  return std::make_unique<ScriptStream>(socket->take(), received);
+}
+
+// It blocks, which only the command line may do.
 std::unique_ptr<ScriptStream> streamToHost(CString host, uint16_t port, Napi::Function received) {
   constexpr uint32_t kTimeoutMs = 10000;
   Descriptor connection = connectTcp(host, port, kTimeoutMs);
@@ -86,6 +92,16 @@ std::unique_ptr<ScriptStream> streamToHost(CString host, uint16_t port, Napi::Fu
 size_t writeTo(ScriptStream* self, std::string bytes) {
   self->stream.write(bytes);
   return self->stream.unsentBytes();
+}
+
+void endOutput(ScriptStream* self) {
+  self->stream.endOutput();
+}
+
+void throwIfFailed(ScriptStream* self, std::string name) {
+  if (self->stream.error() != 0) {
+    failWith(self->stream.error(), "read from", name);
+  }
 }
 
 bool isBroken(ScriptStream* self) {
@@ -110,7 +126,10 @@ void bindChild(Napi::Object exports) {
   bind<streamToParent>(exports, "streamToParent");
   bind<streamToSocket>(exports, "connectUnix");
   bind<streamToHost>(exports, "connectTcp");
+  bind<streamToPeer>(exports, "streamToPeer");
   bind<writeTo>(exports, "write");
+  bind<endOutput>(exports, "endOutput");
+  bind<throwIfFailed>(exports, "throwIfFailed");
   bind<isBroken>(exports, "isBroken");
   bind<setPaused>(exports, "setPaused");
   bind<onDrained>(exports, "onDrained");

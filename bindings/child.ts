@@ -19,7 +19,10 @@ const native = part<{
   streamToParent(descriptor: number, received: Received): Resource;
   connectUnix(path: string, received: Received): Resource;
   connectTcp(host: string, port: number, received: Received): Resource;
+  streamToPeer(socket: Resource, received: Received): Resource;
   write(stream: Resource, bytes: string | Uint8Array): number;
+  endOutput(stream: Resource): void;
+  throwIfFailed(stream: Resource, name: string): void;
   isBroken(stream: Resource): boolean;
   setPaused(stream: Resource, paused: boolean): void;
   onDrained(stream: Resource, drained: (isBroken: boolean) => void): void;
@@ -28,6 +31,10 @@ const native = part<{
 export interface Stream extends Closable {
   /** Returns how many bytes wait to be sent. */
   write(bytes: string | Uint8Array): number;
+  /** Tells the other end of a socket that no more bytes will come. None may be waiting. */
+  endOutput(): void;
+  /** Throws an error with this name in it if the connection has failed, as with ECONNRESET. */
+  throwIfFailed(name: string): void;
   /** Whether bytes have been dropped because the other end has gone. */
   isBroken(): boolean;
   /** While it is paused nothing is read, so the other end is slowed down. */
@@ -40,6 +47,8 @@ function asStream(resource: Resource): Stream {
   return {
     ...hold(resource),
     write: (bytes) => native.write(resource, bytes),
+    endOutput: () => native.endOutput(resource),
+    throwIfFailed: (name) => native.throwIfFailed(resource, name),
     isBroken: () => native.isBroken(resource),
     setPaused: (paused) => native.setPaused(resource, paused),
     onDrained: (drained) => native.onDrained(resource, drained),
@@ -48,6 +57,11 @@ function asStream(resource: Resource): Stream {
 
 export function streamToParent(descriptor: number, received: Received): Stream {
   return asStream(native.streamToParent(descriptor, received));
+}
+
+/** Takes the descriptor out of a connected socket of sockets.ts. */
+export function streamToPeer(socket: Resource, received: Received): Stream {
+  return asStream(native.streamToPeer(socket, received));
 }
 
 /** Throws if no one listens there. */
@@ -60,9 +74,12 @@ export function connectTcp(host: string, port: number, received: Received): Stre
   return asStream(native.connectTcp(host, port, received));
 }
 
-const stdioKinds = ['ignore', 'inherit', 'pipe', 'socket', 'file'] as const;
+const stdioKinds = ['ignore', 'inherit', 'pipe', 'socket', 'file', 'input'] as const;
 
-/** What one of a child's descriptors leads to. A pipe runs from the child to us. */
+/**
+ * What one of a child's descriptors leads to. A `pipe` runs from the child to us, and an `input` is
+ * a pipe from us to the child.
+ */
 export type Stdio = (typeof stdioKinds)[number];
 
 /** How a child process ended. */
@@ -100,6 +117,9 @@ export function spawn(
   stdio: readonly Stdio[],
   { variables = {}, file = '', mayOutliveUs = false }: SpawnOptions = {},
 ): Child {
+  if (!Array.isArray(command) || !command[0] || command.some((word) => typeof word !== 'string')) {
+    throw new TypeError("a command must be an array of strings, such as ['echo', 'hi']");
+  }
   let running = true;
   let report: (exit: Exit) => void;
   const exited = new Promise<Exit>((resolve) => {

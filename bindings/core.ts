@@ -20,6 +20,11 @@ export function part<Exports>(name: string): Exports {
   return core[name] as Exports;
 }
 
+/** A part whose exports are made only when the file of that name is loaded. */
+export function lazyPart<Exports>(name: string): Exports {
+  return part<() => Exports>(name)();
+}
+
 const open = new Set<Resource>();
 
 /** Keeps a resource alive until it is closed, whether or not the result is kept. */

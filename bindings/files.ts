@@ -1,4 +1,5 @@
 import { type Closable, hold, part, type Resource } from './core.ts';
+import { text } from './text.ts';
 
 /** What can be written to a file. Text is written as UTF-8. */
 export type Content = string | Uint8Array;
@@ -9,9 +10,12 @@ export type Content = string | Uint8Array;
  */
 export interface Files {
   /**
-   * Reads a whole file, or gives undefined if there is none. Fails if it is larger than `maxBytes`.
+   * Reads a whole file, also one in /proc or /sys, or gives undefined if there is none. Fails with
+   * EFBIG if it is larger than `maxBytes`, which is 1 MiB unless given.
    */
-  read(path: string, maxBytes: number): Promise<Uint8Array | undefined>;
+  read(path: string, maxBytes?: number): Promise<Uint8Array | undefined>;
+  /** Like `read`, but decodes the file as UTF-8. A broken sequence becomes U+FFFD. */
+  readText(path: string, maxBytes?: number): Promise<string | undefined>;
   /** Reads the last `bytes` bytes of a regular file, or all of a shorter file. */
   readEnd(path: string, bytes: number): Promise<Uint8Array>;
   /** The sorted names in a folder, or undefined if there is no such folder. */
@@ -78,10 +82,27 @@ export interface Files {
 }
 
 const { lock: lockNatively, ...operations } = part<
-  Files & { lock(path: string): Promise<Resource> }
+  Omit<Files, 'readText'> & { lock(path: string): Promise<Resource> }
 >('files');
 
-export const files: Files = operations;
+const defaultMaxBytes = 1024 * 1024;
+
+function read(path: string, maxBytes = defaultMaxBytes): Promise<Uint8Array | undefined> {
+  if (!(maxBytes >= 0)) {
+    throw new TypeError('maxBytes must be a number that is not negative');
+  }
+  // The native limit has 32 bits.
+  return operations.read(path, Math.min(maxBytes, 0xffffffff));
+}
+
+export const files: Files = {
+  ...operations,
+  read,
+  async readText(path, maxBytes) {
+    const bytes = await read(path, maxBytes);
+    return bytes && text.decode(bytes);
+  },
+};
 
 /** Locks an existing file or folder against other processes. Fails with `EAGAIN` if it is taken. */
 export async function lock(path: string): Promise<Closable> {

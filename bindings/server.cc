@@ -1,6 +1,7 @@
 #include "native/net/server.h"
 
 #include "bindings/bind.h"
+#include "bindings/peer.h"
 #include "bindings/routes.h"
 #include "native/net/connection.h"
 
@@ -12,21 +13,6 @@ Limits readLimits(Napi::Object limits) {
   return {read("messagebytes"),  read("headerbytes"), read("nesting"),     read("batchcalls"),
           read("callsinflight"), read("connections"), read("unsentbytes"), read("bufferedbytes"),
           read("handshakems"),   read("sendms"),      read("idlems"),      read("awakeus")};
-}
-
-Napi::Object describe(Napi::Env env, const PeerIdentity& peer) {
-  const auto object = Napi::Object::New(env);
-  object.Set("transport", peer.overUnixSocket ? "unix" : "tcp");
-  if (peer.overUnixSocket) {
-    object.Set("uid", peer.uid);
-    object.Set("gid", peer.gid);
-    object.Set("pid", peer.pid);
-  } else {
-    object.Set("address", peer.address);
-    object.Set("port", peer.port);
-    object.Set("onThisMachine", peer.onThisMachine);
-  }
-  return object;
 }
 
 struct ScriptClient {
@@ -63,8 +49,7 @@ class ScriptServer final : public Resource, private Server::Application {
   void enter(const std::function<void()>& work) override { callbackContext_.run(work); }
 
   void opened(Connection& connection, const PeerIdentity& peer) override {
-    const auto object =
-        callHandler("open", connection.id(), describe(callbackContext_.env(), peer));
+    const auto object = callHandler("open", connection.id(), peer);
     connection.attachment = new ScriptClient{Napi::Persistent(object.As<Napi::Object>()), {}};
   }
 

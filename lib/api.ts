@@ -8,6 +8,7 @@ export type { Exit } from '../bindings/child.ts';
 export type { Closable } from '../bindings/core.ts';
 export type { Content, Files } from '../bindings/files.ts';
 export type { Peer } from '../bindings/server.ts';
+export type { Datagram, IpAddress, SocketPeer } from '../bindings/sockets.ts';
 export { Backoff, type BackoffOptions } from './base/backoff.ts';
 export { type ErrorName, errorCode, errorMessage, errorWithCode, RpcError } from './base/errors.ts';
 export type { Log } from './base/log.ts';
@@ -35,12 +36,23 @@ export {
   string,
   ValidationError,
 } from './schema/schema.ts';
-export type { ByteStream } from './sdk/byte-stream.ts';
-export type { ChildProcess, SpawnOptions } from './sdk/child-process.ts';
+export type { ByteStream, LineOptions } from './sdk/byte-stream.ts';
+export type { ChildProcess, SpawnOptions, StandardStreams } from './sdk/child-process.ts';
 export type { Context } from './sdk/context.ts';
 export type { Job, JobContext, RpcHandlers, RunningJob } from './sdk/jobs.ts';
 export { type Call, type Event, event, type Method, method, property } from './sdk/members.ts';
 export { Plugin } from './sdk/plugin.ts';
+export type {
+  ConnectOptions,
+  ListenOptions,
+  Socket,
+  SocketAddress,
+  SocketListener,
+  SocketOptions,
+  UdpOptions,
+  UdpSocket,
+  UnixAddress,
+} from './sdk/sockets.ts';
 export type { Subsystem } from './sdk/subsystems.ts';
 
 /** @deprecated Use `ValidationError`, which is the same class. */

@@ -1,12 +1,10 @@
 // Facts from /proc.
 
 import { files } from '../../bindings/files.ts';
-import { text } from '../../bindings/text.ts';
 
 /** The text of a small file, such as one in /proc or /sys, or '' if it cannot be read. */
 export async function readSystemFile(path: string): Promise<string> {
-  const bytes = await files.read(path, 1024 * 1024).catch(() => undefined);
-  return bytes ? text.decode(bytes) : '';
+  return (await files.readText(path).catch(() => undefined)) ?? '';
 }
 
 /** A text that differs from one boot of the box to the next. */

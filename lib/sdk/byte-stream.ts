@@ -1,93 +1,36 @@
-import type { Received, Stream } from '../../bindings/child.ts';
 import type { Closable } from '../../bindings/core.ts';
-import { errorWithCode } from '../base/errors.ts';
 
-/** A socket or a pipe. Input is read only as fast as it is asked for, so `for await` is safe. */
+/** The options of `lines`. */
+export interface LineOptions {
+  /** The longest line, without its ending. The default is 65536. */
+  readonly maxBytes?: number;
+}
+
+/**
+ * A socket or a pipe. Input is read only as fast as it is asked for. Leaving a `for await` early
+ * closes the stream, and it closes by itself when both directions have ended.
+ */
 export interface ByteStream extends Closable, AsyncIterable<Uint8Array> {
-  /** The next bytes. It gives undefined when the other end has finished, or this end is closed. */
+  /**
+   * The next bytes. It gives undefined when the other end has finished, or this end is closed. If a
+   * TCP connection breaks, it fails with a `code` such as ECONNRESET.
+   */
   read(): Promise<Uint8Array | undefined>;
+  /**
+   * The input as lines of UTF-8, without their LF or CR LF. The last line needs no ending. A line
+   * that is too long closes the stream, and fails with the `code` EFBIG.
+   */
+  lines(options?: LineOptions): AsyncIterableIterator<string>;
   /**
    * Resolves when the system has taken the bytes, so a writer that awaits it cannot outrun the
    * reader. It fails with the `code` EPIPE if the other end has gone. Text is sent as UTF-8.
    */
   write(content: string | Uint8Array): Promise<void>;
-}
-
-/** `resume` is called before the code that waited for the stream goes on. */
-export class NativeByteStream implements ByteStream {
-  readonly #stream: Stream;
-  readonly #resume: () => void;
-  readonly #readers: ((bytes: Uint8Array | undefined) => void)[] = [];
-  readonly #writers: ((isBroken: boolean) => void)[] = [];
-  #inputEnded = false;
-  #closed = false;
-
-  constructor(open: (received: Received) => Stream, resume: () => void) {
-    this.#resume = resume;
-    this.#stream = open((bytes) => this.#receive(bytes));
-    this.#stream.setPaused(true);
-    this.#stream.onDrained((isBroken) => this.#finishWrites(isBroken));
-  }
-
-  read(): Promise<Uint8Array | undefined> {
-    return new Promise((resolve) => {
-      if (this.#inputEnded) {
-        resolve(undefined);
-        return;
-      }
-      this.#readers.push(resolve);
-      this.#stream.setPaused(false);
-    });
-  }
-
-  async *[Symbol.asyncIterator](): AsyncGenerator<Uint8Array> {
-    for (let bytes = await this.read(); bytes !== undefined; bytes = await this.read()) {
-      yield bytes;
-    }
-  }
-
-  write(content: string | Uint8Array): Promise<void> {
-    return new Promise((resolve, reject) => {
-      const finish = (isBroken: boolean) =>
-        isBroken ? reject(errorWithCode('EPIPE', 'the stream is closed')) : resolve();
-      if (this.#closed) {
-        finish(true);
-      } else if (this.#stream.write(content) === 0) {
-        finish(this.#stream.isBroken());
-      } else {
-        this.#writers.push(finish);
-      }
-    });
-  }
-
-  close(): void {
-    this.#closed = true;
-    this.#stream.close();
-    this.#endInput();
-    this.#finishWrites(true);
-  }
-
-  #receive(bytes: Uint8Array): void {
-    this.#resume();
-    if (bytes.length === 0) {
-      this.#endInput();
-      return;
-    }
-    this.#readers.shift()?.(bytes);
-    this.#stream.setPaused(this.#readers.length === 0);
-  }
-
-  #endInput(): void {
-    this.#inputEnded = true;
-    for (const resolve of this.#readers.splice(0)) {
-      resolve(undefined);
-    }
-  }
-
-  #finishWrites(isBroken: boolean): void {
-    this.#resume();
-    for (const finish of this.#writers.splice(0)) {
-      finish(isBroken);
-    }
-  }
+  /**
+   * Sends what has been written, and then tells the other end that no more will come. The input
+   * stays open. It fails with the `code` EPIPE if bytes that were waiting could not be sent.
+   */
+  end(): Promise<void>;
+  /** Closes both directions at once, and drops the bytes of writes that have not resolved. */
+  close(): void;
 }

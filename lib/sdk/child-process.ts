@@ -14,14 +14,20 @@ export interface SpawnOptions extends Omit<NativeSpawnOptions, 'file'> {
   readonly logFile?: string;
 }
 
+/** The streams of a child that was started without the option `stdio`. */
+export type StandardStreams = readonly [input: ByteStream, output: ByteStream, errors: ByteStream];
+
 /**
  * A program that `context.spawn` has started. Deactivation kills it, unless `mayOutliveUs` is set.
  */
-export interface ChildProcess {
+export interface ChildProcess<Streams = readonly (ByteStream | undefined)[]> {
   /** The process id. */
   readonly pid: number;
-  /** A stream for each descriptor that is a `pipe`, at that descriptor's number. */
-  readonly stdio: readonly (ByteStream | undefined)[];
+  /**
+   * A stream for each descriptor that is a `pipe`, at that descriptor's number. 0 can only be
+   * written, and 1 and 2 can only be read. Output can still be read after the exit.
+   */
+  readonly stdio: Streams;
   /** Resolves when the child has ended, in whatever way. */
   readonly exited: Promise<Exit>;
   /** Signals the child and the programs that it has started. It does nothing after the exit. */

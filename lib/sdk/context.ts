@@ -1,10 +1,20 @@
 import type { Closable } from '../../bindings/core.ts';
 import type { Files } from '../../bindings/files.ts';
+import type { IpAddress } from '../../bindings/sockets.ts';
 import type { Log } from '../base/log.ts';
 import type { RunOptions } from '../base/run-command.ts';
-import type { ByteStream } from './byte-stream.ts';
-import type { ChildProcess, SpawnOptions } from './child-process.ts';
+import type { ChildProcess, SpawnOptions, StandardStreams } from './child-process.ts';
 import type { RpcHandlers, RunningJob } from './jobs.ts';
+import type {
+  ConnectOptions,
+  ListenOptions,
+  Socket,
+  SocketAddress,
+  SocketListener,
+  UdpOptions,
+  UdpSocket,
+  UnixAddress,
+} from './sockets.ts';
 import type { Subsystem } from './subsystems.ts';
 
 /** A plugin's access to the system. Whatever is opened through it is closed on deactivation. */
@@ -47,9 +57,28 @@ export interface Context {
    */
   run(command: readonly string[], options?: RunOptions): Promise<string>;
   /** Starts a program, never through a shell. Throws if it cannot be started. */
+  spawn(
+    command: readonly string[],
+    options?: SpawnOptions & { readonly stdio?: undefined },
+  ): ChildProcess<StandardStreams>;
+  /** Starts a program with the descriptors that the option `stdio` lists. */
   spawn(command: readonly string[], options?: SpawnOptions): ChildProcess;
-  /** Connects to a Unix socket. */
-  connect(address: { readonly path: string }): Promise<ByteStream>;
+  /** Connects to a Unix or TCP socket. A failure names the address, and has the system's `code`. */
+  connect(address: SocketAddress, options?: ConnectOptions): Promise<Socket>;
+  /** Listens on a TCP port. The host `::` stands for every address of the box. */
+  listenOn(address: IpAddress, options?: ListenOptions): Promise<SocketListener<IpAddress>>;
+  /** Listens on a Unix socket. A socket file on which no one listens is replaced. */
+  listenOn(address: UnixAddress, options?: ListenOptions): Promise<SocketListener<UnixAddress>>;
+  /** Listens on an address of either kind. */
+  listenOn(address: SocketAddress, options?: ListenOptions): Promise<SocketListener>;
+  /** Opens a UDP socket at this local address. */
+  bindUdp(address: IpAddress, options?: UdpOptions): Promise<UdpSocket>;
+  /**
+   * Calls `onChange` after the file or folder at this absolute path has been changed, created,
+   * replaced or removed. It need not exist yet. No change is missed once the promise has resolved,
+   * but changes that come close together give one call.
+   */
+  watch(path: string, onChange: () => unknown): Promise<Closable>;
   /**
    * Runs the function that the plugin's script exports as `job` in a process of its own. The job
    * gets a copy of `input`, and may call `handlers` while it runs.

@@ -10,6 +10,7 @@
 #include <stdexcept>
 
 #include "native/base/failure.h"
+#include "native/net/unix-address.h"
 
 namespace thunderlet {
 namespace {
@@ -27,6 +28,28 @@ union Address {
   uint16_t port() const { return ntohs(any.sa_family == AF_INET ? ipv4.sin_port : ipv6.sin6_port); }
 };
 
+// A system error whose message gives a more exact cause than the errno's own text.
+class ListenError final : public std::system_error {
+ public:
+  ListenError(int error, const std::string& name, const std::string& cause)
+      : std::system_error(error, std::generic_category()),
+        message_("cannot listen on " + name + ": " + cause) {}
+
+  const char* what() const noexcept override { return message_.c_str(); }
+
+ private:
+  std::string message_;
+};
+
+std::optional<std::pair<dev_t, ino_t>> socketFileAt(const std::string& path) {
+  struct stat status;
+  if (UnixAddress::isAbstract(path) || lstat(path.c_str(), &status) < 0 ||
+      !S_ISSOCK(status.st_mode)) {
+    return std::nullopt;
+  }
+  return std::pair(status.st_dev, status.st_ino);
+}
+
 void setOption(int socket, int level, int option, int value) {
   setsockopt(socket, level, option, &value, sizeof value);
 }
@@ -36,17 +59,17 @@ Descriptor openSpare() {
 }
 
 // Removes a socket file that a killed server left behind. Throws if anything else is at the path.
-void removeIfStale(const Address& address, const std::string& path) {
+void removeIfStale(const UnixAddress& address, const std::string& path) {
   struct stat status;
   if (lstat(path.c_str(), &status) < 0) {
     return;
   }
   if (!S_ISSOCK(status.st_mode)) {
-    throw std::runtime_error("cannot listen on " + path + ": it exists and is not a socket");
+    throw ListenError(EEXIST, path, "it exists and is not a socket");
   }
   const Descriptor probe(check(socket(AF_UNIX, SOCK_STREAM | kSocketFlags, 0), "listen on", path));
-  if (connect(probe.get(), &address.any, sizeof address.local) == 0 || errno == EAGAIN) {
-    throw std::runtime_error("cannot listen on " + path + ": another server is using it");
+  if (connect(probe.get(), address.get(), address.size()) == 0 || errno == EAGAIN) {
+    throw ListenError(EADDRINUSE, path, "another server is using it");
   }
   if (errno != ECONNREFUSED) {
     failWith(errno, "listen on", path);
@@ -93,12 +116,19 @@ PeerIdentity identify(int socket, const Address& address) {
 
 }  // namespace
 
+PeerIdentity identifyPeer(int socket) {
+  Address address{};
+  socklen_t size = sizeof address;
+  getpeername(socket, &address.any, &size);
+  return identify(socket, address);
+}
+
 Descriptor Listener::bindTcp(const std::string& host, uint16_t port) {
   const std::string name = host + " port " + std::to_string(port);
   Address address{};
   if (uv_ip4_addr(host.c_str(), port, &address.ipv4) != 0 &&
       uv_ip6_addr(host.c_str(), port, &address.ipv6) != 0) {
-    throw std::runtime_error("cannot listen on " + name + ": binding is not an IP address");
+    throw ListenError(EINVAL, name, "binding is not an IP address");
   }
   const int family = address.any.sa_family;
   Descriptor listening(check(socket(family, SOCK_STREAM | kSocketFlags, 0), "listen on", name));
@@ -116,21 +146,26 @@ Descriptor Listener::bindTcp(const std::string& host, uint16_t port) {
   return listening;
 }
 
-Descriptor Listener::bindUnix(const std::string& path, std::optional<uint32_t> group) {
-  Address address{};
-  address.local = {AF_UNIX, {}};
-  if (path.size() >= sizeof address.local.sun_path) {
-    throw std::runtime_error("cannot listen on " + path + ": a socket's path has at most " +
-                             std::to_string(sizeof address.local.sun_path - 1) + " bytes");
+Descriptor Listener::bindUnix(const std::string& path, std::optional<uint32_t> group,
+                              std::optional<uint32_t> mode) {
+  const UnixAddress address(path);
+  if (!address.fits()) {
+    throw ListenError(
+        ENAMETOOLONG, path,
+        "a socket's path has at most " + std::to_string(UnixAddress::kMaxBytes) + " bytes");
   }
-  path.copy(address.local.sun_path, path.size());
-  removeIfStale(address, path);
+  const bool hasFile = !UnixAddress::isAbstract(path);
+  if (hasFile) {
+    removeIfStale(address, path);
+  }
   Descriptor listening(check(socket(AF_UNIX, SOCK_STREAM | kSocketFlags, 0), "listen on", path));
-  check(bind(listening.get(), &address.any, sizeof address.local), "listen on", path);
-  // No one can connect before listen(), so the mode is right for the first client.
-  check(chmod(path.c_str(), kSocketMode), "set the mode of", path);
-  if (group) {
-    check(lchown(path.c_str(), -1, *group), "set the group of", path);
+  check(bind(listening.get(), address.get(), address.size()), "listen on", path);
+  if (hasFile) {
+    // No one can connect before listen(), so the mode is right for the first client.
+    check(chmod(path.c_str(), mode.value_or(kSocketMode)), "set the mode of", path);
+    if (group) {
+      check(lchown(path.c_str(), -1, *group), "set the group of", path);
+    }
   }
   check(listen(listening.get(), SOMAXCONN), "listen on", path);
   return listening;
@@ -140,6 +175,7 @@ Listener::Listener(uv_loop_t* loop, Descriptor socket, std::string path, Accepte
                    std::function<void()> exhausted)
     : socket_(std::move(socket)),
       path_(std::move(path)),
+      file_(socketFileAt(path_)),
       accepted_(std::move(accepted)),
       exhausted_(std::move(exhausted)),
       spare_(openSpare()),
@@ -148,7 +184,7 @@ Listener::Listener(uv_loop_t* loop, Descriptor socket, std::string path, Accepte
 }
 
 Listener::~Listener() {
-  if (!path_.empty()) {
+  if (file_ && file_ == socketFileAt(path_)) {
     unlink(path_.c_str());
   }
 }
@@ -160,6 +196,11 @@ uint16_t Listener::port() const {
   return address.port();
 }
 
+void Listener::acceptOne() {
+  acceptsOne_ = true;
+  poll_.watch(UV_READABLE);
+}
+
 void Listener::acceptWaiting() {
   for (int attempt = 0; attempt < kMaxAcceptsPerPoll; ++attempt) {
     Address address{};
@@ -167,6 +208,11 @@ void Listener::acceptWaiting() {
     Descriptor client(accept4(socket_.get(), &address.any, &size, kSocketFlags));
     if (client) {
       PeerIdentity peer = identify(client.get(), address);
+      if (acceptsOne_) {
+        pause();
+        const Accepted accepted = accepted_;
+        return accepted(std::move(client), std::move(peer));
+      }
       accepted_(std::move(client), std::move(peer));
       continue;
     }

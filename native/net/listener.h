@@ -1,5 +1,7 @@
 #pragma once
 
+#include <sys/types.h>
+
 #include <functional>
 #include <optional>
 #include <string>
@@ -22,14 +24,20 @@ struct PeerIdentity {
   uint32_t pid = 0;
 };
 
-// A listening socket. Destroying a Unix socket's listener removes the socket file.
+// Who is at the other end of a socket that we have connected. It also sets TCP_NODELAY, as is done
+// for an accepted socket.
+PeerIdentity identifyPeer(int socket);
+
+// A listening socket. Destroying a Unix socket's listener removes the socket file, unless another
+// file has taken its place.
 class Listener {
  public:
   using Accepted = std::function<void(Descriptor socket, PeerIdentity peer)>;
 
   // Both throw std::system_error.
   static Descriptor bindTcp(const std::string& address, uint16_t port);
-  static Descriptor bindUnix(const std::string& path, std::optional<uint32_t> group);
+  static Descriptor bindUnix(const std::string& path, std::optional<uint32_t> group,
+                             std::optional<uint32_t> mode = std::nullopt);
 
   // `exhausted` is called for each client turned away because the process has no descriptor left.
   Listener(uv_loop_t* loop, Descriptor socket, std::string path, Accepted accepted,
@@ -38,11 +46,19 @@ class Listener {
 
   uint16_t port() const;
 
+  // Stops accepting, so that clients wait in the kernel's queue.
+  void pause() { poll_.watch(0); }
+  // Accepts one client and then pauses. From now on `accepted` may destroy the listener.
+  void acceptOne();
+
  private:
   void acceptWaiting();
 
   Descriptor socket_;
   std::string path_;
+  // The device and inode of the socket file.
+  std::optional<std::pair<dev_t, ino_t>> file_;
+  bool acceptsOne_ = false;
   Accepted accepted_;
   std::function<void()> exhausted_;
   // A spare descriptor. When the process runs out, it is closed briefly so that a waiting client

@@ -1,6 +1,7 @@
 #include "native/net/send-buffer.h"
 
 #include <sys/socket.h>
+#include <unistd.h>
 
 #include <cerrno>
 #include <utility>
@@ -37,7 +38,11 @@ SendBuffer::Progress SendBuffer::flush(int socket) {
   while (size() > 0) {
     const std::string& block = blocks_.empty() ? tail_ : *blocks_.front();
     const int flags = MSG_NOSIGNAL | (size() > block.size() - sent_ ? MSG_MORE : 0);
-    const ssize_t count = ::send(socket, block.data() + sent_, block.size() - sent_, flags);
+    ssize_t count = ::send(socket, block.data() + sent_, block.size() - sent_, flags);
+    if (count < 0 && errno == ENOTSOCK) {
+      // A pipe has no MSG_NOSIGNAL, but both hosts ignore SIGPIPE.
+      count = ::write(socket, block.data() + sent_, block.size() - sent_);
+    }
     if (count < 0) {
       return errno == EAGAIN || errno == EINTR ? progress : Progress::kBroken;
     }

@@ -23,7 +23,8 @@ class SendBuffer {
   size_t memory() const;
 
   void clear();
-  // Sends as much as the socket accepts without blocking.
+  // Sends as much as the socket or pipe accepts without blocking. After kBroken, errno has the
+  // cause.
   Progress flush(int socket);
 
  private:

@@ -61,12 +61,16 @@ Child::Child(uv_loop_t* loop, const std::vector<std::string>& command,
   for (size_t number = 0; number < kinds.size(); ++number) {
     stdio[number].flags = kinds[number] == Stdio::kIgnore ? UV_IGNORE : UV_INHERIT_FD;
     stdio[number].data.fd = static_cast<int>(number);
-    if (kinds[number] == Stdio::kPipeFromChild || kinds[number] == Stdio::kSocket) {
+    if (kinds[number] == Stdio::kPipeFromChild || kinds[number] == Stdio::kPipeToChild ||
+        kinds[number] == Stdio::kSocket) {
       int pair[2];
       check(kinds[number] == Stdio::kSocket
                 ? socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, pair)
                 : pipe2(pair, O_CLOEXEC),
             "run", program);
+      if (kinds[number] == Stdio::kPipeToChild) {
+        std::swap(pair[0], pair[1]);
+      }
       ends_[number].reset(pair[0]);
       childEnds[number].reset(pair[1]);
       stdio[number].data.fd = pair[1];

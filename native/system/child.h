@@ -14,7 +14,7 @@ namespace thunderlet {
 class Child {
  public:
   // What one of the child's descriptors leads to.
-  enum class Stdio { kIgnore, kInherit, kPipeFromChild, kSocket, kFile };
+  enum class Stdio { kIgnore, kInherit, kPipeFromChild, kSocket, kFile, kPipeToChild };
   // May destroy the child.
   using Exited = std::function<void(int status, int signal)>;
 

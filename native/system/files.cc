@@ -56,9 +56,13 @@ std::optional<std::string> read(const std::string& path, uint32_t maxBytes) {
   struct stat status;
   check(fstat(check(file.get(), "read", path), &status), "read", path);
   std::string content;
-  content.reserve(std::min<uint64_t>(status.st_size, maxBytes));
   char block[8192];
-  while (static_cast<uint64_t>(status.st_size) <= maxBytes && content.size() <= maxBytes) {
+  // A file in /proc or /sys takes no blocks, and its size says nothing about its content.
+  const bool isTooLarge = status.st_blocks > 0 && static_cast<uint64_t>(status.st_size) > maxBytes;
+  if (status.st_blocks > 0 && !isTooLarge) {
+    content.reserve(status.st_size);
+  }
+  while (!isTooLarge && content.size() <= maxBytes) {
     const ssize_t count = ::read(file.get(), block, sizeof block);
     if (count == 0) {
       return content;

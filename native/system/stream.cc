@@ -2,22 +2,24 @@
 
 #include <fcntl.h>
 #include <sys/socket.h>
-#include <sys/un.h>
-
-#include <cstdio>
 
 #include "native/base/failure.h"
+#include "native/net/unix-address.h"
 
 namespace thunderlet {
 
 Descriptor connectUnix(const std::string& path) {
-  const Descriptor place(check(open(path.c_str(), O_PATH | O_CLOEXEC), "connect to", path));
-  sockaddr_un address{AF_UNIX, {}};
-  std::snprintf(address.sun_path, sizeof address.sun_path, "/proc/self/fd/%d", place.get());
+  Descriptor place;
+  if (!UnixAddress::isAbstract(path)) {
+    place.reset(check(open(path.c_str(), O_PATH | O_CLOEXEC), "connect to", path));
+  }
+  const UnixAddress address(place ? "/proc/self/fd/" + std::to_string(place.get()) : path);
+  if (!address.fits()) {
+    failWith(ENAMETOOLONG, "connect to", path);
+  }
   Descriptor connection(
       check(socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0), "connect to", path));
-  check(connect(connection.get(), reinterpret_cast<sockaddr*>(&address), sizeof address),
-        "connect to", path);
+  check(connect(connection.get(), address.get(), address.size()), "connect to", path);
   return connection;
 }
 
@@ -34,6 +36,10 @@ void Stream::write(std::string_view bytes) {
   flush();
 }
 
+void Stream::endOutput() {
+  shutdown(descriptor_.get(), SHUT_WR);
+}
+
 void Stream::setPaused(bool paused) {
   paused_ = paused;
   flush();
@@ -41,6 +47,10 @@ void Stream::setPaused(bool paused) {
 
 void Stream::flush() {
   if (sendBuffer_.flush(descriptor_.get()) == SendBuffer::Progress::kBroken) {
+    // The kernel reports a failure only once, so the next read would look like an orderly end.
+    if (errno != EPIPE) {
+      error_ = errno;
+    }
     sendBuffer_.clear();
     broken_ = true;
   }
@@ -62,6 +72,7 @@ void Stream::ready(int events) {
   if ((events & UV_READABLE) != 0 && !inputEnded_ && !paused_) {
     count = read(descriptor_.get(), block, sizeof block);
     if (count < 0 && errno != EAGAIN && errno != EINTR) {
+      error_ = errno;
       count = 0;
     }
     inputEnded_ = count == 0;

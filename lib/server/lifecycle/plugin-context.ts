@@ -2,18 +2,28 @@ import type { Closable } from '../../../bindings/core.ts';
 import { type Files, files, lock } from '../../../bindings/files.ts';
 import { loadAddon } from '../../../bindings/host.ts';
 import { after } from '../../../bindings/loop.ts';
+import type { IpAddress } from '../../../bindings/sockets.ts';
 import { errorCode, errorWithCode } from '../../base/errors.ts';
 import type { Log } from '../../base/log.ts';
 import { type RunOptions, runCommand } from '../../base/run-command.ts';
-import type { ByteStream } from '../../sdk/byte-stream.ts';
-import type { ChildProcess, SpawnOptions } from '../../sdk/child-process.ts';
+import type { ChildProcess, SpawnOptions, StandardStreams } from '../../sdk/child-process.ts';
 import type { Context } from '../../sdk/context.ts';
 import type { RpcHandlers, RunningJob } from '../../sdk/jobs.ts';
+import type {
+  ConnectOptions,
+  ListenOptions,
+  Socket,
+  SocketAddress,
+  SocketListener,
+  UdpOptions,
+  UdpSocket,
+  UnixAddress,
+} from '../../sdk/sockets.ts';
 import type { Subsystem } from '../../sdk/subsystems.ts';
 import type { Framework } from './framework.ts';
 import type { InstanceCallbacks, LaunchOptions } from './instance.ts';
+import { spawnChild } from './io/spawn.ts';
 import type { PluginScope } from './plugin-scope.ts';
-import { connectStream, spawnChild } from './plugin-streams.ts';
 import { preservingCurrentPlugin } from './watchdog.ts';
 
 export class PluginContext implements Context {
@@ -102,12 +112,40 @@ export class PluginContext implements Context {
     });
   }
 
+  spawn(
+    command: readonly string[],
+    options?: SpawnOptions & { readonly stdio?: undefined },
+  ): ChildProcess<StandardStreams>;
+  spawn(command: readonly string[], options?: SpawnOptions): ChildProcess;
   spawn(command: readonly string[], options?: SpawnOptions): ChildProcess {
     return spawnChild(this.#scope, command, options);
   }
 
-  connect(address: { readonly path: string }): Promise<ByteStream> {
-    return this.#scope.perform(() => connectStream(this.#scope, address));
+  connect(address: SocketAddress, options?: ConnectOptions): Promise<Socket> {
+    return this.#withIo((io) => io.connect(this.#scope, address, options));
+  }
+
+  listenOn(address: IpAddress, options?: ListenOptions): Promise<SocketListener<IpAddress>>;
+  listenOn(address: UnixAddress, options?: ListenOptions): Promise<SocketListener<UnixAddress>>;
+  listenOn(address: SocketAddress, options?: ListenOptions): Promise<SocketListener>;
+  listenOn(address: SocketAddress, options?: ListenOptions): Promise<SocketListener> {
+    return this.#withIo((io) => io.listenOn(this.#scope, address, options));
+  }
+
+  bindUdp(address: IpAddress, options?: UdpOptions): Promise<UdpSocket> {
+    return this.#withIo((io) => io.bindUdp(this.#scope, address, options));
+  }
+
+  watch(path: string, onChange: () => unknown): Promise<Closable> {
+    return this.#withIo((io) => io.watch(this.#scope, path, onChange));
+  }
+
+  #withIo<Result>(open: (io: typeof import('./io/index.ts')) => Promise<Result>): Promise<Result> {
+    return this.#scope.perform(async () => {
+      const io = await import('./io/index.ts');
+      this.#scope.checkOpen();
+      return open(io);
+    });
   }
 
   async startJob<Input, Result, Handlers extends RpcHandlers<Handlers>>(
