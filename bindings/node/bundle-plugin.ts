@@ -23,9 +23,12 @@ export async function bundlePlugin(entry: string, outfile: string): Promise<void
     bundle: true,
     format: 'esm',
     target: 'es2023',
-    // So that an import of Node.js fails here, and not on the box.
-    platform: 'neutral',
-    mainFields: ['module', 'main'],
+    // Packages give their web builds, and an import of Node.js fails here and not on the box.
+    platform: 'browser',
+    conditions: ['worker'],
+    mainFields: ['browser', 'module', 'main'],
+    // For a browser, esbuild would replace this with "development".
+    define: { 'process.env.NODE_ENV': 'process.env.NODE_ENV' },
     external: ['thunderlet'],
     sourcemap: 'external',
     write: false,
