@@ -102,6 +102,18 @@ const textCodecs = {
   },
 };
 
+/** @type {import('esbuild').Plugin} That file says why. */
+const asciiDomains = {
+  name: 'ascii-domains',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^tr46$/ }, ({ importer }) =>
+      importer.includes('node_modules/whatwg-url/')
+        ? { path: join(root, 'lib/sdk/web/ascii-domains.ts') }
+        : undefined,
+    );
+  },
+};
+
 /** @type {import('esbuild').BuildOptions} */
 const common = { absWorkingDir: root, outdir, bundle: true, format: 'esm', target: 'es2023' };
 
@@ -125,10 +137,10 @@ const server = {
   splitting: true,
   metafile: true,
 };
-const trial = await build({ ...server, plugins: [buildFacts], write: false });
+const trial = await build({ ...server, plugins: [buildFacts, asciiDomains], write: false });
 const { metafile } = await build({
   ...server,
-  plugins: [buildFacts, textCodecs, fewChunks(trial.metafile)],
+  plugins: [buildFacts, asciiDomains, textCodecs, fewChunks(trial.metafile)],
 });
 await build({
   ...common,

@@ -5,10 +5,14 @@ import { host, requireModule } from '../../../bindings/host.ts';
 
 /** The globals that each file in modules/ exports. */
 const globalsByModule = {
+  abort: ['AbortController', 'AbortSignal'],
   console: ['console'],
+  'dom-exception': ['DOMException'],
   encoding: ['TextDecoder', 'TextEncoder'],
+  events: ['CustomEvent', 'Event', 'EventTarget'],
   performance: ['performance'],
   timers: ['clearInterval', 'clearTimeout', 'queueMicrotask', 'setInterval', 'setTimeout'],
+  url: ['URL', 'URLSearchParams'],
 };
 
 function define(name: string, value: unknown): unknown {

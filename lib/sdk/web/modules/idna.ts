@@ -1,0 +1,3 @@
+// International domain names, for `URL`. See ../ascii-domains.ts.
+
+export { toASCII } from 'tr46';
