@@ -27,6 +27,10 @@ Napi::Object makePart(Napi::Env env) {
   return object;
 }
 
+void detachBuffer(Napi::ArrayBuffer buffer) {
+  buffer.Detach();
+}
+
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   const auto part = [&](const char* name, void (*fill)(Napi::Object)) {
     const auto object = Napi::Object::New(env);
@@ -45,6 +49,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   bind<makePart<bindSockets>>(exports, "sockets");
   bind<makePart<bindWatch>>(exports, "watch");
   bind<closeResource>(exports, "close");
+  bind<detachBuffer>(exports, "detach");
   return exports;
 }
 

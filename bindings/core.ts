@@ -13,7 +13,10 @@ export interface Closable {
   close(): void;
 }
 
-const core = host.core as Record<string, unknown> & { close(resource: Resource): void };
+const core = host.core as Record<string, unknown> & {
+  close(resource: Resource): void;
+  detach(buffer: ArrayBuffer): void;
+};
 
 /** One part of the core addon; the file of that name declares its type. */
 export function part<Exports>(name: string): Exports {
@@ -36,4 +39,9 @@ export function hold(resource: Resource): Closable {
       core.close(resource);
     },
   };
+}
+
+/** Frees a buffer's bytes and leaves it empty. QuickJS has no `ArrayBuffer.prototype.transfer`. */
+export function detachBuffer(buffer: ArrayBuffer): void {
+  core.detach(buffer);
 }

@@ -8,14 +8,33 @@ namespace thunderlet {
 namespace {
 
 // Early in a boot this waits until the kernel has entropy.
-Bytes randomBytes(uint8_t count) {
-  std::string bytes(count, '\0');
-  while (getrandom(bytes.data(), count, 0) < 0) {
-    if (errno != EINTR) {
+void fillFromKernel(void* target, size_t size) {
+  for (size_t filled = 0; filled < size;) {
+    const ssize_t count = getrandom(static_cast<char*>(target) + filled, size - filled, 0);
+    if (count >= 0) {
+      filled += count;
+    } else if (errno != EINTR) {
       failWith(errno, "get", "random bytes");
     }
   }
+}
+
+Bytes randomBytes(uint8_t count) {
+  std::string bytes(count, '\0');
+  fillFromKernel(bytes.data(), count);
   return {bytes};
+}
+
+void fillRandom(Napi::Uint8Array array) {
+  fillFromKernel(array.Data(), array.ByteLength());
+}
+
+Bytes digestByName(std::string hash, std::string message) {
+  return {hashFunctionNamed(hash).digest(message)};
+}
+
+Bytes hmacByName(std::string hash, std::string key, std::string message) {
+  return {hmac(hashFunctionNamed(hash), key, message)};
 }
 
 Bytes hash(std::string message) {
@@ -34,6 +53,9 @@ bool equal(std::string left, std::string right) {
 
 void bindCrypto(Napi::Object exports) {
   bindAsync<randomBytes>(exports, "random");
+  bind<fillRandom>(exports, "fillRandom");
+  bindAsync<digestByName>(exports, "digest");
+  bindAsync<hmacByName>(exports, "hmac");
   bind<hash>(exports, "sha256");
   bind<sign>(exports, "hmacSha256");
   bind<equal>(exports, "equal");

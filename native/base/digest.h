@@ -3,8 +3,18 @@
 #include <string>
 #include <string_view>
 
-// Digests of short data, through libmd: libcrypto would cost the resident process 1.6 MB.
+// Digests, through libmd: libcrypto would cost the resident process 1.6 MB.
 namespace thunderlet {
+
+struct HashFunction {
+  size_t blockBytes;
+  std::string (*digest)(std::string_view bytes);
+};
+
+// Takes "SHA-1", "SHA-256", "SHA-384" or "SHA-512", and throws for any other name.
+HashFunction hashFunctionNamed(std::string_view name);
+
+std::string hmac(HashFunction hash, std::string_view key, std::string_view message);
 
 std::string sha256(std::string_view bytes);
 

@@ -1,7 +1,7 @@
 // The DOM Standard's Event and CustomEvent. Targets form no tree here, so nothing bubbles.
 
+import { sinceOrigin } from './clock.ts';
 import type { EventTarget } from './event-target.ts';
-import { performance } from './modules/performance.ts';
 import { defineInterface, requireArguments, toDictionary } from './web-idl.ts';
 
 export interface EventInit {
@@ -49,7 +49,7 @@ export class Event {
   #cancelable: boolean;
   #isCanceled = false;
   readonly #composed: boolean;
-  readonly #timeStamp = performance.now();
+  readonly #timeStamp = sinceOrigin();
   readonly #state: DispatchState = {
     target: null,
     currentTarget: null,

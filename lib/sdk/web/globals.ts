@@ -2,15 +2,19 @@
 // is first used.
 
 import { host, requireModule } from '../../../bindings/host.ts';
+import './clock.ts';
 
 /** The globals that each file in modules/ exports. */
 const globalsByModule = {
   abort: ['AbortController', 'AbortSignal'],
+  base64: ['atob', 'btoa'],
   console: ['console'],
+  crypto: ['Crypto', 'CryptoKey', 'SubtleCrypto', 'crypto'],
   'dom-exception': ['DOMException'],
   encoding: ['TextDecoder', 'TextEncoder'],
   events: ['CustomEvent', 'Event', 'EventTarget'],
-  performance: ['performance'],
+  performance: ['Performance', 'performance'],
+  'structured-clone': ['structuredClone'],
   timers: ['clearInterval', 'clearTimeout', 'queueMicrotask', 'setInterval', 'setTimeout'],
   url: ['URL', 'URLSearchParams'],
 };

@@ -45,6 +45,9 @@ export function requireConstructionKey(key: unknown): void {
   }
 }
 
+/** The method by which `structuredClone` copies an interface's object. Without one, it refuses. */
+export const cloneMethod: unique symbol = Symbol('clone');
+
 /**
  * Gives a class its name, which bundling may have changed, its constants, and the tag by which
  * libraries recognise its objects. Unlike a class's members, an interface's are enumerable.
@@ -59,6 +62,9 @@ export function defineInterface(
   }
   Object.defineProperty(type, 'name', { value: name });
   Object.defineProperty(type.prototype, Symbol.toStringTag, { value: name, configurable: true });
+  if (!(cloneMethod in type.prototype)) {
+    Object.defineProperty(type.prototype, cloneMethod, { value: undefined });
+  }
   for (const [constant, value] of Object.entries(constants)) {
     for (const owner of [type, type.prototype]) {
       Object.defineProperty(owner, constant, { value, enumerable: true });

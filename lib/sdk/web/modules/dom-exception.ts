@@ -1,6 +1,6 @@
 // Web IDL's DOMException.
 
-import { defineInterface, isObject } from '../web-idl.ts';
+import { cloneMethod, defineInterface, isObject } from '../web-idl.ts';
 
 /** The legacy codes, which count from 1: each one's constant, and the name that has that code. */
 const legacyCodes: readonly (readonly [constant: string, name?: string])[] = [
@@ -53,6 +53,10 @@ export class DOMException extends Error {
   get code(): number {
     const own = this.#name;
     return legacyCodes.findIndex(([, name]) => name === own) + 1;
+  }
+
+  [cloneMethod](): DOMException {
+    return Object.assign(new DOMException(this.#message, this.#name), { stack: this.stack });
   }
 }
 

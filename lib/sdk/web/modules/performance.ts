@@ -1,14 +1,29 @@
-// Of High Resolution Time, only the clock.
+// High Resolution Time's `performance`. It is not an EventTarget: it would have no events, and the
+// built-in plugins that read the clock would have to load that class.
 
-import { now } from '../../../../bindings/loop.ts';
+import { sinceOrigin, timeOrigin } from '../clock.ts';
+import { constructionKey, defineInterface, requireConstructionKey } from '../web-idl.ts';
 
-const start = now();
-const timeOrigin = Date.now();
+export class Performance {
+  constructor(key: typeof constructionKey) {
+    requireConstructionKey(key);
+  }
 
-export const performance = {
-  /** The time of day at which `now` was 0, which is when `performance` was first used. */
-  timeOrigin,
+  /** The time of day at which `now` was 0, which is when the process started. */
+  get timeOrigin(): number {
+    return timeOrigin;
+  }
+
   /** Milliseconds on a clock that setting the time does not move. */
-  now: (): number => now() - start,
-  toJSON: () => ({ timeOrigin }),
-};
+  now(): number {
+    return sinceOrigin();
+  }
+
+  toJSON(): { timeOrigin: number } {
+    return { timeOrigin };
+  }
+}
+
+defineInterface(Performance, 'Performance');
+
+export const performance = new Performance(constructionKey);
