@@ -2,10 +2,11 @@
 //
 //   node scripts/bundle.js FOLDER CLASS...
 //
-// It also writes FOLDER/../modules.txt, the list of what the QuickJS host embeds.
+// It also writes FOLDER/../modules.txt, the list of what the QuickJS host embeds, and the
+// types of 'thunderlet/globals' into FOLDER/../types.
 
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { build } from 'esbuild';
 import { fewChunks } from './few-chunks.js';
@@ -163,6 +164,18 @@ for (const [name, target] of [
     `import './install.js';\nexport * from './${target}.js';\n`,
   );
 }
+
+// tsc writes the other declarations, but it does not copy those that are written by hand.
+const globalTypes = readdirSync(join(root, 'lib/sdk/web'))
+  .filter((name) => name.endsWith('-types.d.ts'))
+  .map((name) => `lib/sdk/web/${name}`);
+for (const path of globalTypes) {
+  cpSync(join(root, path), join(outdir, '../types', path));
+}
+writeFileSync(
+  join(outdir, '../types/globals.d.ts'),
+  globalTypes.map((path) => `/// <reference path="./${path}" />\n`).join(''),
+);
 
 const modules = Object.keys(metafile.outputs).map((path) => relative(outdir, join(root, path)));
 writeFileSync(join(outdir, '../modules.txt'), `${modules.sort().join('\n')}\n`);
