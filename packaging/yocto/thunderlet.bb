@@ -3,7 +3,7 @@
 # meta-oe and meta-networking.
 
 SUMMARY = "A Thunder-compatible plugin runtime for low-memory set-top boxes"
-LICENSE = "Apache-2.0 & MIT"
+LICENSE = "Apache-2.0 & BSD-2-Clause & MIT"
 LIC_FILES_CHKSUM = "file://LICENSE;md5=3b83ef96387f14655fc854ddc3c6bd57"
 
 S = "${WORKDIR}/thunderlet"
