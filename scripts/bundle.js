@@ -103,15 +103,30 @@ const textCodecs = {
   },
 };
 
-/** @type {import('esbuild').Plugin} That file says why. */
-const asciiDomains = {
-  name: 'ascii-domains',
+/** @type {import('esbuild').Plugin} The two files that it names say why. */
+const smallDomainTables = {
+  name: 'small-domain-tables',
   setup(bundler) {
     bundler.onResolve({ filter: /^tr46$/ }, ({ importer }) =>
       importer.includes('node_modules/whatwg-url/')
         ? { path: join(root, 'lib/sdk/web/ascii-domains.ts') }
         : undefined,
     );
+    bundler.onLoad({ filter: /tr46.lib.mappingTable\.json$/ }, ({ path }) => {
+      /** @type {unknown[]} */
+      const rows = JSON.parse(readFileSync(path, 'utf8'));
+      // One character above U+00FF would make the engine use two bytes for each.
+      const lines = rows
+        .map((row) => JSON.stringify(row))
+        .join('\n')
+        .replace(
+          /[\u0100-\uffff]/g,
+          (wide) => `\\u${wide.charCodeAt(0).toString(16).padStart(4, '0')}`,
+        );
+      const text = JSON.stringify(lines);
+      const reader = JSON.stringify(join(root, 'lib/sdk/web/packed-rows.ts'));
+      return { contents: `module.exports = require(${reader}).packedRows(${text});` };
+    });
   },
 };
 
@@ -138,10 +153,10 @@ const server = {
   splitting: true,
   metafile: true,
 };
-const trial = await build({ ...server, plugins: [buildFacts, asciiDomains], write: false });
+const trial = await build({ ...server, plugins: [buildFacts, smallDomainTables], write: false });
 const { metafile } = await build({
   ...server,
-  plugins: [buildFacts, asciiDomains, textCodecs, fewChunks(trial.metafile)],
+  plugins: [buildFacts, smallDomainTables, textCodecs, fewChunks(trial.metafile)],
 });
 await build({
   ...common,
