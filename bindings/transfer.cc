@@ -25,6 +25,20 @@ struct ScriptRequest final : Resource {
   HttpClient client;
 };
 
+// One request of `fetch`. It keeps the response's body until the script reads it.
+struct ScriptExchange final : Resource {
+  ScriptExchange(const HttpOptions& options, uint32_t limit) : client(options), maxBytes(limit) {}
+  HttpClient client;
+  const uint32_t maxBytes;
+  std::string body;
+  const HttpClient::Consumer keep = [this](std::string_view bytes) {
+    if (body.size() + bytes.size() > maxBytes) {
+      failWith(EFBIG, "take", "more than " + std::to_string(maxBytes) + " bytes");
+    }
+    body.append(bytes);
+  };
+};
+
 struct ScriptSource final : Resource {
   ScriptSource(Descriptor opened, uint64_t size, const std::string& path)
       : file(std::move(opened)), length(size), reader(file.get(), size, path) {}
@@ -117,21 +131,25 @@ bool copySome(ScriptSource* self, ScriptTarget* to) {
   return false;
 }
 
-std::unique_ptr<ScriptRequest> request(Napi::Env env, Napi::Object given) {
+HttpOptions readOptions(Napi::Object given) {
   const auto text = [&](const char* name) -> std::string {
     return field<std::optional<CString>>(given, name).value_or(CString());
   };
-  const HttpOptions options = {text("url"),
-                               field<std::vector<std::string>>(given, "headers"),
-                               field<std::optional<std::string>>(given, "body"),
-                               text("cafile"),
-                               text("certfile"),
-                               text("keyfile"),
-                               text("proxy"),
-                               field<std::optional<bool>>(given, "isDirect").value_or(false),
-                               field<uint32_t>(given, "stallMs"),
-                               field<uint32_t>(given, "timeoutMs")};
-  return withHttpCodes(env, [&] { return std::make_unique<ScriptRequest>(options); });
+  return {text("url"),
+          field<std::vector<std::string>>(given, "headers"),
+          field<std::optional<std::string>>(given, "body"),
+          text("cafile"),
+          text("certfile"),
+          text("keyfile"),
+          text("proxy"),
+          field<std::optional<bool>>(given, "isDirect").value_or(false),
+          field<uint32_t>(given, "stallMs"),
+          field<uint32_t>(given, "timeoutMs"),
+          std::nullopt};
+}
+
+std::unique_ptr<ScriptRequest> request(Napi::Env env, Napi::Object given) {
+  return withHttpCodes(env, [&] { return std::make_unique<ScriptRequest>(readOptions(given)); });
 }
 
 int awaitHead(Napi::Env env, ScriptRequest* self) {
@@ -163,6 +181,50 @@ Bytes receiveAll(Napi::Env env, ScriptRequest* self, uint32_t maxBytes) {
   return body;
 }
 
+std::unique_ptr<ScriptExchange> exchange(Napi::Env env, Napi::Object given) {
+  HttpOptions options = readOptions(given);
+  options.exchange = {field<CString>(given, "method"),
+                      field<std::optional<std::string>>(given, "extraAuthorities").value_or(""),
+                      field<uint32_t>(given, "connectMs")};
+  const auto maxBytes = field<uint32_t>(given, "maxBytes");
+  return withHttpCodes(env, [&] { return std::make_unique<ScriptExchange>(options, maxBytes); });
+}
+
+void receiveHead(Napi::Env env, ScriptExchange* self) {
+  withHttpCodes(env, [&] { self->client.pumpUntilHead(self->keep); });
+}
+
+std::optional<Bytes> headOf(ScriptExchange* self) {
+  if (!self->client.hasHead()) {
+    return std::nullopt;
+  }
+  Bytes head;
+  for (const std::string& line : self->client.headerLines()) {
+    head.data += line;
+  }
+  return head;
+}
+
+uint64_t receiveBody(Napi::Env env, ScriptExchange* self) {
+  withHttpCodes(env, [&] { return self->client.pump(self->keep, UINT32_MAX); });
+  return self->body.size();
+}
+
+Bytes sliceBody(ScriptExchange* self, uint32_t offset, uint32_t length) {
+  return {self->body.substr(offset, length)};
+}
+
+Napi::Object diagnose(Napi::Env env, ScriptExchange* self) {
+  const HttpDiagnosis diagnosis = self->client.diagnose();
+  const auto facts = Napi::Object::New(env);
+  facts.Set("curlCode", static_cast<int>(diagnosis.curlCode));
+  facts.Set("certificateError", static_cast<int>(diagnosis.certificateError));
+  if (diagnosis.systemError != 0) {
+    facts.Set("systemError", uv_err_name(-static_cast<int>(diagnosis.systemError)));
+  }
+  return facts;
+}
+
 Napi::Object initialise(Napi::Env, Napi::Object exports) {
   bind<closeResource>(exports, "close");
   bind<openTarget>(exports, "openTarget");
@@ -182,6 +244,12 @@ Napi::Object initialise(Napi::Env, Napi::Object exports) {
   bind<headerLines>(exports, "headerLines");
   bind<receiveSome>(exports, "receiveSome");
   bind<receiveAll>(exports, "receiveAll");
+  bind<exchange>(exports, "exchange");
+  bind<receiveHead>(exports, "receiveHead");
+  bind<headOf>(exports, "headOf");
+  bind<receiveBody>(exports, "receiveBody");
+  bind<sliceBody>(exports, "sliceBody");
+  bind<diagnose>(exports, "diagnose");
   return exports;
 }
 

@@ -5,6 +5,8 @@ import { host } from './host.ts';
 export type Target = Resource & { readonly kind: 'target' };
 export type Source = Resource & { readonly kind: 'source' };
 export type Request = Resource & { readonly kind: 'request' };
+/** One request of `fetch`. It follows no redirect, and decompresses the response. */
+export type Exchange = Resource & { readonly kind: 'exchange' };
 
 export interface RequestOptions {
   readonly url: string;
@@ -20,6 +22,28 @@ export interface RequestOptions {
   readonly stallMs: number;
   /** For the whole request; 0 for no limit. */
   readonly timeoutMs: number;
+}
+
+export interface ExchangeOptions extends Omit<RequestOptions, 'headers' | 'body'> {
+  readonly method: string;
+  /** The lines as bytes, because a header's value is not UTF-8. */
+  readonly headers: readonly Uint8Array[];
+  readonly body?: Uint8Array;
+  /** Certificates, as PEM, that are trusted as well as the system's. */
+  readonly extraAuthorities?: Uint8Array;
+  readonly connectMs: number;
+  /** A response body that is longer after decompression fails with EFBIG. */
+  readonly maxBytes: number;
+}
+
+/** What libcurl knows about a failure. */
+export interface Diagnosis {
+  /** A CURLE number, or 0 if the failure is not libcurl's own. */
+  readonly curlCode: number;
+  /** One of OpenSSL's X509_V_ERR numbers. */
+  readonly certificateError: number;
+  /** A name such as ECONNREFUSED. */
+  readonly systemError?: string;
 }
 
 /**
@@ -61,4 +85,14 @@ export const transfer = host.loadOwnAddon('transfer') as {
    */
   receiveSome(request: Request, target: Target, maxBytes: number): boolean;
   receiveAll(request: Request, maxBytes: number): Uint8Array;
+
+  exchange(options: ExchangeOptions): Exchange;
+  /** It may also fail because of the part of the body that came with the headers. */
+  receiveHead(exchange: Exchange): void;
+  /** The status line and the headers as they were received, if they are complete. */
+  headOf(exchange: Exchange): Uint8Array | undefined;
+  /** Receives the whole body, and returns its length. */
+  receiveBody(exchange: Exchange): number;
+  sliceBody(exchange: Exchange, offset: number, length: number): Uint8Array;
+  diagnose(exchange: Exchange): Diagnosis;
 };

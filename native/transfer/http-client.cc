@@ -3,12 +3,15 @@
 #include <chrono>
 #include <utility>
 
+#include "native/system/files.h"
+
 namespace thunderlet {
 namespace {
 
 constexpr long kBufferBytes = 128 * 1024;
 constexpr long kRedirects = 10;
 constexpr size_t kMaxHeaderBytes = 256 * 1024;
+constexpr uint32_t kMaxAuthoritiesBytes = 16 * 1024 * 1024;
 
 uint64_t nowMs() {
   const auto time = std::chrono::steady_clock::now().time_since_epoch();
@@ -37,11 +40,15 @@ HttpFailure::Kind kindOf(CURLcode code) {
 
 }  // namespace
 
-HttpClient::HttpClient(const HttpOptions& options) : stallMs_(options.stallMs) {
+HttpClient::HttpClient(const HttpOptions& options)
+    : stallMs_(options.stallMs), isExchange_(options.exchange.has_value()) {
   if (!multi_ || !easy_) {
     throw HttpFailure(HttpFailure::Kind::kPermanent, "libcurl could not start");
   }
   configure(options);
+  if (options.exchange) {
+    configureExchange(*options.exchange);
+  }
   curl_multi_add_handle(multi_.get(), easy_.get());
 }
 
@@ -49,13 +56,15 @@ HttpClient::~HttpClient() {
   curl_multi_remove_handle(multi_.get(), easy_.get());
 }
 
+// Fails if libcurl rejects the option, because security may depend on that option.
+template <typename Value>
+void HttpClient::set(CURLoption option, Value value) {
+  if (const CURLcode code = curl_easy_setopt(easy_.get(), option, value)) {
+    throw HttpFailure(HttpFailure::Kind::kPermanent, curl_easy_strerror(code));
+  }
+}
+
 void HttpClient::configure(const HttpOptions& options) {
-  // Fail if libcurl rejects any option, because security may depend on that option.
-  const auto set = [this](CURLoption option, auto value) {
-    if (const CURLcode code = curl_easy_setopt(easy_.get(), option, value)) {
-      throw HttpFailure(HttpFailure::Kind::kPermanent, curl_easy_strerror(code));
-    }
-  };
   const auto setIfGiven = [&](CURLoption option, const std::string& value) {
     if (!value.empty()) {
       set(option, value.c_str());
@@ -105,7 +114,39 @@ void HttpClient::configure(const HttpOptions& options) {
       });
 }
 
+void HttpClient::configureExchange(const ExchangeOptions& options) {
+  set(CURLOPT_CUSTOMREQUEST, options.method.c_str());
+  if (options.method == "HEAD") {
+    set(CURLOPT_NOBODY, 1L);
+  }
+  set(CURLOPT_FOLLOWLOCATION, 0L);
+  set(CURLOPT_PATH_AS_IS, 1L);
+  set(CURLOPT_HTTP_VERSION, long{CURL_HTTP_VERSION_1_1});
+  set(CURLOPT_ACCEPT_ENCODING, "");
+  set(CURLOPT_CONNECTTIMEOUT_MS, static_cast<long>(options.connectMs));
+  if (options.extraAuthorities.empty()) {
+    return;
+  }
+#if LIBCURL_VERSION_NUM >= 0x074d00
+  // A blob takes the place of the system's file, so it must hold that file too.
+  const char* const systemFile = curl_version_info(CURLVERSION_NOW)->cainfo;
+  std::string all = options.extraAuthorities + "\n";
+  if (systemFile != nullptr) {
+    all += files::read(systemFile, kMaxAuthoritiesBytes).value_or("");
+  }
+  curl_blob blob = {all.data(), all.size(), CURL_BLOB_COPY};
+  set(CURLOPT_CAINFO_BLOB, &blob);
+#else
+  throw HttpFailure(HttpFailure::Kind::kPermanent, "extra authorities need libcurl 7.77 or later");
+#endif
+}
+
 size_t HttpClient::receiveHeader(std::string_view line) {
+  // What follows an exchange's headers is a trailer.
+  if (hasHead_) {
+    return line.size();
+  }
+  hasHead_ = isExchange_ && (line == "\r\n" || line == "\n") && status() >= 200;
   if (line.substr(0, 5) == "HTTP/") {
     headerLines_.clear();
   }
@@ -130,7 +171,21 @@ size_t HttpClient::receive(std::string_view bytes) {
   return bytes.size();
 }
 
+long HttpClient::status() const {
+  long code = 0;
+  curl_easy_getinfo(easy_.get(), CURLINFO_RESPONSE_CODE, &code);
+  return code;
+}
+
+// A slow upload is not a stall.
+bool HttpClient::hasSentMore() {
+  const curl_off_t before = sentBytes_;
+  curl_easy_getinfo(easy_.get(), CURLINFO_SIZE_UPLOAD_T, &sentBytes_);
+  return sentBytes_ > before;
+}
+
 void HttpClient::step() {
+  const bool hadHead = hasHead_;
   int count = 0;
   curl_multi_perform(multi_.get(), &count);
   if (thrown_) {
@@ -138,11 +193,15 @@ void HttpClient::step() {
   }
   if (const CURLMsg* ended = curl_multi_info_read(multi_.get(), &count)) {
     done_ = true;
-    if (const CURLcode code = ended->data.result) {
-      throw HttpFailure(kindOf(code),
-                        errorText_[0] != '\0' ? errorText_ : curl_easy_strerror(code));
+    result_ = ended->data.result;
+    if (result_ != CURLE_OK) {
+      throw HttpFailure(kindOf(result_),
+                        errorText_[0] != '\0' ? errorText_ : curl_easy_strerror(result_));
     }
-  } else if (!paused_) {
+  } else if (!paused_ && hasHead_ == hadHead) {
+    if (hasSentMore()) {
+      lastReceivedMs_ = nowMs();
+    }
     if (nowMs() - lastReceivedMs_ >= stallMs_) {
       throw HttpFailure(HttpFailure::Kind::kTimeout,
                         "nothing arrived for " + std::to_string(stallMs_) + " ms");
@@ -156,9 +215,24 @@ long HttpClient::awaitHead() {
   while (!paused_ && !done_) {
     step();
   }
-  long status = 0;
-  curl_easy_getinfo(easy_.get(), CURLINFO_RESPONSE_CODE, &status);
-  return status;
+  return status();
+}
+
+void HttpClient::pumpUntilHead(const Consumer& consume) {
+  lastReceivedMs_ = nowMs();
+  consume_ = &consume;
+  while (!hasHead_ && !done_) {
+    step();
+  }
+  consume_ = nullptr;
+  lastReceivedMs_ = nowMs();
+}
+
+HttpDiagnosis HttpClient::diagnose() const {
+  HttpDiagnosis diagnosis = {result_, 0, 0};
+  curl_easy_getinfo(easy_.get(), CURLINFO_OS_ERRNO, &diagnosis.systemError);
+  curl_easy_getinfo(easy_.get(), CURLINFO_SSL_VERIFYRESULT, &diagnosis.certificateError);
+  return diagnosis;
 }
 
 bool HttpClient::pump(const Consumer& consume, uint32_t milliseconds) {

@@ -2,6 +2,7 @@
 
 import type { Closable } from '../../../bindings/core.ts';
 import type { Log } from '../../base/log.ts';
+import type { RunningFetchWorker } from './fetch/protocol.ts';
 
 /** One activation of a plugin. */
 export interface CallerScope {
@@ -23,4 +24,11 @@ export function setScopeFinder(finder: typeof find): void {
 /** The plugin that is calling. Ask before the first `await`, while its code is on the stack. */
 export function callerScope(): CallerScope | undefined {
   return find();
+}
+
+/** Workers belong to the server's layer, which provides this before any plugin runs. */
+export let startFetchWorker: () => Promise<RunningFetchWorker>;
+
+export function setFetchWorkerStarter(starter: typeof startFetchWorker): void {
+  startFetchWorker = starter;
 }

@@ -1,6 +1,7 @@
 import type { Closable } from '../../../bindings/core.ts';
 import { traceOf } from '../../base/errors.ts';
 import { createLog, type Log } from '../../base/log.ts';
+import { setFetchWorkerStarter } from '../../sdk/web/caller.ts';
 import {
   enterPlugin,
   reportPendingBreach,
@@ -8,6 +9,8 @@ import {
   type WatchedScope,
   watchScope,
 } from './watchdog.ts';
+
+setFetchWorkerStarter(async () => (await import('./start-job.ts')).startFetchWorker());
 
 /** Tracks what one activation of a plugin has open, and runs the plugin's callbacks. */
 export class PluginScope implements WatchedScope {

@@ -1,4 +1,5 @@
 import type { RpcHandlers, RunningJob } from '../../sdk/jobs.ts';
+import type { FetchWorker, RunningFetchWorker } from '../../sdk/web/fetch/protocol.ts';
 import type { LaunchOptions } from './instance.ts';
 import { Worker } from './workers/worker.ts';
 
@@ -20,4 +21,9 @@ export function startJob<Result, Handlers extends RpcHandlers<Handlers>>(
     return worker.ended;
   });
   return { result: result as Promise<Result>, close: () => worker.kill() };
+}
+
+/** A request of `fetch` is a job too, but one whose code is the runtime's own. */
+export function startFetchWorker(): RunningFetchWorker {
+  return new Worker<FetchWorker, object>('fetch', {});
 }

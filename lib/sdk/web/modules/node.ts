@@ -4,6 +4,7 @@
 
 import type { Closable } from '../../../../bindings/core.ts';
 import { type CallerScope, callerScope } from '../caller.ts';
+import { fetchOnNode } from '../fetch/node-fetch.ts';
 import { console as pluginConsole } from './console.ts';
 
 type AnyFunction = (...parameters: unknown[]) => unknown;
@@ -65,6 +66,9 @@ interceptPlugins(globals, 'queueMicrotask', (scope, queue, [callback]) =>
   queue(
     typeof callback === 'function' ? () => scope.runCallback(callback as AnyFunction) : callback,
   ),
+);
+interceptPlugins(globals, 'fetch', (scope, original, parameters) =>
+  fetchOnNode(scope, original as typeof fetch, parameters as Parameters<typeof fetch>),
 );
 for (const [name, write] of Object.entries(pluginConsole as unknown as Functions)) {
   interceptPlugins(globals.console as unknown as Functions, name, (_scope, _original, values) =>
