@@ -67,7 +67,7 @@ export function method<Params extends Declared>(
 ): Method<ValueOf<Params>, null>;
 /**
  * Declares a method that answers with what its handler returns. `result` gives that value's type
- * and documentation, and is not checked at run time.
+ * and documentation. Only `thunderlet dev` and test servers check it at run time.
  */
 export function method<Params extends Declared, Result extends Declared>(
   summary: string,
@@ -97,6 +97,8 @@ export interface Property<Value = unknown> {
   readonly summary: string;
   readonly value: Schema<Value>;
   readonly writable: boolean;
+  /** Whether a call with these parameters reads the property. */
+  isRead(params: unknown): boolean;
   readonly invoke: Endpoint;
 }
 
@@ -114,10 +116,13 @@ export function property<Value extends Declared>(
   const read = bareParams(value);
   // Only a writable property needs this, so the others avoid building the schema's lazy `json`.
   const isScalar = set && !['object', undefined].includes(value.json.type as string | undefined);
-  const invoke: Endpoint = (params, call, source) => {
+  const isRead = (params: unknown) => {
     // An empty string, list or object is a value to write, if the property could hold it.
     const couldBeValue = set !== undefined && !(isScalar && isObject(params));
-    if (params === undefined || params === null || (!couldBeValue && isNoParams(params))) {
+    return params === undefined || params === null || (!couldBeValue && isNoParams(params));
+  };
+  const invoke: Endpoint = (params, call, source) => {
+    if (params === undefined || isRead(params)) {
       return get(call);
     }
     if (!set) {
@@ -127,7 +132,7 @@ export function property<Value extends Declared>(
     const given = isScalar && isObject(params) ? params.value : params;
     return withoutResult(set(read(given, source) as ValueOf<Value>, call));
   };
-  return { kind: 'property', summary, value, writable: set !== undefined, invoke };
+  return { kind: 'property', summary, value, writable: set !== undefined, isRead, invoke };
 }
 
 export interface EventOptions<Payload> {

@@ -179,13 +179,15 @@ class Server {
   #logFile;
   #ended = false;
 
-  constructor([program, ...parameters], { env, logToPipe = false }) {
+  constructor([program, ...parameters], { env, cwd, logToPipe = false }) {
     // A pipe can deliver a line later than the reply that followed it, and the server drops lines
     // while a pipe is full. A file has neither problem.
     this.#logFile = logToPipe ? undefined : openAnonymousFile();
     this.child = spawn(program, parameters, {
       stdio: ['ignore', 'pipe', this.#logFile ?? 'pipe'],
-      env: { ...process.env, ...env },
+      cwd,
+      // Every test thereby also holds the plugins to their declared results and payloads.
+      env: { THUNDERLET_CHECK_RESULTS: '1', ...process.env, ...env },
     });
     this.pid = this.child.pid;
     this.child.stdout.setEncoding('utf8').on('data', (text) => {

@@ -1,3 +1,4 @@
+import { currentProcess } from '../../../bindings/process.ts';
 import type { Declarations } from '../../schema/open-rpc.ts';
 import { type Endpoint, type Event, membersOf } from '../../sdk/members.ts';
 import type { Plugin, PluginClass } from '../../sdk/plugin.ts';
@@ -6,7 +7,11 @@ import type { Description, Instance, InstanceCallbacks, LaunchOptions } from './
 import { loadClass } from './load-class.ts';
 import { PluginContext } from './plugin-context.ts';
 import { PluginScope } from './plugin-scope.ts';
+import type { ResultChecks } from './result-checks.ts';
 import { readSettings } from './settings.ts';
+
+/** It is a variable of the environment so that workers inherit it. */
+const checksResults = currentProcess.variable('THUNDERLET_CHECK_RESULTS') === '1';
 
 function namesByValue<Value>(named: ReadonlyMap<string, Value>): Map<Value, string[]> {
   const names = new Map<Value, string[]>();
@@ -26,6 +31,7 @@ export class LocalInstance implements Instance {
   readonly #events = new Map<string, Event>();
   #loaded: Promise<PluginClass> | undefined;
   #plugin: Plugin | undefined;
+  #checks: ResultChecks | undefined;
   #closed = false;
 
   /** `framework` is for the plugins that are part of the runtime. */
@@ -38,8 +44,29 @@ export class LocalInstance implements Instance {
 
   /** Reads the plugin's code. `start` does this too, unless it has been done. */
   load(): Promise<PluginClass> {
-    this.#loaded ??= loadClass(this.#launch, this.#scope);
+    this.#loaded ??= this.#readCode();
     return this.#loaded;
+  }
+
+  async #readCode(): Promise<PluginClass> {
+    if (checksResults) {
+      this.#checks = new (await import('./result-checks.ts')).ResultChecks(this.#context.log);
+    }
+    return loadClass(this.#launch, this.#scope);
+  }
+
+  #sinkOf(name: string, event: Event): Event['sink'] {
+    const send: Event['sink'] = event.options.isInternal
+      ? (payload) => this.#callbacks.emitInternal(name, payload)
+      : (payload, topics) => this.#callbacks.emit(name, payload, topics);
+    const checks = this.#checks;
+    if (checks === undefined) {
+      return send;
+    }
+    return (payload, topics) => {
+      checks.checkPayload(name, event, payload);
+      send(payload, topics);
+    };
   }
 
   async start(): Promise<Description> {
@@ -55,12 +82,10 @@ export class LocalInstance implements Instance {
     this.#plugin = plugin;
     for (const { field, member } of membersOf(plugin)) {
       if (member.kind === 'event') {
-        member.sink ??= member.options.isInternal
-          ? (payload) => this.#callbacks.emitInternal(field, payload)
-          : (payload, topics) => this.#callbacks.emit(field, payload, topics);
+        member.sink ??= this.#sinkOf(field, member);
         this.#events.set(field, member);
       } else {
-        this.#endpoints.set(field, member.invoke);
+        this.#endpoints.set(field, this.#checks?.endpoint(field, member) ?? member.invoke);
       }
     }
     await plugin.onActivate();
@@ -84,7 +109,12 @@ export class LocalInstance implements Instance {
   }
 
   current(event: string, topic: string | undefined): unknown[] {
-    return this.#events.get(event)?.options.current?.(topic) ?? [];
+    const declared = this.#events.get(event);
+    const payloads = declared?.options.current?.(topic) ?? [];
+    for (const payload of payloads) {
+      this.#checks?.checkPayload(event, declared as Event, payload);
+    }
+    return payloads;
   }
 
   deliverEvent(callsign: string, event?: string, payload?: unknown): void {
