@@ -1,5 +1,5 @@
-// Makes the npm package's addons, in prebuilds/. prebuildify builds the core addon against the
-// headers of Node.js; the others are the same files that the QuickJS host loads.
+// Makes the npm package's binaries, in prebuilds/. prebuildify builds the core addon against the
+// headers of Node.js; the QuickJS host and the other addons are the same files as on a box.
 //
 //   npm run addon:prebuild -- [x64] [arm64] [arm]
 

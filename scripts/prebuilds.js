@@ -1,8 +1,9 @@
-// Keeps prebuilds/linux-<processor>/, where the npm package has its addons.
+// Keeps prebuilds/linux-<processor>/, where the npm package has its addons and executable.
 
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { removeStaleHost, stockHost } from './prebuilt-host.js';
 import { root, run } from './shell.js';
 
 const prebuilds = join(root, 'prebuilds');
@@ -33,21 +34,27 @@ function removeStalePrebuilds() {
       console.error(`Removing prebuilds/${name}, which is older than the source`);
       rmSync(join(prebuilds, name), { recursive: true });
     }
+    removeStaleHost(join(prebuilds, name));
   }
 }
 
 /**
- * Completes a processor's folder with the addons that CMake has built.
+ * Completes a processor's folder with what CMake has built. The QuickJS host looks for its addons in
+ * Release/, so only the core addon lies beside it.
  * @param {string} processor
  * @param {string} built
  * @param {string} [strip]
  */
 export function stockPrebuilds(processor, built, strip = 'strip') {
   const folder = prebuildFolder(processor);
-  mkdirSync(folder, { recursive: true });
-  for (const name of readdirSync(built).filter((name) => !existsSync(join(folder, name)))) {
-    run(strip, ['-o', join(folder, name), join(built, name)]);
+  mkdirSync(join(folder, 'Release'), { recursive: true });
+  for (const name of readdirSync(built)) {
+    const target = join(folder, name === 'thunderlet.node' ? '' : 'Release', name);
+    if (!existsSync(target)) {
+      run(strip, ['-o', target, join(built, name)]);
+    }
   }
+  stockHost(folder, join(built, '../thunderlet'), strip);
   writeFileSync(join(folder, stampName), digestOfSources());
 }
 

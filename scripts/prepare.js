@@ -7,5 +7,7 @@ import { noteNpmPackages } from './set-up.js';
 if (['install', 'ci'].includes(process.env.npm_command ?? '')) {
   noteNpmPackages();
 }
-compile([], configuredHosts() ?? 'Node.js');
+// A tarball ships the QuickJS host. An install does not wait for it, or for its source.
+const isPacking = ['pack', 'publish'].includes(process.env.npm_command ?? '');
+compile([], isPacking ? 'both' : (configuredHosts() ?? 'Node.js'));
 stockOwnPrebuilds();

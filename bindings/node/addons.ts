@@ -9,7 +9,7 @@ export function beside(path: string): string {
 }
 
 const built = beside('../Release');
-const prebuilt = beside(`../../prebuilds/linux-${process.arch}`);
+export const prebuilt = beside(`../../prebuilds/linux-${process.arch}`);
 
 function open(path: string, flags = 0): unknown {
   const module = { exports: {} };
@@ -36,7 +36,7 @@ export function loadCore(): unknown {
 }
 
 export function loadOwnAddon(name: string): unknown {
-  const places = [built, prebuilt].map((folder) => `${folder}/${name}.node`);
+  const places = [built, `${prebuilt}/Release`].map((folder) => `${folder}/${name}.node`);
   const found = places.find(existsSync);
   if (found === undefined) {
     throw new Error(

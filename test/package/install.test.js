@@ -78,10 +78,11 @@ tap.test('a tarball needs no compiler and no install script', { skip }, async (t
   const installed = join(folder, 'node_modules/thunderlet');
   const prebuilt = join(installed, `prebuilds/linux-${process.arch}`);
   t.strictSame(
-    fs.readdirSync(prebuilt).filter((name) => name !== 'sources.sha256'),
+    [...fs.readdirSync(join(prebuilt, 'Release')), 'thunderlet.node'].sort(),
     fs.readdirSync(join(root, 'build/Release')),
   );
-  t.doesNotThrow(() => fs.accessSync(join(prebuilt, 'thunderlet-shim'), fs.constants.X_OK));
+  t.doesNotThrow(() => fs.accessSync(join(prebuilt, 'Release/thunderlet-shim'), fs.constants.X_OK));
+  t.match((await run([join(prebuilt, 'thunderlet'), '--version'], folder)).stdout, 'QuickJS');
 
   await t.test('and builds from source where its prebuild does not load', async (t) => {
     fs.writeFileSync(join(prebuilt, 'thunderlet.node'), 'for another system');
