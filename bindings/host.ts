@@ -1,3 +1,5 @@
+import type { Authoring } from './authoring.ts';
+
 export interface Breach {
   readonly limit: 'heap' | 'time';
   /** The innermost file on the stack that is not part of the bundle. */
@@ -35,7 +37,7 @@ export interface Host {
   /** The path of the innermost file on the stack that is not part of the bundle. */
   callerScript(): string | undefined;
   /** Node.js only. */
-  bundlePlugin?(entry: string, output: string): Promise<void>;
+  readonly authoring?: Authoring;
   /** Takes exceptions and rejections that nothing caught. */
   onUncaught(handler: (error: unknown) => void): void;
   /**

@@ -15,6 +15,7 @@ install(PROGRAMS packaging/thunderlet.init DESTINATION share/thunderlet/init)
 
 set(LICENCES share/thunderlet/licences)
 install(FILES LICENSE DESTINATION ${LICENCES} RENAME thunderlet)
+install(FILES node_modules/acorn/LICENSE DESTINATION ${LICENCES} RENAME acorn)
 install(FILES node_modules/jsonc-parser/LICENSE.md DESTINATION ${LICENCES} RENAME jsonc-parser)
 install(FILES node_modules/msgpackr/LICENSE DESTINATION ${LICENCES} RENAME msgpackr)
 install(FILES node_modules/node-addon-api/LICENSE.md DESTINATION ${LICENCES} RENAME node-addon-api)

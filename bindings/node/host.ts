@@ -1,7 +1,8 @@
 import { createRequire } from 'node:module';
 import type { Host } from '../host.ts';
 import { beside, loadCore, loadOwnAddon } from './addons.ts';
-import { bundlePlugin } from './bundle-plugin.ts';
+import { bundlePlugin, watchPlugin } from './bundle-plugin.ts';
+import { findQuickJs } from './find-quickjs.ts';
 import { callerScript, importNow, prepareImports } from './scripts.ts';
 
 export const nodeHost: Host = {
@@ -15,7 +16,7 @@ export const nodeHost: Host = {
   prepareImports,
   importNow,
   callerScript,
-  bundlePlugin,
+  authoring: { bundle: bundlePlugin, watch: watchPlugin, findQuickJs },
   onUncaught(handler) {
     process.on('uncaughtException', handler);
     process.on('unhandledRejection', handler);

@@ -10,10 +10,14 @@ export interface Invocation {
   readonly count: number;
   readonly json: boolean;
   readonly waits: boolean;
+  /** For `dev`: the server runs on Node.js. */
+  readonly usesNode: boolean;
+  /** For `dev`: the address of Node.js's inspector, or '' for its default. */
+  readonly inspect: string | undefined;
 }
 
 const valued = ['-c', '--url', '--token', '--timeout', '--count'];
-const flags = ['--json', '--no-wait', '--help', '-h'];
+const flags = ['--json', '--no-wait', '--node', '--inspect', '--help', '-h'];
 
 function distance(from: string, to: string): number {
   let row = Array.from({ length: to.length + 1 }, (_, index) => index);
@@ -57,7 +61,7 @@ export function parseInvocation(given: readonly string[]): Invocation | undefine
     if (name === undefined) {
       words.push(...(argument === '--' ? rest.splice(0) : [argument]));
     } else if (flags.includes(name)) {
-      options.set(name, '');
+      options.set(name, inline ?? '');
     } else if (!valued.includes(name)) {
       throw new UsageError(`unknown option ${name}${suggestion(name, [...valued, ...flags])}`);
     } else if (!options.set(name, inline ?? rest.shift() ?? '').get(name)) {
@@ -82,5 +86,7 @@ export function parseInvocation(given: readonly string[]): Invocation | undefine
         count: positive('--count', Infinity),
         json: options.has('--json'),
         waits: !options.has('--no-wait'),
+        usesNode: options.has('--node'),
+        inspect: options.get('--inspect'),
       };
 }

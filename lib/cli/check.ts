@@ -8,6 +8,7 @@ import { loadClass } from '../server/lifecycle/load-class.ts';
 import { readSettings } from '../server/lifecycle/settings.ts';
 import type { Invocation } from './arguments.ts';
 import { print, printValue } from './output.ts';
+import { describeFindings, findingsIn } from './portability/findings.ts';
 
 /** Validates the whole configuration as the server would, without starting anything. */
 export async function check({ config: path, json }: Invocation): Promise<void> {
@@ -25,6 +26,11 @@ export async function check({ config: path, json }: Invocation): Promise<void> {
         } else {
           workerSettings(entry, entry.configuration);
           const launch = launchOf(plugin, config);
+          for (const message of describeFindings(
+            launch.script ? await findingsIn(launch.script) : [],
+          )) {
+            log.warning(message);
+          }
           readSettings(await loadClass(launch), launch, log);
         }
       } catch (error) {

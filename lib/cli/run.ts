@@ -2,7 +2,6 @@ import { errorMessage } from '../base/errors.ts';
 import { redirectLog } from '../base/log.ts';
 import { CallError } from '../client/errors.ts';
 import { type Invocation, parseInvocation, suggestion } from './arguments.ts';
-import { bundle, scaffold } from './authoring.ts';
 import { call } from './call.ts';
 import { isAccessDenied } from './channels.ts';
 import { check } from './check.ts';
@@ -28,8 +27,10 @@ const commands = new Map<string, [Run, number, number]>([
   ['describe', [remote(describe), 1, 1]],
   ['token', [remote(token), 0, 1]],
   ['check', [(_, invocation) => check(invocation), 0, 0]],
-  ['new', [scaffold, 1, 1]],
-  ['bundle', [bundle, 2, 2]],
+  // These are loaded on demand, because a box's scripts run the commands above and never these.
+  ['new', [async (words) => (await import('./authoring/scaffold.ts')).scaffold(words), 1, 1]],
+  ['bundle', [async (words) => (await import('./authoring/bundle.ts')).bundle(words), 2, 2]],
+  ['dev', [async (...given) => (await import('./authoring/dev.ts')).dev(...given), 2, 2]],
 ]);
 
 async function run(given: Words): Promise<void> {

@@ -21,6 +21,7 @@ Without a command it is the server.
   check -c FILE          validate a configuration
   new NAME               make a folder with a plugin of your own
   bundle SOURCE FILE.js  make of that the one file that the server loads
+  dev SOURCE FILE.js     serve it with ./config.json, and reload it at each save
 
   --url URL    ws://HOST:PORT or a socket's path; by default the socket of -c FILE,
                $THUNDERLET_URL, or the server that runs here
@@ -29,6 +30,8 @@ Without a command it is the server.
   --timeout S  the seconds to wait for an answer; 60
   --no-wait    do not follow an upgrade or an install to its end
   --count N    end a watch after N events
+  --node       run dev's server on Node.js instead of QuickJS
+  --inspect[=PORT]  the same, and let a debugger attach
 
 Exit status: 0 done, 1 refused or failed, 2 bad usage, 3 no server or no answer.
 `;

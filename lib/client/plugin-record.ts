@@ -3,5 +3,6 @@ export interface PluginRecord {
   readonly callsign: string;
   readonly classname: string;
   readonly state: string;
+  readonly reason?: string;
   readonly error?: string;
 }

@@ -1,7 +1,15 @@
 // Follows the guides in an empty folder, from a packed tarball.
 
 import { execFile } from 'node:child_process';
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -25,20 +33,31 @@ const env = {
 };
 const shell = async (script, cwd = folder) =>
   (await promisify(execFile)('bash', ['-ec', script], { cwd, env })).stdout;
+const shipped = `node_modules/thunderlet/prebuilds/linux-${process.arch}/thunderlet`;
 const [guide, addonGuide] = blocksOf('docs/plugins.md');
 tap.teardown(() => rmSync(outer, { recursive: true, force: true }));
 
 tap.test('the plugin guide works as it is written', async (t) => {
   await shell(`npm pack --ignore-scripts --pack-destination "${outer}"`, root);
   mkdirSync(folder);
-  t.match(await shell(guide), /pass 1\n/);
+  const printed = await shell(`umask 022; exec 2>&1; ${guide}`);
+  t.match(printed, /> tsc && .*pass 2\n/s);
+  t.notMatch(printed, 'warning:', 'the tests ran on QuickJS');
+  for (const name of [
+    '.gitignore',
+    'README.md',
+    'src/index.ts',
+    'node_modules/thunderlet/LICENSE',
+  ]) {
+    t.equal(statSync(at(`volume/${name}`)).mode & 0o777, 0o644, name);
+  }
   const source = readFileSync(at('volume/src/index.ts'), 'utf8');
   t.equal(source, blocksOf('docs/plugins.md', 'ts')[0]);
-  t.ok(source.split('\n').length < 40);
+  t.ok(source.split('\n').length < 50);
   await t.rejects(shell('npx thunderlet new volume'), /exists already/);
   t.match(
-    await shell(`"${root}/build/thunderlet" new front-panel; cd front-panel; npm test`),
-    /class FrontPanel.*pass 1\n/s,
+    await shell(`${shipped} new front-panel; ls front-panel/vendor`),
+    /class FrontPanel.*thunderlet-.*tgz\n/s,
   );
 
   writeFileSync(
@@ -51,6 +70,43 @@ tap.test('the plugin guide works as it is written', async (t) => {
   cpSync(join(root, 'examples/vendor-addon'), at('light'), { recursive: true });
   await shell(addonGuide, at('light'));
 });
+
+tap.test(
+  "a test server runs the package's QuickJS host, with its addons and the checks",
+  async (t) => {
+    writeFileSync(
+      at('wrong.js'),
+      `import { integer, Plugin, property } from 'thunderlet';
+    export default class extends Plugin {
+      size = property('', integer(), () => typeof process);
+      host = property('', integer(), () => (typeof process === 'undefined' ? 0 : 1));
+    }`,
+    );
+    writeFileSync(
+      at('hosts.mjs'),
+      `import { existsSync } from 'node:fs';
+    import { dirname } from 'node:path';
+    import { startTestServer } from 'thunderlet';
+    import { connect } from 'thunderlet/client';
+    const plugins = [{ classname: 'Wrong', locator: 'wrong.js' }, { classname: 'PackageManager' }];
+    for (const host of [undefined, 'Node.js']) {
+      const server = await startTestServer({ systempath: '.', plugins }, { host });
+      const box = connect(server.url);
+      const [{ state }] = [await box.call('Controller.1.status@PackageManager')].flat();
+      const failure = await box.call('Wrong.1.size').catch(({ code }) => code);
+      const isNode = await box.call('Wrong.1.host');
+      box.close();
+      await server.stop();
+      console.log(isNode, state, failure, existsSync(dirname(server.socket)));
+    }
+    await startTestServer({ port: -1 }).catch(({ message }) => console.log(message));`,
+    );
+    t.equal(
+      await shell('node hosts.mjs'),
+      '0 Activated -32603 false\n1 Activated -32603 false\nthe server exited with status 1\n',
+    );
+  },
+);
 
 tap.test('a program embeds the server, and ends by itself', async (t) => {
   writeFileSync(at('embed.mjs'), blocksOf('docs/client.md', 'js')[0]);

@@ -1,31 +1,34 @@
 import assert from 'node:assert/strict';
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { test } from 'node:test';
-import { start } from 'thunderlet';
+import { startTestServer } from 'thunderlet';
 import { connect } from 'thunderlet/client';
 
-test('the level is kept, announced and checked', async (t) => {
-  const folder = await mkdtemp(join(tmpdir(), 'plugin-'));
-  const server = await start({
-    port: 0,
-    persistentpath: folder,
-    volatilepath: folder,
+/** Starts the plugin on the QuickJS host, and gives a client. Both end with the test. */
+async function startPlugin(t, configuration) {
+  const server = await startTestServer({
     systempath: 'dist',
-    plugins: [{ classname: 'Volume', locator: 'volume.js' }],
+    plugins: [{ classname: 'Volume', locator: 'volume.js', configuration }],
   });
   const box = connect(server.url);
-  t.after(async () => {
+  t.after(() => {
     box.close();
-    await server.stop();
-    await rm(folder, { recursive: true });
+    return server.stop();
   });
+  return box;
+}
 
+test('the level is kept, announced and checked', async (t) => {
+  const box = await startPlugin(t);
   const heard = [];
   await box.on('Volume.1.levelchanged', (change) => heard.push(change));
   await box.call('Volume.1.level', 7);
   assert.equal(await box.call('Volume.1.level'), 7);
   assert.deepEqual(heard, [{ level: 7 }]);
   await assert.rejects(box.call('Volume.1.level', 101), { name: 'ERROR_INVALID_PARAMETER' });
+});
+
+test('the level rises by the configured step, up to 100', async (t) => {
+  const box = await startPlugin(t, { step: 25 });
+  assert.equal(await box.call('Volume.1.raise'), 65);
+  assert.equal(await box.call('Volume.1.raise', { steps: 2 }), 100);
 });
