@@ -53,6 +53,7 @@ const cases = [
   ['export function q() { if (typeof Intl !== "object") return; return Intl.Collator; }'],
   ['const isNode = typeof process === "object"; export const r = () => isNode && Buffer.of();'],
   ['export const s = () => [globalThis.process?.pid, globalThis.Buffer, typeof require];'],
+  ['export const wrapper = () => function __require() {};'],
   ['export const t = (n) => [n.toLocaleString(), n.localeCompare("de")];'],
   ['export const u = () => { try { return require("fs"); } catch {} };'],
 ];

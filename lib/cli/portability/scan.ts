@@ -76,7 +76,7 @@ export function scan(code: string): Scan {
       ancestors.some((scope) => scopes.get(scope)?.has(variable.name));
     // A module has no `require` on either host, so an attempt to use it fails alike on both.
     const isAttempt = name === 'require' && ancestors.some(({ type }) => type === 'TryStatement');
-    const isDeclaration = parent?.type === 'VariableDeclarator' && parent.id === node;
+    const isDeclaration = parent !== undefined && 'id' in parent && parent.id === node;
     if (
       !(isLocal || isAttempt || isDeclaration) &&
       needsValue(node, parent) &&
