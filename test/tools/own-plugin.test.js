@@ -138,6 +138,9 @@ tap.test('the types take what is right, and refuse what is wrong', async (t) => 
     const box = connect('ws://127.0.0.1');
     const value: string = await box.call('Dictionary.1.get', { path: '/', key: 'k' });
     await box.call('Mine.1.anything', [value]);
+    setTimeout(() => console.log(new URL(value).host), 1);
+    // @ts-expect-error
+    process.exit();
     await box.on('AVS.1.dialoguestatechange', (state) => state === 'Idle');
     // @ts-expect-error
     await box.call('Dictionary.1.get', { path: '/' });
