@@ -1,8 +1,8 @@
-import { createRequire } from 'node:module';
 import type { Host } from '../host.ts';
 import { beside, loadCore, loadOwnAddon } from './addons.ts';
 import { bundlePlugin, watchPlugin } from './bundle-plugin.ts';
 import { findQuickJs } from './find-quickjs.ts';
+import { loadAddon } from './load-addon.ts';
 import { callerScript, importNow, prepareImports } from './scripts.ts';
 
 export const nodeHost: Host = {
@@ -12,7 +12,7 @@ export const nodeHost: Host = {
   command: [process.execPath, beside('thunderlet.js')],
   core: loadCore(),
   loadOwnAddon,
-  loadAddon: createRequire(import.meta.url),
+  loadAddon,
   prepareImports,
   importNow,
   callerScript,

@@ -57,7 +57,7 @@ void Engine::openCallbackScope() {
 }
 
 void Engine::closeCallbackScope() {
-  if (callbackDepth_ == 1) {
+  if (callbackDepth_ == 1 && !stopped_) {
     runJobs();
     if (limiter.breached()) {
       reportBreach();
@@ -82,9 +82,6 @@ void Engine::runInCallbackScope(const std::function<void()>& work) {
   const size_t scope = handles.size();
   openCallbackScope();
   work();
-  if (hasPending()) {
-    reportUncaught(takePending());
-  }
   handles.popTo(context, scope);
   closeCallbackScope();
 }
@@ -94,6 +91,9 @@ void Engine::runJobs() {
   for (;;) {
     JSContext* jobContext;
     while (const int status = JS_ExecutePendingJob(runtime, &jobContext)) {
+      if (stopped_) {
+        return;
+      }
       if (status < 0) {
         reportUncaught(JS_GetException(jobContext));
       }
@@ -137,6 +137,9 @@ void Engine::runDeferred() {
 
 void Engine::reportUncaught(JSValue thrown) {
   Owned error(context, thrown);
+  if (stopped_) {
+    return;
+  }
   const ResourceLimiter::Scope limits(limiter, false);
   JS_SetUncatchableError(context, error, false);
   if (JS_IsFunction(context, uncaughtHandler_) &&
@@ -153,12 +156,6 @@ void Engine::reportUncaught(JSValue thrown) {
 
 void Engine::setUncaughtHandler(JSValueConst handler) {
   JS_FreeValue(context, std::exchange(uncaughtHandler_, JS_DupValue(context, handler)));
-}
-
-void Engine::setPending(JSValue error) {
-  // An interrupt's error need not stay uncatchable once it has unwound the script to native code.
-  JS_SetUncatchableError(context, error, false);
-  JS_FreeValue(context, std::exchange(pending_, error));
 }
 
 JSValue Engine::global(const char* name) const {

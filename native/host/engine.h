@@ -54,8 +54,7 @@ class Engine {
   void openCallbackScope();
   void closeCallbackScope();
 
-  // Runs `work` in its own callback scope and handle scope. An exception that `work` leaves pending
-  // is reported as uncaught.
+  // Runs `work` in its own callback scope and handle scope.
   void runInCallbackScope(const std::function<void()>& work);
 
   // Runs `work` soon, from the loop. This is safe to call during garbage collection, when no script
@@ -71,10 +70,10 @@ class Engine {
   // takeBreach() by the time the outermost callback scope closes.
   void setBreachHandler(JSValueConst handler);
 
-  // The exception that Node-API holds for native code.
-  bool hasPending() const { return !JS_IsUninitialized(pending_); }
-  void setPending(JSValue error);
-  JSValue takePending() { return std::exchange(pending_, JS_UNINITIALIZED); }
+  // For a process that is about to exit: from now on no promise job runs, and uncaught exceptions
+  // are dropped.
+  void stop() { stopped_ = true; }
+  bool stopped() const { return stopped_; }
 
   JSValue global(const char* name) const;
 
@@ -95,13 +94,13 @@ class Engine {
   void reportBreach();
   void runDeferred();
 
-  JSValue pending_ = JS_UNINITIALIZED;
   JSValue uncaughtHandler_ = JS_UNDEFINED;
   JSValue breachHandler_ = JS_UNDEFINED;
   std::vector<Rejection> unhandled_;
   std::vector<std::function<void()>> deferred_;
   Timer deferredTimer_;
   int callbackDepth_ = 0;
+  bool stopped_ = false;
   // For tests: collecting garbage before every callback exposes values that native code uses
   // without holding a reference.
   const bool forcesGc_;

@@ -1,15 +1,13 @@
 #include "native/host/host-object.h"
 
-#include <dlfcn.h>
-
-#include <climits>
 #include <cstdlib>
 #include <string>
 
+#include "native/host/addons/loader.h"
+#include "native/host/executable.h"
 #include "native/host/json.h"
 #include "native/host/modules.h"
-#include "native/host/napi/env.h"
-#include "native/system/files.h"
+#include "native/host/napi/environment.h"
 
 // The core addon, which is linked in.
 extern "C" napi_value napi_register_module_v1(napi_env env, napi_value exports);
@@ -21,46 +19,10 @@ Engine& engineOf(JSContext* context) {
   return *static_cast<Engine*>(JS_GetRuntimeOpaque(JS_GetRuntime(context)));
 }
 
-// As it was at the start: the file may since have been replaced by an upgrade.
-const std::string& executablePath() {
-  static const std::string kPath = [] {
-    char path[PATH_MAX] = "";
-    size_t size = sizeof path;
-    uv_exepath(path, &size);
-    return std::string(path);
-  }();
-  return kPath;
-}
-
-JSValue openAddon(JSContext* context, const std::string& path) {
-  // Lazily, so that an addon loads even if it names a part of Node-API that is not here.
-  void* const library = dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL);
-  if (library == nullptr) {
-    return JS_ThrowReferenceError(context, "%s", dlerror());
-  }
-  auto initialise =
-      reinterpret_cast<napi_addon_register_func>(dlsym(library, "napi_register_module_v1"));
-  if (initialise == nullptr) {
-    return JS_ThrowReferenceError(context, "%s is not a Node-API addon", path.c_str());
-  }
-  return napi::initialiseAddon(engineOf(context), initialise);
-}
-
-JSValue loadAddon(JSContext* context, JSValueConst, int, JSValueConst* arguments) {
-  const Utf8 path(context, arguments[0]);
-  return path ? openAddon(context, std::string(path.view())) : JS_EXCEPTION;
-}
-
-// They lie beside the executable in a build, and in ../lib/thunderlet once installed.
-JSValue loadOwnAddon(JSContext* context, JSValueConst, int, JSValueConst* arguments) {
+template <JSValue (*load)(Engine&, const std::string&)>
+JSValue loadNamed(JSContext* context, JSValueConst, int, JSValueConst* arguments) {
   const Utf8 name(context, arguments[0]);
-  if (!name) {
-    return JS_EXCEPTION;
-  }
-  const std::string folder = executablePath().substr(0, executablePath().rfind('/'));
-  const std::string file = std::string(name.view()) + ".node";
-  const std::string built = folder + "/Release/" + file;
-  return openAddon(context, files::exists(built) ? built : folder + "/../lib/thunderlet/" + file);
+  return name ? load(engineOf(context), std::string(name.view())) : JS_EXCEPTION;
 }
 
 JSValue onUncaught(JSContext* context, JSValueConst, int, JSValueConst* arguments) {
@@ -94,9 +56,7 @@ JSValue releaseMemory(JSContext* context, JSValueConst, int, JSValueConst*) {
 JSValue exitProcess(JSContext* context, JSValueConst, int, JSValueConst* arguments) {
   int32_t status = EXIT_FAILURE;
   JS_ToInt32(context, &status, arguments[0]);
-  napi::runCleanupHooks();
-  // Not exit(): it would wait for the thread pool, which a dead disk can hold for ever.
-  std::_Exit(status);
+  return napi::cleanUpAndExit(engineOf(context), status);
 }
 
 JSValue newStrings(JSContext* context, int count, const char* const* strings) {
@@ -125,9 +85,9 @@ void installHostObject(Engine& engine, int argumentCount, char** arguments) {
   define("program", JS_NewString(context, argumentCount > 0 ? arguments[0] : ""));
   define("arguments", newStrings(context, argumentCount - 1, arguments + 1));
   define("command", newStrings(context, 1, command));
-  define("core", napi::initialiseAddon(engine, napi_register_module_v1));
-  defineFunction("loadAddon", loadAddon, 1);
-  defineFunction("loadOwnAddon", loadOwnAddon, 1);
+  define("core", napi::initialiseAddon(engine, {napi_register_module_v1}));
+  defineFunction("loadAddon", loadNamed<loadAddon>, 1);
+  defineFunction("loadOwnAddon", loadNamed<loadOwnAddon>, 1);
   defineFunction("onUncaught", onUncaught, 1);
   defineFunction("setLimits", setLimits, 3);
   defineFunction("takeBreach", takeBreach, 0);

@@ -21,7 +21,7 @@ add_custom_command(OUTPUT bytecode.cc
   DEPENDS ${COMPILER} bundle ${PROJECT_BINARY_DIR}/modules.txt
   COMMENT "Compiling bytecode")
 
-file(GLOB NAPI_SOURCES CONFIGURE_DEPENDS native/host/napi/*.cc)
+file(GLOB NAPI_SOURCES CONFIGURE_DEPENDS native/host/addons/*.cc native/host/napi/*.cc)
 add_library(host OBJECT
   native/host/engine.cc native/host/host-object.cc native/host/json.cc native/host/modules.cc
   native/host/resource-limiter.cc native/host/slab-allocator.cc native/host/warm-up.cc
@@ -33,4 +33,5 @@ target_link_libraries(host PUBLIC options quickjs
 add_executable(thunderlet native/host/main.cc)
 target_link_libraries(thunderlet PRIVATE host core)
 target_link_options(thunderlet PRIVATE ${STATIC_LIBSTDCXX} ${STATIC_LIBGCC}
-  -Wl,--dynamic-list=${PROJECT_SOURCE_DIR}/native/host/exports.list)
+  -Wl,--dynamic-list=${PROJECT_SOURCE_DIR}/native/host/exports.list
+  -Wl,--version-script=${PROJECT_SOURCE_DIR}/native/host/hidden.list)

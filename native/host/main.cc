@@ -11,6 +11,8 @@
 #include <optional>
 #include <string_view>
 
+#include "native/host/addons/loader.h"
+#include "native/host/addons/trial.h"
 #include "native/host/engine.h"
 #include "native/host/host-object.h"
 #include "native/host/modules.h"
@@ -47,10 +49,15 @@ int main(int count, char** arguments) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   try {
+    if (count == 3 && std::string_view(arguments[1]) == kTrialOption) {
+      serveTrialLoad(arguments[2]);
+    }
     std::optional<WarmUp> warmUp;
     // Workers skip the warm-up: memory matters more for them, and many never use the thread pool.
     if (count < 2 || std::string_view(arguments[1]) != "--worker") {
       warmUp.emplace();
+      // A worker needs no trial loads, because its crash fails only its own plugin.
+      enableTrialLoads();
     }
     Engine& engine = *new Engine(uv_default_loop());
     installModuleLoader(engine.runtime);

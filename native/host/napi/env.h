@@ -7,6 +7,7 @@
 #include <cstring>
 
 #include "native/host/engine.h"
+#include "native/host/napi/finalizers.h"
 
 namespace thunderlet::napi {
 
@@ -22,31 +23,70 @@ inline size_t lengthOf(const char* text, size_t length) {
   return length == NAPI_AUTO_LENGTH ? std::strlen(text) : length;
 }
 
-// Calls an addon's entry point with an environment of its own. Returns its exports, or throws.
-JSValue initialiseAddon(Engine& engine, napi_addon_register_func initialise);
-void runCleanupHooks();
+template <typename Value>
+void storeIfWanted(Value value, Value* target) {
+  if (target != nullptr) {
+    *target = value;
+  }
+}
 
-bool isExternal(JSValueConst value);
-JSValue newFunction(napi_env env, std::string_view name, napi_callback callback, void* data);
+// The class of a sample object, which this function frees. QuickJS does not export its class ids,
+// and `instanceof` would believe any object with the right prototype.
+inline JSClassID classOfSample(JSContext* context, JSValue sample) {
+  return JS_GetClassID(Owned(context, sample));
+}
 
-// Whether `value` is an instance of the global class of that name.
-napi_status isInstance(napi_env env, napi_value value, const char* className, bool* result);
+// Evaluates a piece of our own JavaScript, for what QuickJS's C API cannot do.
+inline JSValue evaluate(JSContext* context, const char* source) {
+  return JS_Eval(context, source, std::strlen(source), "<napi>", JS_EVAL_TYPE_GLOBAL);
+}
 
-// Runs an addon's finalizer once scripts may run again.
-void finalizeLater(napi_env env, napi_finalize finalize, void* data, void* hint);
+// Replaces a primitive by its wrapper object. Throws a TypeError for null and undefined.
+napi_status boxPrimitive(napi_env env, napi_value* value);
+
+// With an `owner`, the function is a method that accepts only instances of that class.
+JSValue newFunction(napi_env env, std::string_view name, napi_callback callback, void* data,
+                    uint32_t owner = 0);
+napi_status defineProperty(napi_env env, napi_value object,
+                           const napi_property_descriptor& property, uint32_t owner = 0);
 
 }  // namespace thunderlet::napi
 
 // Each addon has one environment, which lasts as long as the process.
 struct napi_env__ {
-  explicit napi_env__(thunderlet::Engine& owner) : engine(owner), context(owner.context) {}
+  // Marks that the addon's own code is on the stack. The addon may then hold a lock or be halfway
+  // through a change, so its finalizers must wait.
+  class Entered {
+   public:
+    explicit Entered(napi_env env) : env_(env) { ++env_->depth; }
+    Entered(const Entered&) = delete;
+    ~Entered() { --env_->depth; }
+
+   private:
+    napi_env env_;
+  };
+
+  napi_env__(thunderlet::Engine& owner, bool isOutside, int32_t builtFor)
+      : engine(owner),
+        context(owner.context),
+        global(context, JS_GetGlobalObject(context)),
+        isThirdParty(isOutside),
+        version(builtFor) {}
+
+  // Calls the addon from the loop. An exception that `work` leaves pending is reported as uncaught.
+  void runCallback(const std::function<void()>& work);
+
+  // The exception that is held for the addon until it returns or asks for it.
+  bool hasPending() const { return !JS_IsUninitialized(pending); }
+  JSValue takePending() { return std::exchange(pending, JS_UNINITIALIZED); }
+  void setPending(JSValue error);
 
   napi_status finish(napi_status status) { return lastError.error_code = status; }
   napi_status ok() { return finish(napi_ok); }
 
   // Stores the exception that QuickJS has just thrown as the addon's pending exception.
   napi_status thrown() {
-    engine.setPending(JS_GetException(context));
+    setPending(JS_GetException(context));
     return finish(napi_pending_exception);
   }
 
@@ -58,10 +98,19 @@ struct napi_env__ {
     }
     if (result == nullptr) {
       JS_FreeValue(context, value);
-    } else {
-      *result = thunderlet::napi::handleOf(engine.handles.push(value));
+      return finish(napi_invalid_arg);
     }
+    *result = thunderlet::napi::handleOf(engine.handles.push(value));
     return ok();
+  }
+
+  // Like returnValue(), for a result that the addon need not ask for.
+  napi_status returnIfWanted(JSValue value, napi_value* result) {
+    if (result == nullptr && !JS_IsException(value)) {
+      JS_FreeValue(context, value);
+      return ok();
+    }
+    return returnValue(value, result);
   }
 
   // Converts a QuickJS result that is -1 for an exception, and otherwise true or false.
@@ -86,9 +135,35 @@ struct napi_env__ {
 
   thunderlet::Engine& engine;
   JSContext* const context;
+  thunderlet::Owned global;
+  // False for the addons that are part of Thunderlet.
+  const bool isThirdParty;
+  // The version of Node-API that the addon was built for.
+  const int32_t version;
+  JSValue pending = JS_UNINITIALIZED;
   napi_extended_error_info lastError = {};
-  void* instanceData = nullptr;
+  int depth = 0;
+  int callbackScopes = 0;
+  // Asynchronous work that is queued or running.
+  int activeWork = 0;
+  thunderlet::napi::Finalizers finalizers{this};
+  thunderlet::napi::Finalizer instanceData = {};
 };
+
+#define REQUIRE_ENV()          \
+  do {                         \
+    if (env == nullptr) {      \
+      return napi_invalid_arg; \
+    }                          \
+  } while (false)
+
+// Returns the status of a call that failed, which has already recorded it.
+#define REQUIRE_OK(call)                                          \
+  do {                                                            \
+    if (const napi_status failure = (call); failure != napi_ok) { \
+      return failure;                                             \
+    }                                                             \
+  } while (false)
 
 #define REQUIRE(condition, status) \
   do {                             \
@@ -103,7 +178,12 @@ struct napi_env__ {
   REQUIRE_ARGUMENT(handle);                \
   REQUIRE(test(thunderlet::napi::valueOf(handle)), status)
 
-#define REQUIRE_OBJECT(handle) REQUIRE_TYPE(handle, JS_IsObject, napi_object_expected)
+// As in JavaScript, a primitive stands for its wrapper object.
+#define COERCE_TO_OBJECT(handle)                            \
+  REQUIRE_ARGUMENT(handle);                                 \
+  REQUIRE_OK(JS_IsObject(thunderlet::napi::valueOf(handle)) \
+                 ? napi_ok                                  \
+                 : thunderlet::napi::boxPrimitive(env, &handle))
 
 // For calls that may run scripts.
-#define REQUIRE_NO_EXCEPTION() REQUIRE(!env->engine.hasPending(), napi_pending_exception)
+#define REQUIRE_NO_EXCEPTION() REQUIRE(!env->hasPending(), napi_pending_exception)

@@ -1,5 +1,6 @@
 #include <cstdio>
 #include <cstdlib>
+#include <iterator>
 
 #include "native/host/napi/env.h"
 
@@ -8,36 +9,31 @@ using namespace thunderlet::napi;
 
 namespace {
 
-const char* describe(napi_status status) {
-  switch (status) {
-    case napi_ok:
-      return nullptr;
-    case napi_invalid_arg:
-      return "Invalid argument";
-    case napi_object_expected:
-      return "An object was expected";
-    case napi_string_expected:
-      return "A string was expected";
-    case napi_name_expected:
-      return "A string or symbol was expected";
-    case napi_function_expected:
-      return "A function was expected";
-    case napi_number_expected:
-      return "A number was expected";
-    case napi_boolean_expected:
-      return "A boolean was expected";
-    case napi_array_expected:
-      return "An array was expected";
-    case napi_bigint_expected:
-      return "A bigint was expected";
-    case napi_date_expected:
-      return "A date was expected";
-    case napi_pending_exception:
-      return "An exception is pending";
-    default:
-      return "Unknown failure";
-  }
-}
+// In the order of napi_status, and in Node.js's words, because addons pass them on to scripts.
+constexpr const char* kStatusMessages[] = {
+    nullptr,
+    "Invalid argument",
+    "An object was expected",
+    "A string was expected",
+    "A string or symbol was expected",
+    "A function was expected",
+    "A number was expected",
+    "A boolean was expected",
+    "An array was expected",
+    "Unknown failure",
+    "An exception is pending",
+    "The async work item was cancelled",
+    "napi_escape_handle already called on scope",
+    "Invalid handle scope usage",
+    "Invalid callback scope usage",
+    "Thread-safe function queue is full",
+    "Thread-safe function handle is closing",
+    "A bigint was expected",
+    "A date was expected",
+    "An arraybuffer was expected",
+    "A detachable arraybuffer was expected",
+};
+static_assert(std::size(kStatusMessages) == napi_detachable_arraybuffer_expected + 1);
 
 napi_status createError(napi_env env, const char* className, napi_value code, napi_value message,
                         napi_value* result) {
@@ -72,60 +68,72 @@ napi_status throwError(napi_env env, const char* className, const char* code, co
 
 napi_status napi_get_last_error_info(node_api_basic_env env,
                                      const napi_extended_error_info** result) {
+  REQUIRE_ENV();
   REQUIRE_ARGUMENT(result);
-  env->lastError.error_message = describe(env->lastError.error_code);
+  env->lastError.error_message = kStatusMessages[env->lastError.error_code];
   *result = &env->lastError;
   return napi_ok;
 }
 
 napi_status napi_create_error(napi_env env, napi_value code, napi_value text, napi_value* result) {
+  REQUIRE_ENV();
   return createError(env, "Error", code, text, result);
 }
 
 napi_status napi_create_type_error(napi_env env, napi_value code, napi_value text,
                                    napi_value* result) {
+  REQUIRE_ENV();
   return createError(env, "TypeError", code, text, result);
 }
 
 napi_status napi_create_range_error(napi_env env, napi_value code, napi_value text,
                                     napi_value* result) {
+  REQUIRE_ENV();
   return createError(env, "RangeError", code, text, result);
 }
 
 napi_status napi_throw(napi_env env, napi_value error) {
+  REQUIRE_ENV();
   REQUIRE_NO_EXCEPTION();
   REQUIRE_ARGUMENT(error);
-  env->engine.setPending(JS_DupValue(env->context, valueOf(error)));
+  env->setPending(JS_DupValue(env->context, valueOf(error)));
   return env->ok();
 }
 
 napi_status napi_throw_error(napi_env env, const char* code, const char* message) {
+  REQUIRE_ENV();
   return throwError(env, "Error", code, message);
 }
 
 napi_status napi_throw_type_error(napi_env env, const char* code, const char* message) {
+  REQUIRE_ENV();
   return throwError(env, "TypeError", code, message);
 }
 
 napi_status napi_throw_range_error(napi_env env, const char* code, const char* message) {
+  REQUIRE_ENV();
   return throwError(env, "RangeError", code, message);
 }
 
 napi_status napi_is_error(napi_env env, napi_value value, bool* result) {
+  REQUIRE_ENV();
   REQUIRE_ARGUMENT(value);
   return env->store(JS_IsError(env->context, valueOf(value)), result);
 }
 
 napi_status napi_is_exception_pending(napi_env env, bool* result) {
-  return env->store(env->engine.hasPending(), result);
+  REQUIRE_ENV();
+  return env->store(env->hasPending(), result);
 }
 
 napi_status napi_get_and_clear_last_exception(napi_env env, napi_value* result) {
-  return env->returnValue(env->engine.hasPending() ? env->engine.takePending() : JS_UNDEFINED,
-                          result);
+  REQUIRE_ENV();
+  REQUIRE_ARGUMENT(result);
+  return env->returnValue(env->hasPending() ? env->takePending() : JS_UNDEFINED, result);
 }
 
 napi_status napi_fatal_exception(napi_env env, napi_value error) {
+  REQUIRE_ENV();
   REQUIRE_ARGUMENT(error);
   env->engine.reportUncaught(JS_DupValue(env->context, valueOf(error)));
   return env->ok();

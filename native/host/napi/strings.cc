@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <climits>
 #include <string>
 
 #include "native/base/text.h"
@@ -9,11 +10,15 @@ using namespace thunderlet::napi;
 
 namespace {
 
+bool isValidText(const void* text, size_t length) {
+  return (text != nullptr || length == 0) && (length <= INT_MAX || length == NAPI_AUTO_LENGTH);
+}
+
 // QuickJS has no public API for UTF-16. It does read and write CESU-8, which encodes each UTF-16
 // code unit separately.
 template <typename Unit>
 napi_status createFromUnits(napi_env env, const Unit* units, size_t length, napi_value* result) {
-  REQUIRE(units != nullptr || length == 0, napi_invalid_arg);
+  REQUIRE(isValidText(units, length), napi_invalid_arg);
   std::string text;
   for (size_t index = 0; length == NAPI_AUTO_LENGTH ? units[index] != 0 : index < length; ++index) {
     const uint32_t unit = static_cast<std::make_unsigned_t<Unit>>(units[index]);
@@ -31,6 +36,7 @@ template <typename Unit>
 napi_status copyUnits(napi_env env, napi_value value, Unit* buffer, size_t capacity,
                       size_t* result) {
   REQUIRE_TYPE(value, JS_IsString, napi_string_expected);
+  REQUIRE(buffer != nullptr || result != nullptr, napi_invalid_arg);
   size_t size;
   const char* const data = JS_ToCStringLen2(env->context, &size, valueOf(value), true);
   if (data == nullptr) {
@@ -72,24 +78,29 @@ void replaceLoneSurrogates(char* text, size_t size) {
 
 napi_status napi_create_string_utf8(napi_env env, const char* text, size_t length,
                                     napi_value* result) {
-  REQUIRE(text != nullptr || length == 0, napi_invalid_arg);
+  REQUIRE_ENV();
+  REQUIRE(isValidText(text, length), napi_invalid_arg);
   return env->returnValue(
       JS_NewStringLen(env->context, length == 0 ? "" : text, lengthOf(text, length)), result);
 }
 
 napi_status napi_create_string_latin1(napi_env env, const char* text, size_t length,
                                       napi_value* result) {
+  REQUIRE_ENV();
   return createFromUnits(env, text, length, result);
 }
 
 napi_status napi_create_string_utf16(napi_env env, const char16_t* text, size_t length,
                                      napi_value* result) {
+  REQUIRE_ENV();
   return createFromUnits(env, text, length, result);
 }
 
 napi_status napi_get_value_string_utf8(napi_env env, napi_value value, char* buffer,
                                        size_t capacity, size_t* result) {
+  REQUIRE_ENV();
   REQUIRE_TYPE(value, JS_IsString, napi_string_expected);
+  REQUIRE(buffer != nullptr || result != nullptr, napi_invalid_arg);
   const Utf8 converted(env->context, valueOf(value));
   if (!converted) {
     return env->thrown();
@@ -112,10 +123,12 @@ napi_status napi_get_value_string_utf8(napi_env env, napi_value value, char* buf
 
 napi_status napi_get_value_string_latin1(napi_env env, napi_value value, char* buffer,
                                          size_t capacity, size_t* result) {
+  REQUIRE_ENV();
   return copyUnits(env, value, buffer, capacity, result);
 }
 
 napi_status napi_get_value_string_utf16(napi_env env, napi_value value, char16_t* buffer,
                                         size_t capacity, size_t* result) {
+  REQUIRE_ENV();
   return copyUnits(env, value, buffer, capacity, result);
 }

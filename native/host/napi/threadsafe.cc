@@ -28,6 +28,7 @@ struct napi_threadsafe_function__ {
   void drain();
   void call(void* data);
   void end();
+  static void abortAtExit(void* data);
   napi_status leave(std::unique_lock<std::mutex>& lock, napi_status status);
 };
 
@@ -39,7 +40,7 @@ void napi_threadsafe_function__::drain() {
     queue.pop_front();
     notFull.notify_one();
     lock.unlock();
-    env->engine.runInCallbackScope([&] { call(data); });
+    env->runCallback([&] { call(data); });
     lock.lock();
   }
   if (closing || (threads == 0 && queue.empty())) {
@@ -60,7 +61,18 @@ void napi_threadsafe_function__::call(void* data) {
   napi_call_function(env, undefined, callee, 0, nullptr, nullptr);
 }
 
+void napi_threadsafe_function__::abortAtExit(void* data) {
+  auto* const self = static_cast<napi_threadsafe_function>(data);
+  {
+    const std::lock_guard lock(self->mutex);
+    self->closing = true;
+    self->notFull.notify_all();
+  }
+  self->end();
+}
+
 void napi_threadsafe_function__::end() {
+  napi_remove_env_cleanup_hook(env, abortAtExit, this);
   // Pass each undelivered item to the addon with a null environment, so that the addon can free it.
   for (void* data : queue) {
     if (callScript != nullptr) {
@@ -68,7 +80,7 @@ void napi_threadsafe_function__::end() {
     }
   }
   if (finalize != nullptr) {
-    env->engine.runInCallbackScope([this] { finalize(env, finalizeData, context); });
+    env->runCallback([this] { finalize(env, finalizeData, context); });
   }
   JS_FreeValue(env->context, function);
   std::unique_lock lock(mutex);
@@ -98,8 +110,10 @@ napi_status napi_create_threadsafe_function(napi_env env, napi_value function, n
                                             void* context,
                                             napi_threadsafe_function_call_js callScript,
                                             napi_threadsafe_function* result) {
+  REQUIRE_ENV();
   REQUIRE_ARGUMENT(result);
   REQUIRE(threads > 0 && (function != nullptr || callScript != nullptr), napi_invalid_arg);
+  REQUIRE(function == nullptr || JS_IsFunction(env->context, valueOf(function)), napi_invalid_arg);
   const JSValue held = function ? JS_DupValue(env->context, valueOf(function)) : JS_UNDEFINED;
   auto* const self = new napi_threadsafe_function__{env,      held,         context,     callScript,
                                                     finalize, finalizeData, maxQueueSize};
@@ -107,6 +121,9 @@ napi_status napi_create_threadsafe_function(napi_env env, napi_value function, n
   uv_async_init(env->engine.loop, self->wake.emplace(self).get(), [](uv_async_t* handle) {
     static_cast<napi_threadsafe_function>(handle->data)->drain();
   });
+  if (env->isThirdParty) {
+    napi_add_env_cleanup_hook(env, napi_threadsafe_function__::abortAtExit, self);
+  }
   return env->store(self, result);
 }
 
@@ -155,11 +172,13 @@ napi_status napi_release_threadsafe_function(napi_threadsafe_function self,
 }
 
 napi_status napi_ref_threadsafe_function(node_api_basic_env env, napi_threadsafe_function self) {
+  REQUIRE_ENV();
   uv_ref(self->wake->base());
   return env->ok();
 }
 
 napi_status napi_unref_threadsafe_function(node_api_basic_env env, napi_threadsafe_function self) {
+  REQUIRE_ENV();
   uv_unref(self->wake->base());
   return env->ok();
 }
