@@ -1,6 +1,7 @@
 // Clean-up hooks, and the end of the process.
 
 #include <algorithm>
+#include <cstdio>
 #include <cstdlib>
 #include <vector>
 
@@ -73,6 +74,8 @@ void continueCleanup() {
       env->finalizers.runAll();
     }
   }
+  // An addon may have printed with stdio, whose buffers _Exit() would drop.
+  std::fflush(nullptr);
   exitNow();
 }
 

@@ -41,6 +41,31 @@ inline JSValue evaluate(JSContext* context, const char* source) {
   return JS_Eval(context, source, std::strlen(source), "<napi>", JS_EVAL_TYPE_GLOBAL);
 }
 
+// A piece of our own JavaScript that is evaluated at its first use. A failure is not remembered,
+// because it may come from a script's limits.
+class LazyScript {
+ public:
+  explicit LazyScript(const char* source) : source_(source) {}
+
+  // The value stays ours, and may be JS_EXCEPTION.
+  JSValueConst get(JSContext* context) {
+    if (JS_IsException(value_)) {
+      value_ = evaluate(context, source_);
+    }
+    return value_;
+  }
+
+  JSValue call(JSContext* context, JSValue argument) {
+    const JSValueConst function = get(context);
+    return JS_IsException(function) ? function
+                                    : JS_Call(context, function, JS_UNDEFINED, 1, &argument);
+  }
+
+ private:
+  const char* source_;
+  JSValue value_ = JS_EXCEPTION;
+};
+
 // Replaces a primitive by its wrapper object. Throws a TypeError for null and undefined.
 napi_status boxPrimitive(napi_env env, napi_value* value);
 

@@ -141,8 +141,9 @@ napi_status napi_fatal_exception(napi_env env, napi_value error) {
 
 void napi_fatal_error(const char* location, size_t locationLength, const char* message,
                       size_t messageLength) {
+  std::fputs("FATAL ERROR: ", stderr);
   if (location != nullptr) {
-    std::fprintf(stderr, "%.*s: ", static_cast<int>(lengthOf(location, locationLength)), location);
+    std::fprintf(stderr, "%.*s ", static_cast<int>(lengthOf(location, locationLength)), location);
   }
   std::fprintf(stderr, "%.*s\n", static_cast<int>(lengthOf(message, messageLength)), message);
   std::abort();

@@ -67,12 +67,16 @@ JSValue callNative(JSContext* context, JSValueConst callee, JSValueConst self, i
     info.newTarget = &self;
   }
 
+  env->lastError.error_code = napi_ok;
   const napi_value returned = function.callback(env, &info);
-  JSValue result = returned == nullptr ? JS_UNDEFINED : valueOf(returned);
-  if (constructs && !JS_IsObject(result)) {
-    result = info.self;
+  JSValue result;
+  if (env->hasPending()) {
+    // After an exception, an addon may return a handle that it never set.
+    result = JS_Throw(context, env->takePending());
+  } else {
+    result = returned == nullptr ? JS_UNDEFINED : valueOf(returned);
+    result = JS_DupValue(context, constructs && !JS_IsObject(result) ? info.self : result);
   }
-  result = env->hasPending() ? JS_Throw(context, env->takePending()) : JS_DupValue(context, result);
   engine.handles.popTo(context, scope);
   return result;
 }
@@ -123,6 +127,12 @@ JSValue napi::newFunction(napi_env env, std::string_view name, napi_callback cal
     JS_DefinePropertyValueStr(context, function, "name",
                               JS_NewStringLen(context, name.data(), name.size()),
                               JS_PROP_CONFIGURABLE);
+    // In Node.js a class can extend any such function. Our own addons have no use for that, and
+    // save the memory.
+    if (env->isThirdParty && owner == 0) {
+      JS_DefinePropertyValueStr(context, function, "prototype", JS_NewObject(context),
+                                JS_PROP_WRITABLE);
+    }
   }
   return function;
 }
@@ -133,17 +143,7 @@ napi_status napi_create_function(napi_env env, const char* name, size_t length,
   REQUIRE_NO_EXCEPTION();
   REQUIRE_ARGUMENT(callback);
   const auto text = name == nullptr ? "" : std::string_view(name, lengthOf(name, length));
-  REQUIRE_OK(env->returnValue(newFunction(env, text, callback, data), result));
-  // In Node.js a class can extend any such function. Our own addons have no use for that, and save
-  // the memory.
-  if (!env->isThirdParty) {
-    return napi_ok;
-  }
-  napi_property_descriptor prototype{};
-  prototype.utf8name = "prototype";
-  prototype.attributes = napi_writable;
-  REQUIRE_OK(napi_create_object(env, &prototype.value));
-  return defineProperty(env, *result, prototype);
+  return env->returnValue(newFunction(env, text, callback, data), result);
 }
 
 napi_status napi_define_class(napi_env env, const char* name, size_t length,

@@ -99,26 +99,29 @@ napi_status napi_get_date_value(napi_env env, napi_value value, double* result) 
   REQUIRE_OK(napi_is_date(env, value, &isDate));
   REQUIRE(isDate, napi_date_expected);
   // Converting the date to a number would call a valueOf() that a subclass may have replaced.
-  static const JSValue kGetTime = evaluate(env->context, "Date.prototype.getTime");
-  Owned time(env->context, JS_Call(env->context, kGetTime, valueOf(value), 0, nullptr));
+  static LazyScript getTime("(date) => Date.prototype.getTime.call(date)");
+  Owned time(env->context, getTime.call(env->context, valueOf(value)));
   return time.failed() ? env->thrown()
                        : env->store(numberOf(env, handleOf(time.address())), result);
 }
 
 napi_status napi_get_value_bool(napi_env env, napi_value value, bool* result) {
   REQUIRE_ENV();
+  REQUIRE_ARGUMENT(result);
   REQUIRE_TYPE(value, JS_IsBool, napi_boolean_expected);
   return env->store(JS_VALUE_GET_BOOL(valueOf(value)), result);
 }
 
 napi_status napi_get_value_double(napi_env env, napi_value value, double* result) {
   REQUIRE_ENV();
+  REQUIRE_ARGUMENT(result);
   REQUIRE_TYPE(value, JS_IsNumber, napi_number_expected);
   return env->store(numberOf(env, value), result);
 }
 
 napi_status napi_get_value_int32(napi_env env, napi_value value, int32_t* result) {
   REQUIRE_ENV();
+  REQUIRE_ARGUMENT(result);
   REQUIRE_TYPE(value, JS_IsNumber, napi_number_expected);
   int32_t number = 0;
   JS_ToInt32(env->context, &number, valueOf(value));
@@ -133,6 +136,7 @@ napi_status napi_get_value_uint32(napi_env env, napi_value value, uint32_t* resu
 napi_status napi_get_value_int64(napi_env env, napi_value value, int64_t* result) {
   REQUIRE_ENV();
   using Range = std::numeric_limits<int64_t>;
+  REQUIRE_ARGUMENT(result);
   REQUIRE_TYPE(value, JS_IsNumber, napi_number_expected);
   const double number = numberOf(env, value);
   if (!std::isfinite(number)) {

@@ -34,17 +34,21 @@ JSValue newWithRecord(napi_env env, JSClassID* id, const char* name, JSValueCons
 // Returns the external value in the object's private field, and creates it if there is none.
 JSValue holderOf(napi_env env, JSValueConst object) {
   JSContext* const context = env->context;
-  static const JSValue kField = evaluate(context, kFieldSource);
+  static LazyScript script(kFieldSource);
+  const JSValueConst field = script.get(context);
+  if (JS_IsException(field)) {
+    return field;
+  }
   static const JSAtom kGet = JS_NewAtom(context, "get");
   static const JSAtom kSet = JS_NewAtom(context, "set");
   JSValue arguments[] = {object, JS_UNDEFINED};
-  const JSValue known = JS_Invoke(context, kField, kGet, 1, arguments);
+  const JSValue known = JS_Invoke(context, field, kGet, 1, arguments);
   if (!JS_IsUndefined(known)) {
     return known;
   }
   Owned holder(context, newExternal(env));
   arguments[1] = holder;
-  if (holder.failed() || Owned(context, JS_Invoke(context, kField, kSet, 2, arguments)).failed()) {
+  if (holder.failed() || Owned(context, JS_Invoke(context, field, kSet, 2, arguments)).failed()) {
     return JS_EXCEPTION;
   }
   return holder.release();

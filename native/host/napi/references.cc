@@ -118,7 +118,7 @@ napi_status napi_reference_ref(napi_env env, napi_ref reference, uint32_t* resul
   if (reference->count == 0 && hold(env, reference, strengthen(env, reference->held)) != napi_ok) {
     return napi_pending_exception;
   }
-  if (!JS_IsUndefined(reference->held)) {
+  if (reference->count > 0 || !JS_IsUndefined(reference->held)) {
     ++reference->count;
   }
   return result == nullptr ? env->ok() : env->store(reference->count, result);

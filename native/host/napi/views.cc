@@ -68,7 +68,7 @@ struct View {
 // Reads a view through the getters of its built-in class, which a subclass cannot replace.
 // QuickJS's C API reads neither a DataView nor a detached typed array.
 napi_status readWithGetters(napi_env env, napi_value value, View* view) {
-  static const JSValue kRead = evaluate(env->context, R"((view) => {
+  static LazyScript read(R"((view) => {
     const isTypedArray = Reflect.get(Int8Array.prototype, Symbol.toStringTag, view);
     const { prototype } = isTypedArray ? Int8Array : DataView;
     const get = (name) => Reflect.get(prototype, name, view);
@@ -76,8 +76,7 @@ napi_status readWithGetters(napi_env env, napi_value value, View* view) {
     return buffer.byteLength ? [buffer, get('byteOffset'), get('byteLength')] : [buffer, 0, 0];
   })");
   JSContext* const context = env->context;
-  JSValue argument = valueOf(value);
-  const Owned parts(context, JS_Call(context, kRead, JS_UNDEFINED, 1, &argument));
+  const Owned parts(context, read.call(context, valueOf(value)));
   if (parts.failed()) {
     return env->thrown();
   }
