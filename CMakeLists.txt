@@ -181,6 +181,7 @@ if(THUNDERLET_TOOLS)
   target_link_libraries(probe PRIVATE options)
   set_target_properties(probe PROPERTIES PREFIX "" SUFFIX .node
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  include(test/fixtures/addons/targets.cmake)
 endif()
 
 if(THUNDERLET_FUZZ)

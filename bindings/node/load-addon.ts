@@ -36,7 +36,9 @@ function runTrialLoad(file: string): void {
   } else if (signal) {
     cause = `it crashed with signal ${constants.signals[signal]}`;
   }
-  const output = stderr.slice(-quotedCharacters).trim().replaceAll('\n', ' ');
+  // Node.js follows a fatal error with its own stack, which would push the message out.
+  const [printed = ''] = stderr.split('----- Native stack trace');
+  const output = printed.slice(-quotedCharacters).trim().replaceAll('\n', ' ');
   throw new Error(`${cause} in a trial load${output && `: ${output}`}`);
 }
 
