@@ -62,6 +62,18 @@ test('a file that is no addon fails to load', async (t, box) => {
   t.equal(await use(testAddon('values')), 'loaded');
 });
 
+test(
+  'an addon for another processor is called that',
+  async (t, box) => {
+    const { use } = await startLoader(box);
+    const bytes = readFileSync(testAddon('values'));
+    const [machineOffset, mips] = [18, 8];
+    bytes.writeUInt16LE(mips, machineOffset);
+    t.match(await use(box.write('mips.node', bytes)), 'it is built for another processor');
+  },
+  { only: [quickJs] },
+);
+
 test("an initialiser's exception reaches the plugin, which may try again", async (t, box) => {
   const { use } = await startLoader(box, { env: { ADDON_FAULT: 'throw once' } });
   t.equal(await use(testAddon('failing')), 'Error: the device is busy');

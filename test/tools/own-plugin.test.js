@@ -34,7 +34,8 @@ const env = {
 const shell = async (script, cwd = folder) =>
   (await promisify(execFile)('bash', ['-ec', script], { cwd, env })).stdout;
 const shipped = `node_modules/thunderlet/prebuilds/linux-${process.arch}/thunderlet`;
-const [guide, addonGuide] = blocksOf('docs/plugins.md');
+const [guide] = blocksOf('docs/plugins.md');
+const [addonGuide] = blocksOf('docs/addons.md');
 tap.teardown(() => rmSync(outer, { recursive: true, force: true }));
 
 tap.test('the plugin guide works as it is written', async (t) => {

@@ -15,6 +15,9 @@
 #include "native/base/descriptor.h"
 #include "native/base/failure.h"
 
+// The linker defines this as the executable's own ELF header.
+extern "C" const ElfW(Ehdr) __ehdr_start;
+
 namespace thunderlet {
 namespace {
 
@@ -93,9 +96,8 @@ std::vector<std::string> readNeeded(const Descriptor& file, const ElfHeader& hea
   return names;
 }
 
-// `model` gives the processor and the ABI.
-EmptyLibrary makeEmptyLibrary(const ElfHeader& model, const std::string& name) {
-  EmptyLibrary library{model,
+EmptyLibrary makeEmptyLibrary(const std::string& name) {
+  EmptyLibrary library{__ehdr_start,
                        {},
                        {{DT_SONAME, {1}},
                         {DT_STRTAB, {offsetof(EmptyLibrary, strings)}},
@@ -130,14 +132,14 @@ EmptyLibrary makeEmptyLibrary(const ElfHeader& model, const std::string& name) {
   return library;
 }
 
-void loadEmptyLibrary(const ElfHeader& model, const std::string& name) {
+void loadEmptyLibrary(const std::string& name) {
   // Each file stays open. The dynamic linker knows a library by its path, so it would mistake the
   // next file with the same descriptor for this one.
   static std::map<std::string, Descriptor> files;
   if (files.count(name) != 0) {
     return;
   }
-  const EmptyLibrary library = makeEmptyLibrary(model, name);
+  const EmptyLibrary library = makeEmptyLibrary(name);
   Descriptor file(check(memfd_create(name.c_str(), MFD_CLOEXEC), "stand in for", name));
   check(write(file.get(), &library, sizeof library), "stand in for", name);
   const std::string path = "/proc/self/fd/" + std::to_string(file.get());
@@ -150,16 +152,19 @@ void loadEmptyLibrary(const ElfHeader& model, const std::string& name) {
 }  // namespace
 
 void provideLibnodeFor(const std::string& path) {
-  constexpr unsigned char kOurClass = sizeof(void*) == 8 ? ELFCLASS64 : ELFCLASS32;
   const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
   ElfHeader header;
-  if (!file || !readPart(file, 0, &header) || std::memcmp(header.e_ident, ELFMAG, SELFMAG) != 0 ||
-      header.e_ident[EI_CLASS] != kOurClass || header.e_ident[EI_DATA] != ELFDATA2LSB) {
+  if (!file || !readPart(file, 0, &header) || std::memcmp(header.e_ident, ELFMAG, SELFMAG) != 0) {
     return;
+  }
+  // The dynamic linker would say that the file does not exist.
+  if (header.e_machine != __ehdr_start.e_machine ||
+      header.e_ident[EI_CLASS] != __ehdr_start.e_ident[EI_CLASS]) {
+    throw std::runtime_error("it is built for another processor");
   }
   for (const std::string& name : readNeeded(file, header)) {
     if (name.rfind("libnode.so", 0) == 0) {
-      loadEmptyLibrary(header, name);
+      loadEmptyLibrary(name);
     }
   }
 }

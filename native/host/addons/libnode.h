@@ -9,7 +9,8 @@ namespace thunderlet {
 // The dynamic linker then neither fails on a box without Node.js, nor loads all of Node.js on a box
 // with it.
 //
-// Throws std::runtime_error if the file is cut short. Its other faults are left to dlopen().
+// Throws std::runtime_error if the file is cut short or is for another processor. Its other faults
+// are left to dlopen().
 void provideLibnodeFor(const std::string& path);
 
 }  // namespace thunderlet
