@@ -13,6 +13,7 @@ const globalsByModule = {
   'dom-exception': ['DOMException'],
   encoding: ['TextDecoder', 'TextEncoder'],
   events: ['CustomEvent', 'Event', 'EventTarget'],
+  fetch: ['fetch', 'Headers', 'Request', 'Response'],
   performance: ['Performance', 'performance'],
   'structured-clone': ['structuredClone'],
   timers: ['clearInterval', 'clearTimeout', 'queueMicrotask', 'setInterval', 'setTimeout'],
