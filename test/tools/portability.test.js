@@ -1,8 +1,9 @@
 // What `bundle` and `check` say of the things that a box lacks.
 
 import { spawnSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
-import { node, test } from '../support/server.js';
+import { readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { node, quickJs, root, test } from '../support/server.js';
 
 const pluginClass = `import { anything, Plugin, property } from 'thunderlet';
 export default class extends Plugin { value = property('', anything(), () => value); }`;
@@ -128,4 +129,22 @@ test(
     });
   },
   { only: [node] },
+);
+
+test(
+  'each global that the manual lists is reported, and is really missing',
+  async (t, box) => {
+    const [, section] = readFileSync(join(root, 'docs/plugins.md'), 'utf8').split('## What a box');
+    const names = [...section.split('\n## ')[0].matchAll(/^\| ((?:`\w+`(?:, )?)+) \|/gm)].flatMap(
+      ([, cell]) => cell.match(/\w+/g),
+    );
+    const value = `${JSON.stringify(names)}.filter((name) => name in globalThis)`;
+    box.write('mine.js', `export const all = () => [${names}], value = ${value};\n${pluginClass}`);
+    const { output } = await check(box, 'mine.js');
+    t.ok(names.includes('Intl'));
+    t.strictSame(output.match(/(?<=has no )\w+/g), names);
+    const client = await (await box.restart()).connect();
+    t.strictSame(await client.call('Mine.1.value'), []);
+  },
+  { only: [quickJs] },
 );

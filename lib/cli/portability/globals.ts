@@ -17,7 +17,25 @@ export const nodeGlobals = [
 /** Neither host has these. */
 export const browserGlobals = ['XMLHttpRequest', 'document', 'localStorage', 'location', 'window'];
 
-export const missingGlobals = new Set([...nodeGlobals, ...browserGlobals, 'Intl', 'WebAssembly']);
+/** Standards that Node.js has too. */
+const standardGlobals = [
+  'Blob',
+  'BroadcastChannel',
+  'CompressionStream',
+  'DecompressionStream',
+  'File',
+  'FormData',
+  'Intl',
+  'MessageChannel',
+  'ReadableStream',
+  'TextDecoderStream',
+  'TextEncoderStream',
+  'TransformStream',
+  'WebAssembly',
+  'WritableStream',
+];
+
+const missingGlobals = new Set([...nodeGlobals, ...browserGlobals, ...standardGlobals]);
 
 /** The missing global that `Buffer` or `globalThis.Buffer` names, unless a local name hides it. */
 export function missingGlobalOf(node: AnyNode): string | undefined {
