@@ -57,6 +57,12 @@ JSValue compile(JSContext* context, const char* name) {
                              JS_READ_OBJ_BYTECODE);
       }
     }
+    constexpr std::string_view kSubpathPrefix = "api-";
+    const std::string_view file = std::string_view(name).substr(kEmbeddedPrefix.size());
+    if (startsWith(file, kSubpathPrefix)) {
+      const std::string subpath(file.substr(0, file.rfind('.')).substr(kSubpathPrefix.size()));
+      return JS_ThrowReferenceError(context, "a box has no module thunderlet/%s", subpath.c_str());
+    }
   }
   if (name[0] != '/') {
     return JS_ThrowReferenceError(context, "cannot import %s: bundle it with the plugin", name);
