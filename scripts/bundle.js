@@ -60,6 +60,8 @@ async function consoleSource() {
 }
 
 const templateFiles = [
+  '.gitignore',
+  'README.md',
   'config.json',
   'package.json',
   'src/index.ts',

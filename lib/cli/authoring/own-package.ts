@@ -3,7 +3,7 @@
 import { files } from '../../../bindings/files.ts';
 import { host } from '../../../bindings/host.ts';
 import { text } from '../../../bindings/text.ts';
-import { folderOf, nameOf, parentOf } from '../../base/paths.ts';
+import { folderOf, nameOf } from '../../base/paths.ts';
 import { runCommand } from '../../base/run-command.ts';
 
 const maxManifestBytes = 1024 * 1024;
@@ -31,5 +31,5 @@ export async function packOwnPackage(tarball: string): Promise<void> {
   // lacks the script that prepares it.
   const name = nameOf(folder);
   const omitted = `--exclude=${name}/node_modules`;
-  await runCommand(['tar', 'czf', tarball, omitted, '-C', parentOf(folder), name]).output;
+  await runCommand(['tar', 'czf', tarball, omitted, '-C', folderOf(folder), name]).output;
 }

@@ -4,8 +4,6 @@ import { version } from 'thunderlet:build';
 import { template } from 'thunderlet:template';
 import { files } from '../../../bindings/files.ts';
 import { currentProcess } from '../../../bindings/process.ts';
-import gitignore from '../../../examples/plugin/.gitignore' with { type: 'text' };
-import readme from '../../../examples/plugin/README.md' with { type: 'text' };
 import { errorMessage } from '../../base/errors.ts';
 import { folderOf, resolvePath } from '../../base/paths.ts';
 import { runCommand } from '../../base/run-command.ts';
@@ -28,8 +26,7 @@ export async function scaffold([given = '']: readonly string[]): Promise<void> {
     throw new Error(`${given} exists already`);
   }
   const folder = resolvePath(currentProcess.workingFolder(), given);
-  const contents = { ...template, '.gitignore': gitignore, 'README.md': readme };
-  for (const [name, content] of Object.entries(contents)) {
+  for (const [name, content] of Object.entries(template)) {
     await files.makeFolders(folderOf(`${folder}/${name}`));
     await files.replace(
       `${folder}/${name}`,

@@ -1,6 +1,6 @@
 import { files } from '../../../bindings/files.ts';
 import { currentProcess } from '../../../bindings/process.ts';
-import { nameOf, parentOf, resolvePath } from '../../base/paths.ts';
+import { folderOf, nameOf, resolvePath } from '../../base/paths.ts';
 import type { Server } from '../../server/embedded.ts';
 import { commandOf, spawnServer } from './server-process.ts';
 
@@ -31,7 +31,7 @@ export async function startTestServer(
   const defaults = { port: 0, persistentpath: 'persistent', volatilepath: 'volatile' };
   const content = JSON.stringify({ ...defaults, ...Object.fromEntries(given) });
   const removeFolder = async () => {
-    await files.removeBelow(parentOf(folder), nameOf(folder));
+    await files.removeBelow(folderOf(folder), nameOf(folder));
   };
   try {
     await files.writeTransient(`${folder}/config.json`, content);
