@@ -79,6 +79,19 @@ test("a plugin's timers end with it, and its neighbour's go on", async (t, box) 
   await t.resolves(until(() => countLines(server, /One: top/) > tops));
 });
 
+test("a signal's timeout ends with its plugin", async (t, box) => {
+  // The first signal starts during deactivation, so it cannot expire first on a slow machine.
+  const body = `this.context.own({ close: () => { globalThis.earlier = AbortSignal.timeout(1); } });
+    const later = AbortSignal.timeout(20);
+    await new Promise((resolve) => later.addEventListener('abort', resolve));
+    return { earlier: globalThis.earlier?.aborted, later: later.reason.name };`;
+  const client = await (await box.start({ plugins: [writePlugin(box, 'Timed', body)] })).connect();
+  await client.call('Timed.1.go');
+  await client.call('Controller.1.deactivate', { callsign: 'Timed' });
+  await client.call('Controller.1.activate', { callsign: 'Timed' });
+  t.strictSame(await client.call('Timed.1.go'), { earlier: false, later: 'TimeoutError' });
+});
+
 test("an exception in a timer goes to its plugin's log, and ends nothing", async (t, box) => {
   const body = `setTimeout(() => { throw new Error('from a timer'); });
     setTimeout(async () => { throw new Error('from a promise'); });

@@ -114,37 +114,21 @@ test(
   onlyQuickJs,
 );
 
-test(
-  "a listener's exception goes to its plugin's log, and a timeout ends with its plugin",
-  async (t, box) => {
-    const { server, client, run } = await startApiUser(box);
-    const isReached = await run(async () => {
-      const target = new EventTarget();
-      let reached = false;
-      target.addEventListener('a', () => {
-        throw new Error('from a listener');
-      });
-      target.addEventListener('a', () => {
-        reached = true;
-      });
-      target.dispatchEvent(new Event('a'));
-      return reached;
+test("a listener's exception is logged, and the other listeners run", async (t, box) => {
+  const { server, run } = await startApiUser(box);
+  const isReached = await run(async () => {
+    const target = new EventTarget();
+    let reached = false;
+    target.addEventListener('a', () => {
+      throw new Error('from a listener');
     });
-    t.equal(isReached, true);
-    await until(() => server.log.includes('ApiUser: Error: from a listener'));
-
-    await run(async ({ context }) => {
-      // Started during deactivation, it cannot expire first however slow the machine is.
-      context.own({ close: () => Object.assign(globalThis, { signal: AbortSignal.timeout(1) }) });
-      return true;
+    target.addEventListener('a', () => {
+      reached = true;
     });
-    await client.call('Controller.1.deactivate', { callsign: 'ApiUser' });
-    await client.call('Controller.1.activate', { callsign: 'ApiUser' });
-    const isAborted = await run(async () => {
-      await new Promise((resolve) => setTimeout(resolve, 20));
-      return globalThis.signal.aborted;
-    });
-    t.equal(isAborted, false);
-  },
-  onlyQuickJs,
-);
+    target.dispatchEvent(new Event('a'));
+    return reached;
+  });
+  t.equal(isReached, true);
+  const source = box.host === quickJs ? 'ApiUser' : 'uncaught';
+  await until(() => server.log.includes(`${source}: Error: from a listener`));
+});

@@ -67,6 +67,22 @@ interceptPlugins(globals, 'queueMicrotask', (scope, queue, [callback]) =>
     typeof callback === 'function' ? () => scope.runCallback(callback as AnyFunction) : callback,
   ),
 );
+interceptPlugins(
+  globals.AbortSignal as unknown as Functions,
+  'timeout',
+  (scope, timeout, given) => {
+    // Node.js's own signal checks the delay and makes the reason, but cannot be cancelled.
+    const expiry = timeout(...given) as AbortSignal;
+    const controller = new AbortController();
+    const abort = () => {
+      owned.close();
+      controller.abort(expiry.reason);
+    };
+    expiry.addEventListener('abort', abort);
+    const owned = scope.own({ close: () => expiry.removeEventListener('abort', abort) });
+    return controller.signal;
+  },
+);
 interceptPlugins(globals, 'fetch', (scope, original, parameters) =>
   fetchOnNode(scope, original as typeof fetch, parameters as Parameters<typeof fetch>),
 );
