@@ -34,6 +34,8 @@ export interface Host {
    * cannot import at once, so there it has only the modules that `prepareImports` has loaded.
    */
   importNow(file: string): unknown;
+  /** Calls `action` when no promise job is left, before the loop goes on. Node.js only. */
+  afterPromiseJobs?(action: () => void): void;
   /** The path of the innermost file on the stack that is not part of the bundle. */
   callerScript(): string | undefined;
   /** Node.js only. */

@@ -16,6 +16,7 @@ export const nodeHost: Host = {
   prepareImports,
   importNow,
   callerScript,
+  afterPromiseJobs: (action) => void Promise.resolve().then(() => process.nextTick(action)),
   authoring: { bundle: bundlePlugin, watch: watchPlugin, findQuickJs },
   onUncaught(handler) {
     process.on('uncaughtException', handler);

@@ -5,6 +5,7 @@ import { loadConfig } from '../server/config/config.ts';
 import { workerSettings } from '../server/config/plugin-entry.ts';
 import { launchOf, unavailableReasonOf } from '../server/lifecycle/launch.ts';
 import { loadClass } from '../server/lifecycle/load-class.ts';
+import { PluginScope } from '../server/lifecycle/plugin-scope.ts';
 import { readSettings } from '../server/lifecycle/settings.ts';
 import type { Invocation } from './arguments.ts';
 import { print, printValue } from './output.ts';
@@ -31,7 +32,8 @@ export async function check({ config: path, json }: Invocation): Promise<void> {
           )) {
             log.warning(message);
           }
-          readSettings(await loadClass(launch), launch, log);
+          const scope = new PluginScope(launch.callsign, { fail: () => {} });
+          readSettings(await loadClass(launch, scope), launch, log);
         }
       } catch (error) {
         log.error(error instanceof ValidationError ? error.describe('') : errorMessage(error));

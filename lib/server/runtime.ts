@@ -12,7 +12,7 @@ import { releaseMemoryIn } from './lifecycle/memory.ts';
 import { Overrides } from './lifecycle/overrides.ts';
 import { Registry, type RegistryListener } from './lifecycle/registry.ts';
 import type { Service } from './lifecycle/service.ts';
-import { startWatchdog } from './lifecycle/watchdog.ts';
+import { scriptTracker, startWatchdog } from './lifecycle/watchdog.ts';
 import { listenOnTcp } from './listen.ts';
 import { Broadcaster } from './rpc/broadcaster.ts';
 import { Connection } from './rpc/connection.ts';
@@ -130,6 +130,7 @@ export class Runtime implements Framework {
   /** Lets the plugins finish their work, and then closes the sockets. */
   async stop(): Promise<void> {
     await this.registry.stop();
+    scriptTracker?.serverStopped();
     await new Promise<void>((resolve) => server.stop(this.#server, resolve));
     this.#held.close();
   }

@@ -2,7 +2,7 @@
 
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { startApiUser } from '../support/api-user.js';
-import { quickJs, test, until } from '../support/server.js';
+import { node, quickJs, test, until } from '../support/server.js';
 
 /** Writes a plugin with one method, `go`, and gives its entry in the configuration. */
 function writePlugin(box, name, body, topLevel = '') {
@@ -50,7 +50,7 @@ test('timers run in order, with their arguments, and can be cleared', async (t, 
 });
 
 test("a plugin's timers end with it, and its neighbour's go on", async (t, box) => {
-  // The timers start after an `await`, and at the top level, where no call tells who runs.
+  // The timers start after an `await`, where no call tells who runs.
   const ticking = (name) =>
     writePlugin(
       box,
@@ -58,25 +58,137 @@ test("a plugin's timers end with it, and its neighbour's go on", async (t, box) 
       `await null; setInterval(() => console.log('tick'), 5);
       const again = () => { console.log('tick'); setTimeout(again, 5); };
       again();`,
-      `setInterval(() => console.log('top'), 20);`,
     );
   const server = await box.start({ plugins: [ticking('One'), ticking('Two')] });
   const client = await server.connect();
   await Promise.all([client.call('One.1.go'), client.call('Two.1.go')]);
-  await until(() => countLines(server, /One: top/) > 0);
+  await until(() => countLines(server, /One: tick/) > 0);
   await client.call('Controller.1.deactivate', { callsign: 'One' });
   const waitForTwo = async () => {
-    const before = countLines(server, /Two: (top|tick)/);
-    await until(() => countLines(server, /Two: (top|tick)/) > before + 10);
+    const before = countLines(server, /Two: tick/);
+    await until(() => countLines(server, /Two: tick/) > before + 10);
   };
   await waitForTwo();
-  const last = countLines(server, /One: (top|tick)/);
-  const tops = countLines(server, /One: top/);
+  const last = countLines(server, /One: tick/);
   await waitForTwo();
-  t.equal(countLines(server, /One: (top|tick)/), last);
+  t.equal(countLines(server, /One: tick/), last);
+});
 
-  await client.call('Controller.1.activate', { callsign: 'One' });
-  await t.resolves(until(() => countLines(server, /One: top/) > tops));
+const reactivate = async (client, callsign) => {
+  await client.call('Controller.1.deactivate', { callsign });
+  await client.call('Controller.1.activate', { callsign });
+};
+
+test("a timer of the script's top level lasts as its variables do, until the script changes", async (t, box) => {
+  const write = (word) =>
+    writePlugin(
+      box,
+      'Top',
+      'return { ...globalThis.ticks, calls: ++calls };',
+      `let calls = 0;
+      (globalThis.ticks ??= {}).${word} = 0;
+      const tick = () => { globalThis.ticks.${word} += 1; setTimeout(tick, 2); };
+      tick();`,
+    );
+  const client = await (await box.start({ plugins: [write('first')] })).connect();
+  const go = () => client.call('Top.1.go');
+  await go();
+  await reactivate(client, 'Top');
+  const kept = await go();
+  t.equal(kept.calls, 2);
+  await until(async () => (await go()).first > kept.first + 3);
+
+  write('second');
+  await reactivate(client, 'Top');
+  const replaced = await go();
+  t.equal(replaced.calls, 1);
+  await until(async () => (await go()).second > replaced.second + 10);
+  t.equal((await go()).first, replaced.first);
+});
+
+test('two callsigns of one script keep their own timers', async (t, box) => {
+  // On Node.js the key's promise does not say which callsign it resumes.
+  const body = `const ticks = ((globalThis.ticks ??= {})[this.context.callsign] ??= { own: 0, loop: 0 });
+    if (!this.hasStarted) {
+      this.hasStarted = true;
+      setInterval(() => ticks.own++, 2);
+      const loop = async () => {
+        await crypto.subtle.generateKey({ name: 'HMAC', hash: 'SHA-256' }, false, ['sign']);
+        ticks.loop++;
+        setTimeout(loop, 2);
+      };
+      loop();
+    }
+    return globalThis.ticks;`;
+  const entry = writePlugin(box, 'Twin', body);
+  const plugins = ['A', 'B'].map((callsign) => ({ ...entry, callsign }));
+  const client = await (await box.start({ plugins })).connect();
+  await client.call('A.1.go');
+  const read = () => client.call('B.1.go');
+  await until(async () => (await read()).B.loop > 5);
+  await client.call('Controller.1.deactivate', { callsign: 'A' });
+  const before = await read();
+  await until(async () => (await read()).B.loop > before.B.loop + 10);
+  const after = await read();
+  t.equal(after.A.own, before.A.own);
+  t.ok(after.B.own > before.B.own);
+});
+
+test('work that outlasts an activation is not adopted by the next', async (t, box) => {
+  const body = `if (globalThis.hasStarted) {
+      while (!globalThis.hasResumed) await new Promise((resolve) => setTimeout(resolve, 5));
+      await new Promise((resolve) => setTimeout(resolve, 20));
+      return globalThis.hasFired ?? false;
+    }
+    const child = this.context.spawn(['sleep', '600'], { mayOutliveUs: true });
+    globalThis.hasStarted = true;
+    child.exited.then(() => {
+      globalThis.hasResumed = true;
+      setTimeout(() => { globalThis.hasFired = true; });
+    });
+    return child.pid;`;
+  const client = await (await box.start({ plugins: [writePlugin(box, 'Late', body)] })).connect();
+  const pid = await client.call('Late.1.go');
+  await reactivate(client, 'Late').finally(() => process.kill(pid));
+  t.equal(await client.call('Late.1.go'), false);
+});
+
+test(
+  'a timeout that refreshes itself ends with its plugin',
+  async (t, box) => {
+    const body = `if (globalThis.ticks === undefined) {
+        globalThis.ticks = 0;
+        const timer = setTimeout(() => { globalThis.ticks++; timer.refresh(); }, 1);
+      }
+      const before = globalThis.ticks;
+      await new Promise((resolve) => setTimeout(resolve, 30));
+      return globalThis.ticks > before;`;
+    const client = await (
+      await box.start({ plugins: [writePlugin(box, 'Again', body)] })
+    ).connect();
+    t.equal(await client.call('Again.1.go'), true);
+    await reactivate(client, 'Again');
+    t.equal(await client.call('Again.1.go'), false);
+  },
+  { only: [node] },
+);
+
+test('a file that two scripts import is current for each of them', async (t, box) => {
+  const plugins = ['One', 'Two'].map((name) =>
+    writePlugin(box, name, 'return part;', "import { part } from './part.js';"),
+  );
+  const writePart = (part) =>
+    writeFileSync(box.path('scripts/part.js'), `export const part = ${part};`);
+  writePart(1);
+  const client = await (await box.start({ plugins })).connect();
+  for (const [callsign, part] of [
+    ['One', 2],
+    ['Two', 3],
+  ]) {
+    writePart(part);
+    await reactivate(client, callsign);
+    t.equal(await client.call(`${callsign}.1.go`), part);
+  }
 });
 
 test("a signal's timeout ends with its plugin", async (t, box) => {

@@ -1,23 +1,16 @@
 import type { Closable } from '../../../bindings/core.ts';
 import { traceOf } from '../../base/errors.ts';
 import { createLog, type Log } from '../../base/log.ts';
-import { setFetchWorkerStarter } from '../../sdk/web/caller.ts';
-import {
-  enterPlugin,
-  reportPendingBreach,
-  type WatchedPlugin,
-  type WatchedScope,
-  watchScope,
-} from './watchdog.ts';
+import { type CallerScope, setFetchWorkerStarter } from '../../sdk/web/caller.ts';
+import { enterPlugin, reportPendingBreach, type WatchedPlugin } from './watchdog.ts';
 
 setFetchWorkerStarter(async () => (await import('./start-job.ts')).startFetchWorker());
 
 /** Tracks what one activation of a plugin has open, and runs the plugin's callbacks. */
-export class PluginScope implements WatchedScope {
+export class PluginScope implements CallerScope {
   readonly log: Log;
   readonly callsign: string;
   readonly plugin: WatchedPlugin;
-  files: ReadonlySet<string> = new Set();
   readonly #open = new Set<Closable>();
   #closed = false;
 
@@ -25,21 +18,10 @@ export class PluginScope implements WatchedScope {
     this.log = createLog(callsign);
     this.callsign = callsign;
     this.plugin = plugin;
-    watchScope(this);
   }
 
   get isOpen(): boolean {
     return !this.#closed;
-  }
-
-  get hasOpenResources(): boolean {
-    return this.#open.size > 0;
-  }
-
-  /** Code from these files is this plugin's. */
-  claimFiles(files: ReadonlySet<string>): void {
-    this.files = files;
-    this.enter();
   }
 
   /** Makes this the plugin that the watchdog holds responsible for the code that runs next. */

@@ -14,7 +14,7 @@ async function loadJob(
   scope: PluginScope,
 ): Promise<Job<unknown, unknown>> {
   const loading = script
-    ? (await import('./scripts.ts')).importScript(script, (paths) => scope.claimFiles(paths))
+    ? (await import('./scripts.ts')).importScript(script, scope)
     : jobs.get(classname)?.();
   const { job } = (await loading) ?? {};
   if (typeof job !== 'function') {

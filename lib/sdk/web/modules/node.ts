@@ -2,9 +2,9 @@
 // plugin, as on QuickJS. For any other caller, such as a program that embeds the server, they
 // behave as before.
 
-import type { Closable } from '../../../../bindings/core.ts';
 import { type CallerScope, callerScope } from '../caller.ts';
 import { fetchOnNode } from '../fetch/node-fetch.ts';
+import { releaseTimer, startTimer } from '../node-timers.ts';
 import { console as pluginConsole } from './console.ts';
 
 type AnyFunction = (...parameters: unknown[]) => unknown;
@@ -28,40 +28,18 @@ function interceptPlugins(
   });
 }
 
-/** What each plugin's timers are registered under, by the handle that Node.js gave. */
-const ownedTimers = new WeakMap<object, Closable>();
-
-function scopeTimer(setName: string, clearName: string, repeats: boolean): void {
-  const clear = globals[clearName] as AnyFunction;
-  interceptPlugins(globals, setName, (scope, set, [callback, ...rest]) => {
-    if (typeof callback !== 'function') {
-      return set(callback, ...rest);
-    }
-    let isFinishing = false;
-    const register = () => scope.own({ close: () => (isFinishing ? undefined : clear(handle)) });
-    const handle = set(
-      (...parameters: unknown[]) => {
-        if (!repeats) {
-          // The handle is not cleared, because Node.js lets `refresh` start it again.
-          isFinishing = true;
-          ownedTimers.get(handle)?.close();
-          isFinishing = false;
-        }
-        scope.runCallback(() => callback.apply(handle, parameters));
-      },
-      ...rest,
-    ) as object;
-    ownedTimers.set(handle, register());
-    return handle;
-  });
-  interceptPlugins(globals, clearName, (_scope, original, [handle]) => {
-    ownedTimers.get(handle as object)?.close();
-    return original(handle);
+interceptPlugins(globals, 'setTimeout', (scope, set, given) =>
+  startTimer(scope, set, given, false),
+);
+interceptPlugins(globals, 'setInterval', (scope, set, given) =>
+  startTimer(scope, set, given, true),
+);
+for (const name of ['clearTimeout', 'clearInterval']) {
+  interceptPlugins(globals, name, (_scope, clear, [handle]) => {
+    releaseTimer(handle);
+    return clear(handle);
   });
 }
-
-scopeTimer('setTimeout', 'clearTimeout', false);
-scopeTimer('setInterval', 'clearInterval', true);
 interceptPlugins(globals, 'queueMicrotask', (scope, queue, [callback]) =>
   queue(
     typeof callback === 'function' ? () => scope.runCallback(callback as AnyFunction) : callback,
@@ -86,6 +64,13 @@ interceptPlugins(
 interceptPlugins(globals, 'fetch', (scope, original, parameters) =>
   fetchOnNode(scope, original as typeof fetch, parameters as Parameters<typeof fetch>),
 );
+const { subtle } = globals.crypto as unknown as { subtle: Functions };
+for (const name of ['digest', 'sign', 'verify']) {
+  // The code that awaits the result must count as that of the same activation.
+  interceptPlugins(subtle, name, (scope, original, given) =>
+    (original.apply(subtle, given) as Promise<unknown>).finally(() => scope.runCallback(() => {})),
+  );
+}
 for (const [name, write] of Object.entries(pluginConsole as unknown as Functions)) {
   interceptPlugins(globals.console as unknown as Functions, name, (_scope, _original, values) =>
     write(...values),
