@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync, symlinkSync } from 'node:fs';
+import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { addonLoader, startLoader, testAddon } from '../support/addons.js';
 import { quickJs, test } from '../support/server.js';
 
@@ -34,15 +34,55 @@ test('two plugins share one addon, even under two paths', async (t, box) => {
   });
 });
 
-test('a missing function fails the load, and is named', async (t, box) => {
+test('a missing function fails the load in the server, and is named', async (t, box) => {
   const { use } = await startLoader(box);
   const later = await use(testAddon('needs-later'));
   const v8 = await use(testAddon('needs-v8'));
   t.match(later, /^Error: cannot load the addon \S+: undefined symbol: node_api_of_the_future/);
   t.match(v8, 'undefined symbol: _ZN2v87Isolate7RemovedEv');
+  t.match(later, '"root": { "mode": "Local" } loads it in a worker');
   if (box.host === quickJs) {
     t.match(later, 'needs a later Node-API');
     t.match(v8, 'built for V8 or NAN');
+  }
+});
+
+test('a worker warns of a missing function, and only a call to it ends the worker', async (t, box) => {
+  const plugins = [addonLoader('Worker', { configuration: { root: { mode: 'Local' } } })];
+  const { server, use } = await startLoader(box, { plugins });
+  const path = testAddon('needs-later');
+  t.equal(await use(path, (addon) => typeof addon, 'Worker'), 'function');
+  t.ok(await server.logged(/warning: .*lazily: undefined symbol: node_api_of_the_future/));
+  t.match(await use(testAddon('needs-now'), undefined, 'Worker'), /^Error: .*undefined symbol/);
+  await t.rejects(use(path, (callMissing) => callMissing(), 'Worker'));
+  t.equal(await use(testAddon('values')), 'loaded');
+});
+
+test('a job warns of a missing function, and loads the addon', async (t, box) => {
+  const plugins = [{ callsign: 'Job', classname: 'AddonJob', locator: 'addons/job.js' }];
+  const { server, client } = await startLoader(box, { plugins });
+  t.equal(await client.call('Job.1.load', { path: testAddon('needs-later') }), 'function');
+  t.ok(await server.logged(/warning: .*lazily: undefined symbol: node_api_of_the_future/));
+});
+
+test('the extension .node may be left out', async (t, box) => {
+  const { use } = await startLoader(box);
+  const path = testAddon('self-registering');
+  t.equal(await use(path.replace(/\.node$/, ''), initialisations), 1);
+  t.equal(await use(path, initialisations), 1);
+});
+
+test('on Node.js, a folder is resolved as require resolves it', async (t, box) => {
+  const { use } = await startLoader(box);
+  for (const name of ['binary', 'script']) {
+    mkdirSync(box.path(name));
+  }
+  symlinkSync(testAddon('self-registering'), box.path('binary/index.node'));
+  box.write('script/package.json', '{ "main": "main.cjs" }');
+  box.write('script/main.cjs', `module.exports = require('${testAddon('bound-now')}');`);
+  for (const name of ['binary', 'script']) {
+    const result = await use(box.path(name), initialisations);
+    t.match(String(result), box.host === quickJs ? /it is not a regular file$/ : /^1$/);
   }
 });
 

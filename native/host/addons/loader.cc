@@ -28,6 +28,7 @@ struct LoadedAddon {
 };
 
 bool trialLoadsEnabled = false;
+bool lazyBindingAllowed = true;
 // What a library's constructor has passed to napi_module_register() during dlopen().
 thread_local const napi_module* registeredModule = nullptr;
 
@@ -56,14 +57,54 @@ Function findFunction(const Library& library, const char* name) {
   return reinterpret_cast<Function>(dlsym(library.get(), name));
 }
 
-LoadedAddon& openAddon(const std::string& path, bool isThirdParty) {
-  registeredModule = nullptr;
-  // With lazy binding, a missing function would end the process at its first call. Our own addons
-  // miss none, and their large libraries load faster that way.
-  Library library(dlopen(path.c_str(), RTLD_LOCAL | (isThirdParty ? RTLD_NOW : RTLD_LAZY)));
+// The dynamic linker's messages begin with the path.
+std::string withoutPath(const std::string& message, const std::string& path) {
+  return message.rfind(path + ": ", 0) == 0 ? message.substr(path.size() + 2) : message;
+}
+
+// The console writes to the log of the plugin that is loading the addon.
+void warn(Engine& engine, const std::string& message) {
+  JSContext* const context = engine.context;
+  const Owned console(context, engine.global("console"));
+  Owned text(context, JS_NewString(context, message.c_str()));
+  static const JSAtom kWarn = JS_NewAtom(context, "warn");
+  if (console.failed() || text.failed() ||
+      Owned(context, JS_Invoke(context, console, kWarn, 1, text.address())).failed()) {
+    JS_FreeValue(context, JS_GetException(context));
+  }
+}
+
+Library openLazily(const std::string& path) {
+  Library library(dlopen(path.c_str(), RTLD_LOCAL | RTLD_LAZY));
   if (!library) {
     throw std::runtime_error(explainLinkError(dlerror()));
   }
+  return library;
+}
+
+// With lazy binding, a missing function ends the process at its first call. Only a worker may take
+// that risk.
+Library openThirdParty(Engine& engine, const std::string& path) {
+  if (Library library{dlopen(path.c_str(), RTLD_LOCAL | RTLD_NOW)}) {
+    return library;
+  }
+  const std::string cause = withoutPath(explainLinkError(dlerror()), path);
+  if (cause.find("undefined symbol: ") == std::string::npos) {
+    throw std::runtime_error(cause);
+  }
+  if (!lazyBindingAllowed) {
+    throw std::runtime_error(cause + R"(; if the addon never uses that symbol, )"
+                                     R"("root": { "mode": "Local" } loads it in a worker)");
+  }
+  warn(engine, "binding the addon " + path + " lazily: " + cause +
+                   "; a call to a missing function will end this worker");
+  return openLazily(path);
+}
+
+LoadedAddon& openAddon(Engine& engine, const std::string& path, bool isThirdParty) {
+  registeredModule = nullptr;
+  // Our own addons miss no symbol, and their large libraries load faster with lazy binding.
+  Library library = isThirdParty ? openThirdParty(engine, path) : openLazily(path);
   void* const handle = library.get();
   if (const auto known = loadedAddons().find(handle); known != loadedAddons().end()) {
     return known->second;
@@ -82,6 +123,11 @@ LoadedAddon& openAddon(const std::string& path, bool isThirdParty) {
   return loadedAddons()[handle] = {std::move(library), addon};
 }
 
+bool isRegularFile(const std::string& path) {
+  struct stat status;
+  return stat(path.c_str(), &status) == 0 && S_ISREG(status.st_mode);
+}
+
 // Checks all that can be checked before the addon's code runs in this process.
 void prepareToOpen(const std::string& path) {
   // dlopen() would wait for ever on a named pipe.
@@ -98,12 +144,8 @@ void prepareToOpen(const std::string& path) {
   }
 }
 
-JSValue throwLoadError(JSContext* context, const std::string& path, std::string cause) {
-  // The dynamic linker's messages begin with the path.
-  if (cause.rfind(path + ": ", 0) == 0) {
-    cause.erase(0, path.size() + 2);
-  }
-  const std::string message = "cannot load the addon " + path + ": " + cause;
+JSValue throwLoadError(JSContext* context, const std::string& path, const std::string& cause) {
+  const std::string message = "cannot load the addon " + path + ": " + withoutPath(cause, path);
   // JS_ThrowReferenceError() and its kind would cut the message at 255 bytes.
   const JSValue error = JS_NewError(context);
   JS_DefinePropertyValueStr(context, error, "message", JS_NewString(context, message.c_str()),
@@ -117,7 +159,7 @@ JSValue loadExports(Engine& engine, const std::string& path, bool isThirdParty) 
     if (isThirdParty) {
       prepareToOpen(path);
     }
-    loaded = &openAddon(path, isThirdParty);
+    loaded = &openAddon(engine, path, isThirdParty);
   } catch (const std::runtime_error& error) {
     return throwLoadError(engine.context, path, error.what());
   }
@@ -134,7 +176,9 @@ JSValue loadExports(Engine& engine, const std::string& path, bool isThirdParty) 
 }  // namespace
 
 JSValue loadAddon(Engine& engine, const std::string& path) {
-  return loadExports(engine, path, true);
+  // The extension is optional, as it is on the Node.js host.
+  const bool lacksExtension = !isRegularFile(path) && isRegularFile(path + ".node");
+  return loadExports(engine, lacksExtension ? path + ".node" : path, true);
 }
 
 // They lie beside the executable in a build, and in ../lib/thunderlet once installed.
@@ -148,6 +192,11 @@ JSValue loadOwnAddon(Engine& engine, const std::string& name) {
 
 void enableTrialLoads() {
   trialLoadsEnabled = true;
+  forbidLazyBinding();
+}
+
+void forbidLazyBinding() {
+  lazyBindingAllowed = false;
 }
 
 }  // namespace thunderlet

@@ -13,7 +13,11 @@ JSValue loadAddon(Engine& engine, const std::string& path);
 // The same for an addon that is part of Thunderlet, by its name.
 JSValue loadOwnAddon(Engine& engine, const std::string& name);
 
-// Makes loadAddon() try each new addon in a child process first.
+// For the server, which no addon may end. Makes loadAddon() try each new addon in a child process
+// first, and implies forbidLazyBinding().
 void enableTrialLoads();
+
+// Makes loadAddon() refuse an addon with an undefined symbol, where it would otherwise only warn.
+void forbidLazyBinding();
 
 }  // namespace thunderlet

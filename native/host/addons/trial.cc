@@ -103,6 +103,8 @@ void runTrialLoad(const std::string& path) {
 void serveTrialLoad(const std::string& path) {
   Engine& engine = *new Engine(uv_default_loop());
   engine.openCallbackScope();
+  // A crash at a missing function would hide the server's own, clearer refusal.
+  forbidLazyBinding();
   loadAddon(engine, path);
   std::_Exit(kSurvivedStatus);
 }

@@ -69,6 +69,9 @@ class LazyScript {
 // Replaces a primitive by its wrapper object. Throws a TypeError for null and undefined.
 napi_status boxPrimitive(napi_env env, napi_value* value);
 
+// Makes napi_delete_reference() cancel the finalizer, unless the finalizer has begun by then.
+void cancelOnDeletion(napi_ref reference, Finalizer& finalizer);
+
 // With an `owner`, the function is a method that accepts only instances of that class.
 JSValue newFunction(napi_env env, std::string_view name, napi_callback callback, void* data,
                     uint32_t owner = 0);

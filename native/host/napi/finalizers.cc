@@ -21,6 +21,10 @@ int64_t addClamped(int64_t total, int64_t change) {
   return std::clamp<int64_t>(total + std::clamp(change, -kMost, kMost), 0, kMost);
 }
 
+bool needsCall(const Finalizer& finalizer) {
+  return finalizer.callback != nullptr && !(finalizer.cancelled && *finalizer.cancelled);
+}
+
 }  // namespace
 
 Finalizers::Id Finalizers::add(const Finalizer& finalizer) {
@@ -34,7 +38,7 @@ void Finalizers::cancel(Id id) {
 }
 
 void Finalizers::schedule(Id id) {
-  if (id->callback == nullptr) {
+  if (!needsCall(*id)) {
     return cancel(id);
   }
   scheduled_.splice(scheduled_.end(), living_, id);
@@ -95,15 +99,15 @@ void Finalizers::runAll() {
 
 void Finalizers::drain() {
   while (!scheduled_.empty()) {
-    const Finalizer finalizer = scheduled_.front();
+    Finalizer finalizer = std::move(scheduled_.front());
     scheduled_.pop_front();
-    run(finalizer);
+    run(std::move(finalizer));
   }
 }
 
 void Finalizers::run(Finalizer finalizer) {
   countExternal(-static_cast<int64_t>(finalizer.bytes));
-  if (finalizer.callback != nullptr) {
+  if (needsCall(finalizer)) {
     env_->runCallback([&] { finalizer.callback(env_, finalizer.data, finalizer.hint); });
   }
 }

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <list>
+#include <memory>
 
 namespace thunderlet::napi {
 
@@ -13,6 +14,9 @@ struct Finalizer {
   void* hint;
   // The size of the external buffer that the callback frees, if there is one.
   size_t bytes = 0;
+  // Shared with the napi_ref whose deletion cancels the callback, if the addon asked for one.
+  // Either of the two may be destroyed first.
+  std::shared_ptr<const bool> cancelled = nullptr;
 };
 
 // The finalizers of one addon, and the memory outside the heap that they free.

@@ -7,6 +7,7 @@ using namespace thunderlet::napi;
 struct napi_ref__ {
   JSValue held;
   uint32_t count;
+  std::shared_ptr<bool> finalizerCancelled = nullptr;
 };
 
 namespace {
@@ -53,6 +54,11 @@ napi_status hold(napi_env env, napi_ref reference, JSValue value) {
 }
 
 }  // namespace
+
+void napi::cancelOnDeletion(napi_ref reference, Finalizer& finalizer) {
+  reference->finalizerCancelled = std::make_shared<bool>(false);
+  finalizer.cancelled = reference->finalizerCancelled;
+}
 
 napi_status napi_open_handle_scope(napi_env env, napi_handle_scope* result) {
   REQUIRE_ENV();
@@ -107,6 +113,9 @@ napi_status napi_create_reference(napi_env env, napi_value handle, uint32_t coun
 napi_status napi_delete_reference(node_api_basic_env env, napi_ref reference) {
   REQUIRE_ENV();
   REQUIRE_ARGUMENT(reference);
+  if (reference->finalizerCancelled) {
+    *reference->finalizerCancelled = true;
+  }
   JS_FreeValue(env->context, reference->held);
   delete reference;
   return env->ok();

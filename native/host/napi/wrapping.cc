@@ -10,8 +10,13 @@ namespace {
   Record* record = nullptr;    \
   REQUIRE_OK(recordOf(env, object, &record))
 
-napi_status referWeakly(napi_env env, napi_value object, napi_ref* result) {
-  return result == nullptr ? env->ok() : napi_create_reference(env, object, 0, result);
+// Call this before attaching the finalizer, because an addon frees its data itself after a failure.
+napi_status referWeakly(napi_env env, napi_value object, Finalizer& finalizer, napi_ref* result) {
+  if (result != nullptr) {
+    REQUIRE_OK(napi_create_reference(env, object, 0, result));
+    cancelOnDeletion(*result, finalizer);
+  }
+  return napi_ok;
 }
 
 }  // namespace
@@ -36,8 +41,10 @@ napi_status napi_wrap(napi_env env, napi_value object, void* data, node_api_basi
   REQUIRE_ENV();
   REQUIRE_RECORD(object);
   REQUIRE(!record->wrapped, napi_invalid_arg);
-  record->wrapped.emplace(env, Finalizer{finalize, data, hint});
-  return referWeakly(env, object, result);
+  Finalizer finalizer{finalize, data, hint};
+  REQUIRE_OK(referWeakly(env, object, finalizer, result));
+  record->wrapped.emplace(env, finalizer);
+  return env->ok();
 }
 
 napi_status napi_unwrap(napi_env env, napi_value object, void** result) {
@@ -62,8 +69,10 @@ napi_status napi_add_finalizer(napi_env env, napi_value object, void* data,
   REQUIRE_ENV();
   REQUIRE_ARGUMENT(finalize);
   REQUIRE_RECORD(object);
-  record->finalizers.emplace_back(env, Finalizer{finalize, data, hint});
-  return referWeakly(env, object, result);
+  Finalizer finalizer{finalize, data, hint};
+  REQUIRE_OK(referWeakly(env, object, finalizer, result));
+  record->finalizers.emplace_back(env, finalizer);
+  return env->ok();
 }
 
 napi_status napi_type_tag_object(napi_env env, napi_value object, const napi_type_tag* tag) {
