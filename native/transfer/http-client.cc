@@ -1,5 +1,6 @@
 #include "native/transfer/http-client.h"
 
+#include <algorithm>
 #include <chrono>
 #include <utility>
 
@@ -35,6 +36,44 @@ HttpFailure::Kind kindOf(CURLcode code) {
       return HttpFailure::Kind::kNetwork;
     default:
       return HttpFailure::Kind::kPermanent;
+  }
+}
+
+bool canDecode(std::string_view coding) {
+  const auto is = [&](std::string_view name) {
+    return coding.size() == name.size() && curl_strnequal(coding.data(), name.data(), name.size());
+  };
+  const int features = curl_version_info(CURLVERSION_NOW)->features;
+#ifdef CURL_VERSION_ZSTD
+  if (is("zstd")) {
+    return (features & CURL_VERSION_ZSTD) != 0;
+  }
+#endif
+  if (is("br")) {
+    return (features & CURL_VERSION_BROTLI) != 0;
+  }
+  if (is("gzip") || is("x-gzip") || is("deflate")) {
+    return (features & CURL_VERSION_LIBZ) != 0;
+  }
+  return is("identity");
+}
+
+bool namesUnknownCoding(std::string_view line) {
+  constexpr std::string_view kName = "content-encoding:";
+  constexpr std::string_view kSeparators = ", \t\r\n";
+  if (line.size() < kName.size() || !curl_strnequal(line.data(), kName.data(), kName.size())) {
+    return false;
+  }
+  size_t end = kName.size();
+  for (;;) {
+    const size_t start = line.find_first_not_of(kSeparators, end);
+    if (start == std::string_view::npos) {
+      return false;
+    }
+    end = line.find_first_of(kSeparators, start);
+    if (!canDecode(line.substr(start, end - start))) {
+      return true;
+    }
   }
 }
 
@@ -151,6 +190,11 @@ size_t HttpClient::receiveHeader(std::string_view line) {
     headerLines_.clear();
   }
   headerLines_.emplace_back(line);
+  // The Fetch Standard passes such a body through, where libcurl would fail it. This has no effect
+  // on a libcurl that reads the option with the header, and not with the body.
+  if (hasHead_ && std::any_of(headerLines_.begin(), headerLines_.end(), namesUnknownCoding)) {
+    curl_easy_setopt(easy_.get(), CURLOPT_HTTP_CONTENT_DECODING, 0L);
+  }
   headerBytes_ += line.size();
   return headerBytes_ > kMaxHeaderBytes ? 0 : line.size();
 }

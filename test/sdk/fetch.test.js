@@ -1,6 +1,7 @@
 // `fetch` inside a plugin, against real servers on loopback. On Node.js the same assertions meet
 // Node.js's own implementation.
 
+import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import http from 'node:http';
@@ -241,6 +242,101 @@ test('a signal ends a request before, between and after its headers', async (t, 
   );
 });
 
+test("a polyfill's signal ends a request", async (t, box) => {
+  const origin = await startEcho(t);
+  const { run } = await startFetcher(box);
+  const [silent, endless] = [hanging(), hanging((response) => response.flushHeaders())];
+  origin.next.push(silent, endless);
+  await run(
+    async ({ input: { url } }) => {
+      class Polyfill extends EventTarget {
+        aborted = false;
+        abort() {
+          this.aborted = true;
+          this.dispatchEvent(new Event('abort'));
+        }
+      }
+      const signal = new Polyfill();
+      globalThis.pending = { signal, result: fetch(url, { signal }) };
+    },
+    { url: origin.url },
+  );
+  await until(() => silent.open.size === 1);
+  const seen = await run(
+    async ({ input: { url } }) => {
+      const { signal, result } = globalThis.pending;
+      const response = await fetch(url, { signal });
+      const request = new Request(url, { signal });
+      const follower = request.signal;
+      const results = [result, response.text()];
+      signal.abort();
+      results.push(fetch(url, { signal }), fetch(request), fetch(url, { signal: {} }));
+      const outcomes = await Promise.allSettled(results);
+      return [follower.aborted, ...outcomes.map(({ reason }) => reason?.name)];
+    },
+    { url: origin.url },
+  );
+  t.strictSame(seen, [true, ...Array(4).fill('AbortError'), 'TypeError']);
+  await until(() => silent.open.size + endless.open.size === 0);
+  t.equal(origin.requests.length, 2);
+});
+
+test('a body with an unknown coding is passed through', async (t, box) => {
+  if (box.host === quickJs && spawnSync('curl-config', ['--checkfor', '8.5.0']).status === 0) {
+    t.pass('this libcurl chooses its decoder before we see the header', { skip: true });
+    return;
+  }
+  const origin = await startEcho(t);
+  const { request } = await startFetcher(box);
+  for (const coding of ['UTF-8', 'aws-chunked', 'gzip, unknown']) {
+    origin.next.push(respondWith(200, { 'Content-Encoding': coding }, 'plain'));
+    t.has(await request(origin.url), { text: 'plain' }, coding);
+  }
+  origin.next.push((_request, response) => {
+    response
+      .writeHead(200, { 'Content-Encoding': 'UTF-8' })
+      .write('in ', () => response.end('chunks'));
+  });
+  t.has(await request(origin.url), { text: 'in chunks' });
+  origin.next.push(
+    respondWith(302, { 'Content-Encoding': 'unknown', location: '/next' }, 'moved'),
+    respondWith(200, { 'Content-Encoding': 'X-GZip' }, gzipSync('squeezed')),
+  );
+  t.has(await request(origin.url), { text: 'squeezed' });
+});
+
+test('deactivation fails a request before the next activation begins', async (t, box) => {
+  const origin = await startEcho(t);
+  const [silent, endless] = [hanging(), hanging((response) => response.write('more'))];
+  origin.next.push(endless, silent);
+  const locator = box.write(
+    'reader.js',
+    `import { Plugin } from 'thunderlet';
+    export default class Reader extends Plugin {
+      async onActivate() {
+        if (globalThis.failures) {
+          console.log('failed so far: [' + globalThis.failures + ']');
+          return;
+        }
+        globalThis.failures = [];
+        const note = (error) => globalThis.failures.push(error.name);
+        (await fetch('${origin.url}')).text().catch(note);
+        fetch('${origin.url}').catch(note);
+      }
+    }`,
+  );
+  const server = await box.start({ plugins: [{ classname: 'Reader', locator }] });
+  const client = await server.connect();
+  await until(() => silent.open.size === 1);
+  await Promise.all(
+    ['deactivate', 'activate'].map((name) =>
+      client.call(`Controller.1.${name}`, { callsign: 'Reader' }),
+    ),
+  );
+  await server.logged(/failed so far/);
+  t.match(server.log, '[AbortError,AbortError]');
+});
+
 test("a plugin's requests end when it is deactivated", async (t, box) => {
   const origin = await startEcho(t);
   const [silent, endless] = [hanging(), hanging((response) => response.write('more'))];
@@ -331,6 +427,11 @@ test(
     for (const handler of [
       hanging((response) => response.writeHead(200, { 'Content-Length': 1e10 }).flushHeaders()),
       hanging((response) => response.write(Buffer.alloc(maxBodyBytes + 1))),
+      hanging((response) =>
+        response
+          .writeHead(200, { 'Content-Encoding': 'unknown' })
+          .write(Buffer.alloc(maxBodyBytes + 1)),
+      ),
       respondWith(200, { 'Content-Encoding': 'gzip' }, gzipSync(Buffer.alloc(4 * maxBodyBytes))),
     ]) {
       origin.next.push(handler);

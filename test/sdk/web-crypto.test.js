@@ -2,6 +2,7 @@
 
 import { createHash, createHmac } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import { setTimeout as delay } from 'node:timers/promises';
 import { startApiUser } from '../support/api-user.js';
 import { checkOutcomes } from '../support/outcomes.js';
 import { quickJs, test } from '../support/server.js';
@@ -37,6 +38,71 @@ test("digests and HMACs are OpenSSL's, for keys around each block size", async (
   if (box.host === quickJs) {
     t.notMatch(readFileSync(`/proc/${server.pid}/maps`, 'utf8'), /libcrypto/);
   }
+});
+
+test(
+  'the code after a hash counts as the plugin that asked for it',
+  async (t, box) => {
+    // Both plugins have one file, so the stack cannot tell them apart.
+    const locator = box.write(
+      'hasher.js',
+      `import { Plugin } from 'thunderlet';
+      export default class Hasher extends Plugin {
+        onActivate() {
+          if (globalThis.isTicking) {
+            this.hash();
+          } else {
+            globalThis.isTicking = true;
+            setInterval(() => {}, 1);
+          }
+        }
+        async hash() {
+          const data = new Uint8Array(4e6);
+          const algorithm = { name: 'HMAC', hash: 'SHA-512' };
+          const key = await crypto.subtle.generateKey(algorithm, false, ['sign', 'verify']);
+          await crypto.subtle.digest('SHA-512', data);
+          console.log('digested');
+          const signature = await crypto.subtle.sign('HMAC', key, data);
+          console.log('signed');
+          await crypto.subtle.verify('HMAC', key, signature, data);
+          console.log('verified');
+        }
+      }`,
+    );
+    const server = await box.start({
+      plugins: [
+        { callsign: 'Ticker', classname: 'Hasher', locator },
+        { classname: 'Hasher', locator, startmode: 'Deactivated' },
+      ],
+    });
+    await (await server.connect()).call('Controller.1.activate', { callsign: 'Hasher' });
+    await server.logged(/verified/);
+    t.match(server.log, /Hasher: digested.*Hasher: signed.*Hasher: verified/s);
+  },
+  { only: [quickJs] },
+);
+
+test('a loop that retries a hash does not spin after deactivation', async (t, box) => {
+  const locator = box.write(
+    'retrier.js',
+    `import { Plugin } from 'thunderlet';
+    export default class Retrier extends Plugin {
+      onActivate() {
+        this.retry();
+      }
+      async retry() {
+        for (;;) {
+          await crypto.subtle.digest('SHA-1', new Uint8Array(1e5)).catch(() => {});
+        }
+      }
+    }`,
+  );
+  const server = await box.start({ plugins: [{ classname: 'Retrier', locator }] });
+  const client = await server.connect();
+  await client.call('Controller.1.deactivate', { callsign: 'Retrier' });
+  await delay(200);
+  t.match((await client.call('Controller.1.status@Retrier')).state, /deactivated/i);
+  t.notMatch(server.log, /uncaught|handlerms/);
 });
 
 test('random values', (t, box) =>

@@ -114,6 +114,47 @@ test('structuredClone', (t, box) =>
       [true, 5, true, true],
     ],
     [
+      'deep nesting',
+      () => {
+        let list = null;
+        for (let level = 0; level < 300; level += 1) {
+          list = { next: [new Map([[0, new Set([list])]])] };
+        }
+        let levels = 0;
+        for (let copy = structuredClone(list); copy; [copy] = copy.next[0].get(0)) {
+          levels += 4;
+        }
+        return levels;
+      },
+      1200,
+    ],
+    [
+      'endless nesting',
+      () => {
+        const endless = () => ({
+          get next() {
+            return endless();
+          },
+        });
+        return structuredClone(endless());
+      },
+      'throws RangeError',
+    ],
+    [
+      'getters run depth first',
+      () => {
+        const order = [];
+        const noting = (name) => ({
+          get value() {
+            return order.push(name);
+          },
+        });
+        structuredClone([new Map([[[noting('key')], noting('value')]]), noting('last')]);
+        return order;
+      },
+      ['key', 'value', 'last'],
+    ],
+    [
       'views keep sharing their buffer',
       () => {
         const { buffer } = Uint8Array.of(1, 2, 3, 4);

@@ -2,6 +2,7 @@
 // libcrypto, which stays out of the server's process.
 
 import { cryptography, type HashName } from '../../../bindings/crypto.ts';
+import { callerScope } from './caller.ts';
 import { CryptoKey, type KeyMaterial, type KeyUsage, keyUsages, materialOf } from './crypto-key.ts';
 import { type JsonWebKey, secretOfJsonWebKey, toJsonWebKey } from './json-web-key.ts';
 import { DOMException } from './modules/dom-exception.ts';
@@ -110,14 +111,40 @@ function toBuffer(bytes: Uint8Array): ArrayBuffer {
   return bytes.slice().buffer;
 }
 
+/**
+ * For work that ends in a later turn of the event loop, so that the code after it counts as the
+ * calling plugin's. As with `fetch`, a call after deactivation never settles: `perform` would reject
+ * it at once, and a loop that retries would spin.
+ */
+function performForCaller<Result>(operation: () => Promise<Result>): Promise<Result> {
+  const scope = callerScope();
+  if (scope === undefined) {
+    return operation();
+  }
+  // A scope that has been closed closes a new resource at once.
+  let isClosed = false;
+  const probe = scope.own({
+    close() {
+      isClosed = true;
+    },
+  });
+  if (isClosed) {
+    return new Promise(() => {});
+  }
+  probe.close();
+  return scope.perform(operation);
+}
+
 export class SubtleCrypto {
   constructor(key: typeof constructionKey) {
     requireConstructionKey(key);
   }
 
-  async digest(algorithm: AlgorithmIdentifier, data: BufferSource): Promise<ArrayBuffer> {
-    const hash = findAlgorithm(algorithm, hashNames);
-    return toBuffer(await cryptography.digest(hash, viewBytes(data)));
+  digest(algorithm: AlgorithmIdentifier, data: BufferSource): Promise<ArrayBuffer> {
+    return performForCaller(async () => {
+      const hash = findAlgorithm(algorithm, hashNames);
+      return toBuffer(await cryptography.digest(hash, viewBytes(data)));
+    });
   }
 
   async generateKey(
@@ -170,24 +197,24 @@ export class SubtleCrypto {
     return format === 'raw' ? toBuffer(material.secret) : toJsonWebKey(material);
   }
 
-  async sign(
-    algorithm: AlgorithmIdentifier,
-    key: CryptoKey,
-    data: BufferSource,
-  ): Promise<ArrayBuffer> {
-    return toBuffer(await signFor('sign', algorithm, key, data));
+  sign(algorithm: AlgorithmIdentifier, key: CryptoKey, data: BufferSource): Promise<ArrayBuffer> {
+    return performForCaller(async () => {
+      return toBuffer(await signFor('sign', algorithm, key, data));
+    });
   }
 
-  async verify(
+  verify(
     algorithm: AlgorithmIdentifier,
     key: CryptoKey,
     signature: BufferSource,
     data: BufferSource,
   ): Promise<boolean> {
-    findAlgorithm(algorithm, ['HMAC']);
-    // The caller may change its bytes while the hash is computed.
-    const given = viewBytes(signature).slice();
-    return cryptography.equal(given, await signFor('verify', algorithm, key, data));
+    return performForCaller(async () => {
+      findAlgorithm(algorithm, ['HMAC']);
+      // The caller may change its bytes while the hash is computed.
+      const given = viewBytes(signature).slice();
+      return cryptography.equal(given, await signFor('verify', algorithm, key, data));
+    });
   }
 }
 

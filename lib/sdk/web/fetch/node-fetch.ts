@@ -4,6 +4,7 @@ import type { Closable } from '../../../../bindings/core.ts';
 import { currentProcess } from '../../../../bindings/process.ts';
 import type { CallerScope } from '../caller.ts';
 import { type OwnedRequest, performRequest } from './owned-request.ts';
+import { checkSignal, type SignalLike } from './signals.ts';
 
 type Fetch = typeof fetch;
 
@@ -18,6 +19,18 @@ function withSignal(init: RequestInit | undefined, signal: AbortSignal): Request
   );
 }
 
+function combineSignals(given: SignalLike | null, owned: OwnedRequest): AbortSignal {
+  // Node.js would warn of a leak if many requests each added a listener to one of its signals.
+  if (given instanceof AbortSignal) {
+    return AbortSignal.any([given, owned.signal]);
+  }
+  if (given !== null) {
+    checkSignal(given);
+    owned.follow(given);
+  }
+  return owned.signal;
+}
+
 async function fetchDirectly(
   original: Fetch,
   [input, init]: Parameters<Fetch>,
@@ -25,7 +38,7 @@ async function fetchDirectly(
 ): Promise<Response> {
   const inherited = input instanceof Request ? input.signal : null;
   const given = init?.signal === undefined ? inherited : init.signal;
-  const signal = AbortSignal.any(given ? [given, owned.signal] : [owned.signal]);
+  const signal = combineSignals(given, owned);
   const response = await original(input, withSignal(init, signal));
   const stream = response.body as object | null;
   if (stream === null) {

@@ -2,11 +2,13 @@
 
 import type { Closable } from '../../../../bindings/core.ts';
 import type { CallerScope } from '../caller.ts';
+import { forwardAbort, type SignalLike } from './signals.ts';
 
 /** Close it when the request has finished. Until then, deactivation aborts `signal`. */
 export interface OwnedRequest extends Closable {
   readonly signal: AbortSignal;
-  abort(reason: unknown): void;
+  /** Aborts the request when the plugin's signal does, until the request is closed. */
+  follow(signal: SignalLike | null): void;
 }
 
 /**
@@ -29,12 +31,16 @@ export function performRequest<Result>(
   if (controller.signal.aborted) {
     return new Promise(() => {});
   }
+  let stopFollowing: (() => void) | undefined;
   const request: OwnedRequest = {
     signal: controller.signal,
-    abort: (reason) => controller.abort(reason),
+    follow(signal) {
+      stopFollowing = forwardAbort(signal, controller);
+    },
     close() {
       isFinished = true;
       owned?.close();
+      stopFollowing?.();
     },
   };
   const run = async () => {

@@ -4,6 +4,7 @@ import { defineInterface, toDictionary } from '../web-idl.ts';
 import { Body, type BodyInit, extractBody, hasBody, setBody, shareBody, takeBody } from './body.ts';
 import { isToken, toByteString, toEnumeration } from './conversions.ts';
 import { Headers, type HeadersInit } from './headers.ts';
+import { checkSignal, dependentSignal, type SignalLike } from './signals.ts';
 
 /** The values of each option that is an enumeration. The first is its default. */
 const choices = {
@@ -40,7 +41,7 @@ export type RequestInfo = Request | URL | string;
 export interface RequestInit extends Partial<Settings> {
   body?: BodyInit | null;
   headers?: HeadersInit;
-  signal?: AbortSignal | null;
+  signal?: SignalLike | null;
   window?: null;
 }
 
@@ -116,13 +117,13 @@ function toRequestUrl(given: unknown): string {
 }
 
 /** The signal that the plugin gave, if it gave one. */
-export let givenSignalOf: (request: Request) => AbortSignal | null;
+export let givenSignalOf: (request: Request) => SignalLike | null;
 
 export class Request extends Body {
   readonly #url: string;
   readonly #headers: Headers;
   #settings: Settings;
-  readonly #givenSignal: AbortSignal | null;
+  readonly #givenSignal: SignalLike | null;
   /** Made on demand, because a signal that lives long would collect one for each request. */
   #signal: AbortSignal | undefined;
 
@@ -137,8 +138,8 @@ export class Request extends Body {
     this.#url = original ? original.#url : toRequestUrl(input);
     this.#settings = readSettings(init, original ? original.#settings : defaults);
     const { body = null, headers = original?.headers, signal } = init;
-    if (signal !== undefined && signal !== null && !(signal instanceof AbortSignal)) {
-      throw new TypeError('signal must be an AbortSignal');
+    if (signal !== undefined && signal !== null) {
+      checkSignal(signal);
     }
     this.#givenSignal = signal === undefined && original ? original.#givenSignal : (signal ?? null);
     this.#headers = new Headers(headers);
@@ -170,7 +171,7 @@ export class Request extends Body {
   }
 
   get signal(): AbortSignal {
-    this.#signal ??= AbortSignal.any(this.#givenSignal ? [this.#givenSignal] : []);
+    this.#signal ??= dependentSignal(this.#givenSignal);
     return this.#signal;
   }
 

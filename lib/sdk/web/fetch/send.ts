@@ -4,11 +4,12 @@ import type { CallerScope } from '../caller.ts';
 import { fetchDataUrl } from './data-url.ts';
 import { type FetchedResponse, type HttpRequest, httpFetch } from './http-fetch.ts';
 import type { OwnedRequest } from './owned-request.ts';
+import type { SignalLike } from './signals.ts';
 
 export interface OutgoingRequest extends HttpRequest {
   readonly integrity: string;
   /** The signal that the plugin gave. */
-  readonly signal: AbortSignal | null;
+  readonly signal: SignalLike | null;
 }
 
 async function fetchByScheme(
@@ -30,26 +31,25 @@ export async function send(
   scope: CallerScope | undefined,
   owned: OwnedRequest,
 ): Promise<FetchedResponse> {
-  request.signal?.throwIfAborted();
-  const abort = () => owned.abort(request.signal?.reason);
-  request.signal?.addEventListener('abort', abort);
-  const failWith = (message: string) => (cause: unknown) => {
-    owned.signal.throwIfAborted();
-    throw new TypeError(message, { cause });
-  };
+  owned.follow(request.signal);
+  owned.signal.throwIfAborted();
+  // An abort does not wait for the worker to die. By then the plugin may have been activated again,
+  // and the code that handles the failure would count as the new activation's.
+  const aborted = new Promise<never>((_, reject) => {
+    owned.signal.addEventListener('abort', () => reject(owned.signal.reason));
+  });
+  const settle = <Result>(work: Promise<Result>, message: string) =>
+    Promise.race([work, aborted]).catch((cause: unknown) => {
+      owned.signal.throwIfAborted();
+      throw new TypeError(message, { cause });
+    });
   let body: Promise<Uint8Array> | undefined;
   try {
-    const response = await fetchByScheme(request, scope, owned.signal).catch(
-      failWith('fetch failed'),
-    );
-    body = response.body?.catch(failWith('terminated'));
+    const response = await settle(fetchByScheme(request, scope, owned.signal), 'fetch failed');
+    body = response.body && settle(response.body, 'terminated');
     owned.signal.throwIfAborted();
     return { ...response, body };
   } finally {
-    const finish = () => {
-      request.signal?.removeEventListener('abort', abort);
-      owned.close();
-    };
-    Promise.resolve(body).then(finish, finish);
+    Promise.resolve(body).then(owned.close, owned.close);
   }
 }

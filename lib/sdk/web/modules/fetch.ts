@@ -6,6 +6,7 @@ import { performRequest } from '../fetch/owned-request.ts';
 import { givenSignalOf, Request, type RequestInfo, type RequestInit } from '../fetch/request.ts';
 import { type Response, toResponse } from '../fetch/response.ts';
 import { send } from '../fetch/send.ts';
+import { throwIfAborted } from '../fetch/signals.ts';
 
 export { Headers } from '../fetch/headers.ts';
 export { Response } from '../fetch/response.ts';
@@ -33,7 +34,7 @@ export function fetch(
       received &&
         (() => {
           // An abort also fails a body that has arrived, as long as no one has read it.
-          signal?.throwIfAborted();
+          throwIfAborted(signal);
           return received;
         }),
     );

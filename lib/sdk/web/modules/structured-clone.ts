@@ -4,10 +4,20 @@ import { detachBuffer } from '../../../../bindings/core.ts';
 import { cloneMethod, isObject, requireArguments, toDictionary } from '../web-idl.ts';
 import { DOMException } from './dom-exception.ts';
 
-/** The copy of each object met so far, which keeps cycles and shared references as they are. */
-type Copies = Map<object, object>;
+/** Fills one copy. It pauses after each member, so that the member's own copy is filled first. */
+type Filling = Generator<void, void>;
+
+interface Cloning {
+  /** The copy of each object met so far, which keeps cycles and shared references as they are. */
+  readonly copies: Map<object, object>;
+  /** The unfinished copies, innermost last. Recursion would overflow QuickJS's small stack. */
+  readonly unfinished: Filling[];
+}
+
 type ViewType = new (buffer: ArrayBufferLike, offset: number, length: number) => ArrayBufferView;
 
+/** Getters can make up new levels for ever. */
+const maxDepth = 10_000;
 const errorTypes = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError];
 const wrapperTypes = [Boolean, Number, String, BigInt];
 const typedArrayTypes = [
@@ -47,8 +57,8 @@ function defineMember(owner: object, name: string, value: unknown, enumerable: b
   Object.defineProperty(owner, name, { value, enumerable, writable: true, configurable: true });
 }
 
-function copyView(view: ArrayBufferView, copies: Copies): ArrayBufferView {
-  const buffer = clone(view.buffer, copies);
+function copyView(view: ArrayBufferView, cloning: Cloning): ArrayBufferView {
+  const buffer = clone(view.buffer, cloning);
   const type = typedArrayTypes.find((candidate) => view instanceof candidate);
   return type
     ? new (type as ViewType)(buffer, view.byteOffset, view.byteLength / type.BYTES_PER_ELEMENT)
@@ -56,7 +66,7 @@ function copyView(view: ArrayBufferView, copies: Copies): ArrayBufferView {
 }
 
 /** Copies an object that cannot be part of a cycle. Gives undefined for any other. */
-function copyLeaf(value: object, copies: Copies): object | undefined {
+function copyLeaf(value: object, cloning: Cloning): object | undefined {
   const tag = Object.prototype.toString.call(value).slice('[object '.length, -1);
   if (cloneMethod in value) {
     const copy = value[cloneMethod];
@@ -78,76 +88,100 @@ function copyLeaf(value: object, copies: Copies): object | undefined {
     return value;
   }
   if (ArrayBuffer.isView(value)) {
-    return copyView(value, copies);
+    return copyView(value, cloning);
   }
   const wrapper = wrapperTypes.find((type) => value instanceof type);
   return wrapper && Object(Reflect.apply(wrapper.prototype.valueOf, value, []));
 }
 
-function copyError(error: Error, copies: Copies): Error {
-  const type = errorTypes.find(({ name }) => name === error.name) ?? Error;
-  const copy = new type(Object.getOwnPropertyDescriptor(error, 'message')?.value);
-  copies.set(error, copy);
-  defineMember(copy, 'stack', clone(error.stack, copies), false);
+function* fillError(copy: Error, error: Error, cloning: Cloning): Filling {
+  defineMember(copy, 'stack', clone(error.stack, cloning), false);
+  yield;
   if (Object.hasOwn(error, 'cause')) {
-    defineMember(copy, 'cause', clone(error.cause, copies), false);
+    defineMember(copy, 'cause', clone(error.cause, cloning), false);
+    yield;
   }
-  return copy;
 }
 
-function copyMap(map: Map<unknown, unknown>, copies: Copies): Map<unknown, unknown> {
-  const copy = new Map();
-  copies.set(map, copy);
+function* fillMap(copy: Map<unknown, unknown>, map: object, cloning: Cloning): Filling {
   for (const [key, value] of [...Map.prototype.entries.call(map)]) {
-    copy.set(clone(key, copies), clone(value, copies));
+    const copiedKey = clone(key, cloning);
+    yield;
+    copy.set(copiedKey, clone(value, cloning));
+    yield;
   }
-  return copy;
 }
 
-function copySet(set: Set<unknown>, copies: Copies): Set<unknown> {
-  const copy = new Set();
-  copies.set(set, copy);
+function* fillSet(copy: Set<unknown>, set: object, cloning: Cloning): Filling {
   for (const value of [...Set.prototype.values.call(set)]) {
-    copy.add(clone(value, copies));
+    copy.add(clone(value, cloning));
+    yield;
   }
-  return copy;
 }
 
-function copyMembers(owner: object, copies: Copies): object {
-  const copy = Array.isArray(owner) ? new Array(owner.length) : {};
-  copies.set(owner, copy);
+function* fillMembers(copy: object, owner: object, cloning: Cloning): Filling {
   for (const name of Object.keys(owner)) {
     // A getter may have deleted it. An assignment would treat "__proto__" as the prototype.
     if (Object.hasOwn(owner, name)) {
-      defineMember(copy, name, clone(Reflect.get(owner, name), copies), true);
+      defineMember(copy, name, clone(Reflect.get(owner, name), cloning), true);
+      yield;
     }
   }
-  return copy;
 }
 
-function copyObject(value: object, copies: Copies): object {
-  if (Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype) {
-    return copyMembers(value, copies);
+function copyObject(value: object, cloning: Cloning): object {
+  const fillLater = <Copy>(
+    copy: Copy,
+    fill: (copy: Copy, original: object, cloning: Cloning) => Filling,
+  ) => {
+    if (cloning.unfinished.push(fill(copy, value, cloning)) > maxDepth) {
+      throw new RangeError(`a value with more than ${maxDepth} levels could not be cloned`);
+    }
+    return copy;
+  };
+  if (Array.isArray(value)) {
+    return fillLater(new Array(value.length), fillMembers);
   }
-  const leaf = copyLeaf(value, copies);
+  if (Object.getPrototypeOf(value) === Object.prototype) {
+    return fillLater({}, fillMembers);
+  }
+  const leaf = copyLeaf(value, cloning);
   if (leaf) {
-    copies.set(value, leaf);
     return leaf;
   }
   if (value instanceof Error) {
-    return copyError(value, copies);
+    const type = errorTypes.find(({ name }) => name === value.name) ?? Error;
+    const message = Object.getOwnPropertyDescriptor(value, 'message')?.value;
+    return fillLater(new type(message), (copy) => fillError(copy, value, cloning));
   }
   if (value instanceof Map) {
-    return copyMap(value, copies);
+    return fillLater(new Map(), fillMap);
   }
-  return value instanceof Set ? copySet(value, copies) : copyMembers(value, copies);
+  return value instanceof Set ? fillLater(new Set(), fillSet) : fillLater({}, fillMembers);
 }
 
-function clone<Value>(value: Value, copies: Copies): Value {
+/** The copy of a container is still empty when this returns. */
+function clone<Value>(value: Value, cloning: Cloning): Value {
   if (typeof value === 'function' || typeof value === 'symbol') {
     refuse(`a ${typeof value}`);
   }
-  return isObject(value) ? ((copies.get(value) ?? copyObject(value, copies)) as Value) : value;
+  if (!isObject(value)) {
+    return value;
+  }
+  const copy = cloning.copies.get(value) ?? copyObject(value, cloning);
+  cloning.copies.set(value, copy);
+  return copy as Value;
+}
+
+function cloneDeeply<Value>(value: Value): Value {
+  const unfinished: Filling[] = [];
+  const copy = clone(value, { copies: new Map(), unfinished });
+  while (unfinished.length > 0) {
+    if (unfinished.at(-1)?.next().done) {
+      unfinished.pop();
+    }
+  }
+  return copy;
 }
 
 export function structuredClone<Value>(
@@ -162,7 +196,7 @@ export function structuredClone<Value>(
   if (new Set(buffers).size < buffers.length) {
     throw new DOMException('a buffer can be transferred only once', 'DataCloneError');
   }
-  const copy = clone(given[0], new Map());
+  const copy = cloneDeeply(given[0]);
   buffers.forEach(requireAttached);
   buffers.forEach(detachBuffer);
   return copy;
