@@ -12,8 +12,6 @@ const resolutions: Record<PackageBuilds, BuildOptions> = {
     platform: 'browser',
     conditions: ['worker'],
     mainFields: ['browser', 'module', 'main'],
-    // For a browser, esbuild would replace this with "development".
-    define: { 'process.env.NODE_ENV': 'process.env.NODE_ENV' },
   },
   default: { platform: 'neutral', mainFields: ['module', 'main'] },
 };
@@ -43,6 +41,12 @@ function optionsFor(entry: string, builds: PackageBuilds) {
     format: 'esm',
     target: 'es2023',
     logLevel: 'silent',
+    // Many packages read this and nothing else of `process`, which a box does not have.
+    define: { 'process.env.NODE_ENV': 'thunderletNodeEnv' },
+    logOverride: { 'suspicious-define': 'silent' },
+    banner: {
+      js: 'const thunderletNodeEnv = (typeof process === "object" && process.env.NODE_ENV) || "production";',
+    },
     plugins: [hostModules],
     write: false,
   } satisfies BuildOptions;

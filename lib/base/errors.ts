@@ -80,9 +80,20 @@ export function errorWithCode(code: string, message: string): Error {
 
 /** The message and where it was thrown, on one line and alike on both hosts. */
 export function traceOf(error: unknown): string {
-  const frames = mapStackTrace(error instanceof Error ? (error.stack ?? '') : '')
+  return textOf(error) + framesOf(error);
+}
+
+/** The stack of an error that the engine throws at a mistake in code. Other errors explain themselves. */
+export function placeOfBug(error: unknown): string {
+  const isBug = error instanceof Error && /^(Type|Reference|Range)Error$/.test(error.name);
+  return isBug ? framesOf(error) : '';
+}
+
+function framesOf(error: unknown): string {
+  return mapStackTrace(error instanceof Error ? (error.stack ?? '') : '')
     .split('\n')
     .filter((line) => line.startsWith('    at '))
-    .slice(0, 4);
-  return [textOf(error), ...frames.map((frame) => frame.trim())].join(' | ');
+    .slice(0, 4)
+    .map((frame) => ` | ${frame.trim()}`)
+    .join('');
 }

@@ -64,6 +64,9 @@ JSValue compile(JSContext* context, const char* name) {
       return JS_ThrowReferenceError(context, "a box has no module thunderlet/%s", subpath.c_str());
     }
   }
+  if (startsWith(name, "node:")) {
+    return JS_ThrowReferenceError(context, "a box has no module %s", name);
+  }
   if (name[0] != '/') {
     return JS_ThrowReferenceError(context, "cannot import %s: bundle it with the plugin", name);
   }

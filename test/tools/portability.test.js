@@ -148,3 +148,30 @@ test(
   },
   { only: [quickJs] },
 );
+
+test('a package that reads NODE_ENV runs as in production', async (t, box) => {
+  addPackage(
+    box,
+    'modes',
+    { main: 'index.js' },
+    { 'index.js': 'export default process.env.NODE_ENV;' },
+  );
+  box.write('index.ts', `import value from 'modes';\n${pluginClass}`);
+  t.match(bundle(box), { status: 0, stderr: /^$/ });
+  const server = await box.start({ systempath: 'dist', plugins: [entry('mine.js')] });
+  t.equal(await (await server.connect()).call('Mine.1.value'), 'production');
+});
+
+test('a fault during loading or activation is logged with its line of TypeScript', async (t, box) => {
+  const faulty = 'export default class extends Plugin { onActivate() { this.context.nope(); } }';
+  for (const rest of [faulty, `null.x;\n${faulty}`]) {
+    box.write('index.ts', `import { Plugin } from 'thunderlet';\ninterface Unused {}\n${rest}`);
+    t.equal(bundle(box).status, 0);
+    for (const mode of ['Off', 'Local']) {
+      const plugins = [{ ...entry('mine.js'), root: { mode } }];
+      const server = await box.start({ systempath: 'dist', plugins });
+      t.match(server.log, /Mine: could not be activated: .*index\.ts:3\b/, mode);
+      await server.stop();
+    }
+  }
+});

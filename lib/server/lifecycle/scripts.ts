@@ -70,6 +70,12 @@ async function surveyScript(path: string): Promise<Map<string, string>> {
   return digests;
 }
 
+/** A bundle whose top level has thrown has no exports, so the table is taken from its text. */
+async function readSourceLines(path: string): Promise<SourceLines> {
+  const source = (await files.readText(path, maxScriptBytes)) ?? '';
+  return JSON.parse(/^export const thunderletSourceLines = (.*?\]\});/m.exec(source)?.[1] ?? '');
+}
+
 function agree(found: ReadonlyMap<string, string>, loaded: ReadonlyMap<string, string>): boolean {
   return [...found].every(([file, digest]) => (loaded.get(file) ?? digest) === digest);
 }
@@ -106,18 +112,22 @@ export async function importScript(
   const digests = await surveyScript(path);
   const script: ScriptFiles = { main: await namesOf(path), all: new Set(digests.keys()) };
   const { suffix, topLevel } = versionFor(path, digests, scope.callsign);
+  const useSourceLines = (table: SourceLines | undefined) => {
+    for (const file of table ? script.main : []) {
+      sourceLines.set(file + suffix, table as SourceLines);
+    }
+  };
   const loading = claimForTopLevel(topLevel, script);
   topLevel.enter();
   try {
     const exports = await import(path + suffix);
-    for (const file of exports.thunderletSourceLines ? script.all : []) {
-      sourceLines.set(file + suffix, exports.thunderletSourceLines as SourceLines);
-    }
+    useSourceLines(exports.thunderletSourceLines as SourceLines | undefined);
     claimForActivation(scope, script);
     return exports;
   } catch (error) {
     // The engine would give the same error again, even after its cause has gone.
     topLevel.close();
+    useSourceLines(await readSourceLines(path).catch(() => undefined));
     throw error;
   } finally {
     loading.close();

@@ -1,7 +1,7 @@
 import type { Closable } from '../../../bindings/core.ts';
 import { after, now } from '../../../bindings/loop.ts';
 import { Backoff } from '../../base/backoff.ts';
-import { errorMessage, RpcError } from '../../base/errors.ts';
+import { errorMessage, placeOfBug, RpcError } from '../../base/errors.ts';
 import { createLog, type Log } from '../../base/log.ts';
 import { Mutex } from '../../base/mutex.ts';
 import { withTimeout } from '../../base/timeout.ts';
@@ -282,7 +282,8 @@ export class Service implements WatchedPlugin {
       };
     } catch (error) {
       this.error = errorMessage(error);
-      this.log.error(`could not be activated: ${this.error}`);
+      const place = placeOfBug(error instanceof Error && error.cause);
+      this.log.error(`could not be activated: ${this.error}${place}`);
       await this.#release(instance);
       this.#transitionTo('Deactivated', 'InitializationFailed');
       throw new RpcError(
@@ -340,7 +341,7 @@ export class Service implements WatchedPlugin {
       // Wrap the failure in a new Error, because `catch` cannot catch the error with which the
       // watchdog interrupts a script.
       work.then(resolve, (error) =>
-        reject(new Error(reportPendingBreach(this) ?? errorMessage(error))),
+        reject(new Error(reportPendingBreach(this) ?? errorMessage(error), { cause: error })),
       );
     });
     return withTimeout(
