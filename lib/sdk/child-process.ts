@@ -31,5 +31,5 @@ export interface ChildProcess<Streams = readonly (ByteStream | undefined)[]> {
   /** Resolves when the child has ended, in whatever way. */
   readonly exited: Promise<Exit>;
   /** Signals the child and the programs that it has started. It does nothing after the exit. */
-  kill(signal: Signal): void;
+  kill(signal?: Signal): void;
 }

@@ -173,3 +173,18 @@ test('a job that calls a handler which does not exist is told its name', async (
   const start = async ({ context, input }) => (await context.startJob(input, {})).result;
   await t.rejects(run(start, { source }), /there is no handler named progres/);
 });
+
+test('usual mistakes with timers and signals are named, and kill has a default', async (t, box) => {
+  const { run } = await startApiUser(box);
+  await t.rejects(
+    run(async ({ context }) => context.after(() => {}, 10)),
+    /milliseconds first/,
+  );
+  const kill = async ({ context, input }) => {
+    const child = context.spawn(['sleep', '600']);
+    child.kill(input.signal);
+    return (await child.exited).signal;
+  };
+  t.equal(await run(kill), 15);
+  await t.rejects(run(kill, { signal: 15 }), /must be one of .*SIGTERM/);
+});

@@ -243,6 +243,11 @@ for (const mode of ['Off', 'Local']) {
       loop.self = loop;
       context.log.info('state', loop, new Map([['k', new Set([1])]]));
       console.warn('%s has %d%%', 'disk', 93.5, { mount: '/' });
+      console.log(
+        new URL('http://box/a'),
+        new Headers({ a: 'b' }),
+        new Response(null, { status: 204 }),
+      );
       context.log.debug('detail', { a: 1 });
       console.debug('more detail');
       console.error('end');
@@ -256,6 +261,7 @@ for (const mode of ['Off', 'Local']) {
         server.log,
         'ApiUser: state { name: "a\\nb", list: [1, 2n, null], bytes: Uint8Array [1, 2], self: [circular] } Map { "k" => Set { 1 } }',
       );
+      t.match(server.log, 'http://box/a Headers { "a" => "b" } Response { status: 204, url: "" }');
       t.match(server.log, 'ApiUser: disk has 93.5% { mount: "/" }');
       t.equal(
         countLines(server, /ApiUser: (detail { a: 1 }|more detail)/),

@@ -203,3 +203,36 @@ test('HMAC keys', (t, box) =>
     ['MD5', () => crypto.subtle.digest('MD5', new Uint8Array()), 'throws NotSupportedError'],
     ['text is no data', () => crypto.subtle.digest('SHA-1', 'text'), 'throws TypeError'],
   ]));
+
+test('a loop that awaits a hash ends with its activation', async (t, box) => {
+  const locator = box.write(
+    'hasher.js',
+    `import { Plugin } from 'thunderlet';
+    const data = new Uint8Array(8e6);
+    export default class Hasher extends Plugin {
+      async onActivate() {
+        const activation = (globalThis.activations = (globalThis.activations ?? 0) + 1);
+        const algorithm = { name: 'HMAC', hash: 'SHA-512' };
+        const key = await crypto.subtle.generateKey(algorithm, false, ['sign', 'verify']);
+        this.repeat(activation, 'digest', () => crypto.subtle.digest('SHA-512', data));
+        this.repeat(activation, 'sign', () => crypto.subtle.sign('HMAC', key, data));
+        this.repeat(activation, 'verify', () => crypto.subtle.verify('HMAC', key, data, data));
+      }
+      async repeat(activation, name, hash) {
+        for (let round = 1; round <= (activation === 1 ? Infinity : 3); round += 1) {
+          await hash();
+          await new Promise((resolve) => setTimeout(resolve, 1));
+          console.log(activation < globalThis.activations ? 'outlived' : name + activation + '.' + round);
+        }
+      }
+    }`,
+  );
+  const server = await box.start({ plugins: [{ classname: 'Hasher', locator }] });
+  const client = await server.connect();
+  await client.call('Controller.1.deactivate', { callsign: 'Hasher' });
+  await client.call('Controller.1.activate', { callsign: 'Hasher' });
+  for (const last of [/digest2\.3/, /sign2\.3/, /verify2\.3/]) {
+    await server.logged(last);
+  }
+  t.notMatch(server.log, /outlived|uncaught/);
+});

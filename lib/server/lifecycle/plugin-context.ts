@@ -26,6 +26,12 @@ import { spawnChild } from './io/spawn.ts';
 import type { PluginScope } from './plugin-scope.ts';
 import { preservingCurrentPlugin } from './watchdog.ts';
 
+function checkAction(name: string, action: unknown): void {
+  if (typeof action !== 'function') {
+    throw new TypeError(`${name} takes the milliseconds first, and then a function`);
+  }
+}
+
 export class PluginContext implements Context {
   readonly callsign: string;
   readonly log: Log;
@@ -85,6 +91,7 @@ export class PluginContext implements Context {
   }
 
   after(milliseconds: number, action: () => unknown): Closable {
+    checkAction('after', action);
     const timer = this.own(
       after(milliseconds, () => {
         timer.close();
@@ -95,6 +102,7 @@ export class PluginContext implements Context {
   }
 
   every(milliseconds: number, action: () => unknown): Closable {
+    checkAction('every', action);
     const tick = () => {
       timer = after(Math.max(1, milliseconds), tick);
       this.#scope.runCallback(action);

@@ -30,7 +30,11 @@ function inspectMembers(value: object, show: (part: unknown) => string): string 
 
 function inspectObject(value: object, parents: readonly object[]): string {
   const show = (part: unknown) => inspect(part, [...parents, value]);
-  const kind = Object.getPrototypeOf(value)?.constructor?.name ?? 'Object';
+  // The tag comes first, because bundling may change a class's name.
+  const kind =
+    Reflect.get(value, Symbol.toStringTag) ??
+    Object.getPrototypeOf(value)?.constructor?.name ??
+    'Object';
   if (value instanceof Error) {
     const cause = value.cause === undefined ? '' : `; cause: ${show(value.cause)}`;
     return (parents.length === 0 ? traceOf(value) : String(value)) + cause;
@@ -44,8 +48,13 @@ function inspectObject(value: object, parents: readonly object[]): string {
   if (Array.isArray(value)) {
     return `[${listOf(value, value.length, show)}]`;
   }
-  if (value instanceof Map) {
-    return `Map { ${listOf(value, value.size, (entry) => entry.map(show).join(' => '))} }`;
+  if (value instanceof Map || kind === 'Headers' || kind === 'URLSearchParams') {
+    const entries = [...(value as Map<unknown, unknown>)];
+    return `${kind} { ${listOf(entries, entries.length, (entry) => entry.map(show).join(' => '))} }`;
+  }
+  if (kind === 'Request' || kind === 'Response') {
+    const { method, status, url } = value as Record<string, unknown>;
+    return `${kind} ${inspectMembers(method ? { method, url } : { status, url }, show)}`;
   }
   if (value instanceof Set) {
     return `Set { ${listOf(value, value.size, show)} }`;

@@ -1,4 +1,5 @@
 import { type Stdio, spawn } from '../../../../bindings/child.ts';
+import { signals } from '../../../../bindings/loop.ts';
 import type { ChildProcess, SpawnOptions } from '../../../sdk/child-process.ts';
 import type { PluginScope } from '../plugin-scope.ts';
 import { PluginStream } from './stream.ts';
@@ -51,6 +52,11 @@ export function spawnChild(
     pid: child.id,
     stdio: [...streams],
     exited: scope.perform(() => exited),
-    kill: child.signal,
+    kill(signal = 'SIGTERM') {
+      if (!Object.hasOwn(signals, signal)) {
+        throw new TypeError(`the signal must be one of ${Object.keys(signals).join(', ')}`);
+      }
+      child.signal(signal);
+    },
   };
 }
