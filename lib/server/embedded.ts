@@ -1,4 +1,5 @@
 import { loadConfig } from './config/config.ts';
+import { leavePlugin } from './lifecycle/watchdog.ts';
 import { Runtime } from './runtime.ts';
 
 /** A server that `start` has started in this process. */
@@ -28,6 +29,8 @@ export async function start(configuration?: string | object): Promise<Server> {
   try {
     const { port, url, activated } = await runtime.start();
     await activated;
+    // The code that runs next is the embedding program's, even in a file that a plugin imports too.
+    leavePlugin();
     return { port, url, socket: config.socket, stop };
   } catch (error) {
     await stop();

@@ -1,8 +1,11 @@
 // The standard globals that belong to the plugin which calls them: timers and `console`.
 
+import { execFile } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { startApiUser } from '../support/api-user.js';
-import { node, quickJs, test, until } from '../support/server.js';
+import { node, quickJs, root, test, until } from '../support/server.js';
 
 /** Writes a plugin with one method, `go`, and gives its entry in the configuration. */
 function writePlugin(box, name, body, topLevel = '') {
@@ -299,3 +302,26 @@ for (const mode of ['Off', 'Local']) {
     t.equal(await reload(), 'new three');
   });
 }
+
+test(
+  'a program that embeds the server keeps its timers and output in a module that a plugin imports',
+  async (t, box) => {
+    const plugins = [writePlugin(box, 'Sharer', '', "import './shared.mjs';")];
+    box.write(
+      'scripts/shared.mjs',
+      'export const later = (text) => setTimeout(() => console.log(text), 50);',
+    );
+    const program = box.write(
+      'program.mjs',
+      `import { start } from ${JSON.stringify(join(root, 'build/js/index.js'))};
+      import { later } from './scripts/shared.mjs';
+      const server = await start(${JSON.stringify(box.configure({ plugins }))});
+      later('while it ran');
+      await server.stop();
+      later('after it stopped');`,
+    );
+    const { stdout } = await promisify(execFile)(process.execPath, [program]);
+    t.equal(stdout, 'while it ran\nafter it stopped\n');
+  },
+  { only: [node] },
+);
