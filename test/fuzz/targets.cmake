@@ -18,6 +18,7 @@ foreach(source ${FUZZ_SOURCES})
     add_custom_command(OUTPUT ${name}.js
       COMMAND ${PROJECT_SOURCE_DIR}/node_modules/.bin/esbuild --bundle --format=esm
         --log-level=warning --platform=neutral --main-fields=module
+        --alias:thunderlet:build=${CMAKE_CURRENT_LIST_DIR}/build-facts.js
         --alias:msgpackr=msgpackr/index-no-eval --outfile=${name}.js ${script}
       DEPENDS ${script} ${SCRIPT_SOURCES})
     target_sources(fuzz-${name} PRIVATE ${PROJECT_BINARY_DIR}/${name}.js)

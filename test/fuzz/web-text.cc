@@ -1,0 +1,3 @@
+// Runs web-text.js.
+
+#include "test/fuzz/script.h"
