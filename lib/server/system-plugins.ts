@@ -15,6 +15,7 @@ export { configurationSchema } from './config/plugin-entry.ts';
 export { type Framework, frameworkOf, systemClasses } from './lifecycle/framework.ts';
 export { launchOf } from './lifecycle/launch.ts';
 export { type Metrics, metricsShape } from './lifecycle/metrics.ts';
-export { reasons, type Service, states } from './lifecycle/service.ts';
+export type { Service } from './lifecycle/service.ts';
+export { reasons, states } from './lifecycle/states.ts';
 export { parseDesignator } from './rpc/designator.ts';
 export { CannotSuspend } from './rpc/errors.ts';

@@ -1,6 +1,3 @@
-import type { Closable } from '../../../bindings/core.ts';
-import { after, now } from '../../../bindings/loop.ts';
-import { Backoff } from '../../base/backoff.ts';
 import { errorMessage, placeOfBug, RpcError } from '../../base/errors.ts';
 import { createLog, type Log } from '../../base/log.ts';
 import { Mutex } from '../../base/mutex.ts';
@@ -13,31 +10,10 @@ import { CallMeter } from './call-meter.ts';
 import { systemClasses } from './framework.ts';
 import type { Description, FailureReason, Instance, InstanceCallbacks } from './instance.ts';
 import { releaseMemoryIn } from './memory.ts';
+import { RestartTimer } from './restart-timer.ts';
+import type { Reason, State } from './states.ts';
 import type { Subsystems } from './subsystems.ts';
 import { reportPendingBreach, type WatchedPlugin } from './watchdog.ts';
-
-export const states = [
-  'Unavailable',
-  'Deactivated',
-  'Precondition',
-  'Activation',
-  'Activated',
-  'Deactivation',
-] as const;
-export const reasons = [
-  'Requested',
-  'Automatic',
-  'Startup',
-  'Shutdown',
-  'Conditions',
-  'InitializationFailed',
-  'Failure',
-  'MemoryExceeded',
-  'WatchdogExpired',
-] as const;
-
-export type State = (typeof states)[number];
-export type Reason = (typeof reasons)[number];
 
 /** A call that its handler has not answered yet. */
 export interface PendingCall {
@@ -68,9 +44,6 @@ export interface ServiceHost {
   changed(service: Service): void;
 }
 
-/** After this much uptime, a crash is not part of a crash loop, and the restart delay is reset. */
-const stableUptimeMs = 60_000;
-
 /** One configured plugin, through all its activations. State changes run one at a time. */
 export class Service implements WatchedPlugin {
   readonly callsign: string;
@@ -100,14 +73,12 @@ export class Service implements WatchedPlugin {
   readonly #provided = new Set<Subsystem>();
   readonly #listensTo = new Set<string>();
   readonly #mutex = new Mutex();
-  readonly #restartBackoff = new Backoff({ initialMs: 100, maxMs: 30_000 });
+  readonly #restart = new RestartTimer();
   /**
    * The current instance's callbacks. They are compared, to ignore calls from an earlier instance.
    */
   #callbacks: InstanceCallbacks | undefined;
   #abort: ((error: Error) => void) | undefined;
-  #restart: Closable | undefined;
-  #activatedAt = 0;
   #isPermanentlyDeactivated = false;
 
   constructor(entry: PluginEntry, host: ServiceHost) {
@@ -144,7 +115,8 @@ export class Service implements WatchedPlugin {
   deactivate(reason: Reason): Promise<void> {
     this.skipsStartup ||= reason === 'Requested';
     return this.#mutex.run(async () => {
-      const awaitedRestart = this.#cancelRestart();
+      const awaitedRestart = this.#restart.isScheduled;
+      this.#restart.cancel();
       if (this.active) {
         await this.#stop(this.active.instance, true);
       } else if (
@@ -166,7 +138,7 @@ export class Service implements WatchedPlugin {
       if (this.state !== 'Deactivated' && this.state !== 'Unavailable') {
         throw new RpcError('ERROR_ILLEGAL_STATE', `${this.callsign} must be deactivated first`);
       }
-      this.#cancelRestart();
+      this.#restart.cancel();
       if (this.state === 'Deactivated') {
         this.#transitionTo('Unavailable', 'Requested');
       }
@@ -182,7 +154,7 @@ export class Service implements WatchedPlugin {
       this.#abort?.(new Error('it was stopped first'));
     }
     await this.#mutex.idle;
-    if (this.active || this.#restart) {
+    if (this.active || this.#restart.isScheduled) {
       await this.deactivate(reason);
     }
   }
@@ -207,9 +179,7 @@ export class Service implements WatchedPlugin {
       await this.#stop(active.instance, false);
       this.#transitionTo('Deactivated', reason);
       if (reason === 'Failure') {
-        if (now() - this.#activatedAt > stableUptimeMs) {
-          this.#restartBackoff.reset();
-        }
+        this.#restart.noteCrash();
         this.#restartLater();
       }
     });
@@ -226,7 +196,7 @@ export class Service implements WatchedPlugin {
     if (
       !isActive &&
       needed.includes(subsystem) &&
-      (this.active || this.state === 'Activation' || this.#restart)
+      (this.active || this.state === 'Activation' || this.#restart.isScheduled)
     ) {
       this.deactivate('Conditions');
     }
@@ -260,7 +230,7 @@ export class Service implements WatchedPlugin {
         (this.#isPermanentlyDeactivated ? 'it is being removed' : 'deactivate it first');
       throw new RpcError('ERROR_ILLEGAL_STATE', `${this.callsign} is unavailable: ${cause}`);
     }
-    this.#cancelRestart();
+    this.#restart.cancel();
     const unmet = this.#host.subsystems.unmet(this.entry.precondition);
     if (unmet.length > 0) {
       if (this.state !== 'Precondition') {
@@ -292,7 +262,7 @@ export class Service implements WatchedPlugin {
       );
     }
     this.error = undefined;
-    this.#activatedAt = now();
+    this.#restart.noteActivation();
     this.#transitionTo('Activated', reason);
   }
 
@@ -385,21 +355,13 @@ export class Service implements WatchedPlugin {
   }
 
   #restartLater(): void {
-    const delay = this.#restartBackoff.next();
-    this.log.info(`restarting in ${delay} ms`);
-    this.#restart = after(delay, () =>
+    const delay = this.#restart.schedule(() =>
       this.activate('Automatic').catch(() => {
         if (this.state === 'Deactivated' && !this.#isPermanentlyDeactivated) {
           this.#restartLater();
         }
       }),
     );
-  }
-
-  #cancelRestart(): boolean {
-    const restart = this.#restart;
-    this.#restart = undefined;
-    restart?.close();
-    return restart !== undefined;
+    this.log.info(`restarting in ${delay} ms`);
   }
 }
