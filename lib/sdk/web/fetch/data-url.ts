@@ -1,12 +1,12 @@
 // The Fetch Standard's data: URL processor.
 
-import { text } from '../../../../bindings/text.ts';
+import { decodeForgivingBase64 } from '../forgiving-base64.ts';
+import { isToken } from './conversions.ts';
 import { type FetchedResponse, withoutFragment } from './http-fetch.ts';
 
 const token = "[\\w!#$%&'*+.^`|~-]+";
 const essencePattern = new RegExp(`^(${token}/${token}) *(?=;|$)`);
 const parameterPattern = new RegExp(`^(${token})=(?:"((?:\\\\.|[^"])*)|(.*[^ ]))`);
-const tokenPattern = new RegExp(`^${token}$`);
 
 /** Parses a MIME type and writes it out again. A URL has only printable ASCII. */
 function normalizeMimeType(given: string): string | undefined {
@@ -19,7 +19,7 @@ function normalizeMimeType(given: string): string | undefined {
     const [, name, quoted, plain] = parameterPattern.exec(part) ?? [];
     if (name !== undefined && !parameters.has(name.toLowerCase())) {
       const value = plain ?? quoted?.replace(/\\(.)/g, '$1') ?? '';
-      parameters.set(name.toLowerCase(), tokenPattern.test(value) ? value : JSON.stringify(value));
+      parameters.set(name.toLowerCase(), isToken(value) ? value : JSON.stringify(value));
     }
   }
   return [essence.toLowerCase(), ...[...parameters].map((pair) => pair.join('='))].join(';');
@@ -32,10 +32,7 @@ function percentDecode(escaped: string): string {
 }
 
 function decodeBase64(given: string): Uint8Array {
-  const compact = given.replace(/[\t\n\f\r ]/g, '');
-  const digits = compact.length % 4 === 0 ? compact.replace(/==?$/, '') : compact;
-  const isValid = digits.length % 4 !== 1 && !/[^a-z\d+/]/i.test(digits);
-  const bytes = isValid ? text.fromBase64(digits) : undefined;
+  const bytes = decodeForgivingBase64(given);
   if (bytes === undefined) {
     throw new Error('the data: URL is not valid base64');
   }

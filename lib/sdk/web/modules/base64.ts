@@ -2,6 +2,7 @@
 
 import { text } from '../../../../bindings/text.ts';
 import { fromCodeUnits } from '../code-units.ts';
+import { decodeForgivingBase64 } from '../forgiving-base64.ts';
 import { requireArguments } from '../web-idl.ts';
 import { DOMException } from './dom-exception.ts';
 
@@ -21,10 +22,7 @@ export function btoa(...given: [data: string]): string {
 
 export function atob(...given: [data: string]): string {
   requireArguments(given, 1);
-  const padded = `${given[0]}`.replace(/[\t\n\f\r ]/g, '');
-  const digits = padded.length % 4 === 0 ? padded.replace(/==?$/, '') : padded;
-  // The native decoder would also take base64url, and any amount of padding.
-  const bytes = /[^A-Za-z\d+/]/.test(digits) ? undefined : text.fromBase64(digits);
+  const bytes = decodeForgivingBase64(`${given[0]}`);
   if (bytes === undefined) {
     throw new DOMException('the string is not valid base64', 'InvalidCharacterError');
   }
